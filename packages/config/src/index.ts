@@ -1,0 +1,5 @@
+export { BaseConfiguration } from './base-configuration.ts'
+export { projectRoot } from './discovery.ts'
+export { readIni } from './ini-file.ts'
+export type { IniParser } from './ini-parser.ts'
+export { COMMAND_LINE_VARIABLE, isOverride, OVERRIDES_VARIABLE, parseOverrides } from './overrides.ts'
