@@ -2,7 +2,6 @@ import { type ConfigurationType, discover } from './discovery.ts'
 import { readSettings } from './ini-file.ts'
 import { IniParser } from './ini-parser.ts'
 import { currentOverrides } from './overrides.ts'
-import { mergeSettings } from './settings.ts'
 
 interface Parsers {
   readonly required: IniParser
@@ -46,10 +45,10 @@ function load(type: ConfigurationType, path: string | URL | undefined): Parsers 
   const overrides = currentOverrides()
   const found = discover(type, path)
   if ('file' in found) {
-    const parser = new IniParser(mergeSettings([readSettings(found.file), overrides]), found)
+    const parser = new IniParser([readSettings(found.file), overrides], found)
     return { required: parser, optional: parser }
   }
-  const required = new IniParser(overrides, { absence: found.absence, unusable: overrides.size === 0 })
-  const optional = found.expected ? required : new IniParser(overrides, { absence: found.absence, unusable: false })
+  const required = new IniParser([overrides], { absence: found.absence, unusable: overrides.size === 0 })
+  const optional = found.expected ? required : new IniParser([overrides], { absence: found.absence, unusable: false })
   return { required, optional }
 }

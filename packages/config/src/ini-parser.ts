@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path'
 import { editDistance, isSecretName, MASK, show, suggestion, ThenwiseError } from '@thenwise/support'
 import { projectRoot } from './discovery.ts'
 import { resolveValue } from './placeholders.ts'
-import { DEFAULT_SECTION, normalName, type Setting, type Settings } from './settings.ts'
+import { DEFAULT_SECTION, mergeSettings, normalName, type Setting, type Settings } from './settings.ts'
 
 /** The file that was read, or why there is none and whether that makes every read fail. */
 export type Source = { readonly file: string } | { readonly absence: string; readonly unusable: boolean }
@@ -16,11 +16,13 @@ export class IniParser {
   readonly #source: Source
 
   /** @internal */
-  constructor(settings: Settings, source: Source) {
-    this.#settings = settings
+  constructor(layers: readonly Settings[], source: Source) {
+    this.#settings = mergeSettings(layers)
     this.#source = source
-    // Registers every secret now, also those that no test reads.
-    for (const section of settings.values()) for (const [key, { value }] of section) resolveValue(key, value)
+    // Registers every secret now, also those that are overridden or that no test reads.
+    for (const section of layers.flatMap((layer) => [...layer.values()])) {
+      for (const [key, { value }] of section) resolveValue(key, value)
+    }
   }
 
   /** The value as text. A key that is not set gives the fallback, or is an error. */
@@ -30,7 +32,7 @@ export class IniParser {
 
   /** The value as a whole decimal number. */
   getInt(section: string, key: string, fallback?: number): number {
-    return this.#read(section, key, fallback, 'a whole number of at most 15 digits, such as 80', (text) =>
+    return this.#read(section, key, fallback, 'a whole number such as 80 (below 2^53)', (text) =>
       INTEGER.test(text.trim()) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined,
     )
   }
