@@ -1,20 +1,11 @@
-import { isThenable, ThenwiseError } from '@thenwise/support'
-import { isDeepStrictEqual } from 'node:util'
+import { ThenwiseError } from '@thenwise/support'
+import { display } from './display.ts'
+import { equalTo } from './equality.ts'
+import { recognise } from './foreign.ts'
+import { MATCH, mismatch, valueMatcher, type Expected, type Matcher, type Verdict } from './verdict.ts'
+import { perform, settle, type Work } from './work.ts'
 
-/** What a matcher found. */
-export type Verdict = { readonly matched: true } | { readonly matched: false; readonly mismatch: string }
-
-/** Judges values of type `T`, and says why one does not match. */
-export interface Matcher<T> {
-  /** What is expected, as it reads after "Expected:". */
-  readonly description: string
-  /** Judges one value, reading it once. */
-  readonly evaluate: (actual: T) => Verdict | Promise<Verdict>
-}
-
-/** A matcher, or a plain value that the actual one must equal. */
-export type Expected<T> = Matcher<T> | T
-
+/** A value did not match. The message holds what was expected and what was found. */
 export class Mismatch extends ThenwiseError {
   override name = 'Mismatch'
   constructor(message: string) {
@@ -22,21 +13,43 @@ export class Mismatch extends ThenwiseError {
   }
 }
 
+/** A matcher of any kind, or a plain value, as a `Matcher`. */
 export function asMatcher<T>(expected: Expected<T>): Matcher<T> {
-  if (typeof (expected as Matcher<T> | undefined)?.evaluate === 'function') return expected as Matcher<T>
-  return {
-    description: String(expected),
-    evaluate: (actual) =>
-      isDeepStrictEqual(actual, expected) ? { matched: true } : { matched: false, mismatch: `was ${String(actual)}` },
-  }
+  return recognise(expected) ?? equalTo<T>(expected as T)
 }
 
 /** Throws a `Mismatch`: at once if the matcher is synchronous, else through the promise. */
 export function assertThat<T>(actual: T, expected: Expected<NoInfer<T>>): void | Promise<void> {
-  const matcher = asMatcher(expected)
-  const conclude = (verdict: Verdict): void => {
-    if (!verdict.matched) throw new Mismatch(`Expected: ${matcher.description}\n     but: ${verdict.mismatch}`)
+  const matcher = asMatcher<T>(expected)
+  function* check(): Work<void> {
+    const verdict = yield* settle(matcher.evaluate(actual))
+    if (verdict.matched) return
+    const reason = verdict.mismatch.replace(/\n(?=at )/g, '\n          ')
+    throw new Mismatch(`Expected: ${matcher.description}\n     but: ${reason}`)
   }
-  const verdict = matcher.evaluate(actual)
-  return isThenable(verdict) ? Promise.resolve(verdict).then(conclude) : conclude(verdict)
+  return perform(check())
+}
+
+/** Defines a matcher from a test that gives true or false. `explain` words the text after "but:". */
+export function satisfying<T>(
+  description: string,
+  test: (actual: T) => boolean | PromiseLike<boolean>,
+  explain: (actual: T) => string = (actual) => `was ${display(actual)}`,
+): Matcher<T> {
+  function* judge(actual: T): Work<Verdict> {
+    const outcome = yield* settle(test(actual))
+    if (typeof outcome !== 'boolean') {
+      throw new ThenwiseError(`The test of "${description}" returned ${display(outcome)}. Return true or false.`)
+    }
+    return outcome ? MATCH : mismatch(() => explain(actual))
+  }
+  return valueMatcher(() => description, (actual) => perform(judge(actual)))
+}
+
+export function wrongType(actual: unknown, wanted: string): Verdict {
+  return mismatch(() => `was ${display(actual)}, which is not ${wanted}`, true)
+}
+
+export function requireSome(name: string, operands: readonly unknown[]): void {
+  if (operands.length === 0) throw new ThenwiseError(`${name}() was given nothing to check. Give it at least one expectation.`)
 }

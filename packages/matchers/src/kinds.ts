@@ -1,0 +1,30 @@
+/**
+ * Key of a method by which a class gives the plain data that `is` compares and messages show.
+ * It is called on both sides with the expected instance, so it can leave out what that does not specify.
+ */
+export const COMPARED_AS: unique symbol = Symbol.for('thenwise.comparedAs')
+
+export interface Comparable {
+  [COMPARED_AS](expected: this): unknown
+}
+
+export function hasMethods(value: unknown, ...names: PropertyKey[]): boolean {
+  return value != null && names.every((name) => typeof (value as Record<PropertyKey, unknown>)[name] === 'function')
+}
+
+export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === 'object' && value !== null
+}
+
+export function isComparable(value: unknown): value is Comparable {
+  return hasMethods(value, COMPARED_AS)
+}
+
+/** By name, because each realm has its own `Object`, `Array` and `Map`. */
+export function classOf(value: object): string {
+  return (Object.getPrototypeOf(value) as object | null)?.constructor?.name ?? 'Object'
+}
+
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1)
+}

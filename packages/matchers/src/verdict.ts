@@ -1,0 +1,98 @@
+import { isThenable } from '@thenwise/support'
+import type { Work } from './work.ts'
+
+/** What a matcher found. */
+export type Verdict =
+  | { readonly matched: true }
+  | {
+      readonly matched: false
+      /** Why not, as it reads after "but:". */
+      readonly mismatch: string
+      /** The matcher could not judge this value, so `not` fails too. */
+      readonly inapplicable?: boolean
+    }
+
+/** Judges values of type `T`, and says why one does not match. */
+export interface Matcher<T> {
+  /** What is expected, as it reads after "Expected:". */
+  readonly description: string
+  /** Judges one value, reading it once. */
+  readonly evaluate: (actual: T) => Verdict | Promise<Verdict>
+}
+
+/** A runner's asymmetric matcher, or one of hamjest's. */
+export type ForeignMatcher =
+  | { asymmetricMatch(actual: never): unknown }
+  | { matches(actual: never): unknown; describeTo(description: never): unknown }
+
+/** A matcher, or a plain value that the actual one must equal. */
+export type Expected<T> = Matcher<T> | ForeignMatcher | T
+
+/** As `Expected`, but a plain value does not narrow `T` to its own literal type. */
+export type Operand<T> = Matcher<T> | ForeignMatcher | NoInfer<T>
+
+/** Judges a sequence one item at a time. */
+export interface Scan {
+  feed(item: unknown): Work<void>
+  /** The verdict if the sequence ended here. */
+  verdict(): Work<Verdict>
+  /** The verdict, once no later item can change it. */
+  final(): Verdict | undefined
+}
+
+export const OWN = Symbol.for('thenwise.matcher')
+
+export interface OwnMatcher<T> extends Matcher<T> {
+  readonly [OWN]: true
+  readonly scan?: (() => Scan) | undefined
+}
+
+export const MATCH: Verdict = { matched: true }
+
+/** The text is built only if it is read: most mismatches, while waiting or searching, never are. */
+export function mismatch(explain: () => string, inapplicable = false): Verdict {
+  let text: string | undefined
+  return {
+    matched: false,
+    inapplicable,
+    get mismatch() {
+      return (text ??= explain())
+    },
+  }
+}
+
+export function isInapplicable(verdict: Verdict): boolean {
+  return !verdict.matched && verdict.inapplicable === true
+}
+
+export function reasonOf(verdict: Verdict): string {
+  return verdict.matched ? 'matched' : verdict.mismatch
+}
+
+export function reworded(verdict: Verdict, reword: (reason: string) => string): Verdict {
+  return verdict.matched ? verdict : mismatch(() => reword(verdict.mismatch), verdict.inapplicable)
+}
+
+export const UNAWAITED: Verdict = mismatch(() => 'was a promise. Await it, or use willBe().', true)
+
+/** A matcher that is handed promises as they are. */
+export function openMatcher<T>(describe: () => string, evaluate: Matcher<T>['evaluate'], scan?: () => Scan): Matcher<T> {
+  const matcher: OwnMatcher<T> = {
+    [OWN]: true,
+    get description() {
+      return describe()
+    },
+    evaluate,
+    scan,
+  }
+  return matcher
+}
+
+/** A matcher that refuses promises. */
+export function valueMatcher<T>(describe: () => string, evaluate: Matcher<T>['evaluate'], scan?: () => Scan): Matcher<T> {
+  return openMatcher<T>(describe, (actual) => (isThenable(actual) ? UNAWAITED : evaluate(actual)), scan)
+}
+
+export function scanOf(matcher: Matcher<never>): (() => Scan) | undefined {
+  return (matcher as OwnMatcher<never>).scan
+}
