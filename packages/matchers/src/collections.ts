@@ -4,7 +4,17 @@ import { isObject } from './kinds.ts'
 import { asMatcher, requireSome, wrongType } from './matcher.ts'
 import { isIterable, scanItems, scanning, type Items } from './reading.ts'
 import { search } from './search.ts'
-import { isInapplicable, MATCH, mismatch, reworded, valueMatcher, type Matcher, type Operand, type Scan, type Verdict } from './verdict.ts'
+import {
+  isInapplicable,
+  MATCH,
+  mismatch,
+  reworded,
+  valueMatcher,
+  type Matcher,
+  type Operand,
+  type Scan,
+  type Verdict,
+} from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 function matchersOf(name: string, expected: readonly unknown[]): Matcher<unknown>[] {
@@ -20,23 +30,35 @@ function listed(matchers: readonly Matcher<unknown>[]): string {
 /** Some item matches. Reading stops there. */
 export function yieldsItem<T>(expected: Operand<T>): Matcher<Items<T>> {
   const matcher = asMatcher<unknown>(expected)
-  return scanning(() => `a collection with ${matcher.description}`, () => search([matcher]))
+  return scanning(
+    () => `a collection with ${matcher.description}`,
+    () => search([matcher]),
+  )
 }
 
 /** Each expectation is met by an item of its own, in any order. Other items are allowed. */
 export function yieldsItems<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
   const matchers = matchersOf('yieldsItems', expected)
-  return scanning(() => `a collection with ${listed(matchers)}`, () => search(matchers))
+  return scanning(
+    () => `a collection with ${listed(matchers)}`,
+    () => search(matchers),
+  )
 }
 
 /** These items and no others, in any order. */
 export function containsInAnyOrder<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
   const matchers = matchersOf('containsInAnyOrder', expected)
-  return scanning(() => `exactly [${listed(matchers)}] in any order`, () => search(matchers, true))
+  return scanning(
+    () => `exactly [${listed(matchers)}] in any order`,
+    () => search(matchers, true),
+  )
 }
 
 /** Judges items until one decides; `atEnd` speaks if none did. */
-function stepwise(judge: (item: unknown, index: number) => Work<Verdict | undefined>, atEnd: (seen: number) => Verdict): Scan {
+function stepwise(
+  judge: (item: unknown, index: number) => Work<Verdict | undefined>,
+  atEnd: (seen: number) => Verdict,
+): Scan {
   let seen = 0
   let decided: Verdict | undefined
   return {
@@ -82,7 +104,10 @@ export function startsWithItems<T>(...expected: Operand<T>[]): Matcher<Items<T>>
   function* judge(item: unknown, index: number): Work<Verdict | undefined> {
     return (yield* faultOf(matchers[index], item, index)) ?? (index === matchers.length - 1 ? MATCH : undefined)
   }
-  return scanning(() => `a collection starting with ${listed(matchers)}`, () => stepwise(judge, tooFew))
+  return scanning(
+    () => `a collection starting with ${listed(matchers)}`,
+    () => stepwise(judge, tooFew),
+  )
 }
 
 /** The last items are these, in this order. */
@@ -124,7 +149,10 @@ export function hasExactlyOneItem<T>(expected: Operand<T>): Matcher<Items<T>> {
 }
 
 /** There is at least one item, and `inOrder` holds for each pair of neighbours. */
-export function orderedBy<T>(inOrder: (earlier: T, later: T) => boolean, name: string = inOrder.name): Matcher<Items<T>> {
+export function orderedBy<T>(
+  inOrder: (earlier: T, later: T) => boolean,
+  name: string = inOrder.name,
+): Matcher<Items<T>> {
   const scan = (): Scan => {
     let previous: unknown
     function* judge(item: unknown, index: number): Work<Verdict | undefined> {
@@ -139,7 +167,7 @@ export function orderedBy<T>(inOrder: (earlier: T, later: T) => boolean, name: s
 }
 
 /** The number of items of an iterable, characters of a string or keys of an object. */
-export function hasSize(expected: Operand<number>): Matcher<string | object> {
+export function hasSize<T extends string | object>(expected: Operand<number>): Matcher<T> {
   const matcher = asMatcher<number>(expected)
   function* judgeSize(size: number, actual: unknown): Work<Verdict> {
     const verdict = yield* settle(matcher.evaluate(size))
@@ -148,17 +176,26 @@ export function hasSize(expected: Operand<number>): Matcher<string | object> {
   const scan = (size = 0): Scan => ({
     feed: () => settle(void size++),
     verdict: () => judgeSize(size, undefined),
-    final: () => (typeof expected === 'number' && size > expected ? mismatch(() => `had over ${count(expected, 'item')}`) : undefined),
+    final: () =>
+      typeof expected === 'number' && size > expected
+        ? mismatch(() => `had over ${count(expected, 'item')}`)
+        : undefined,
   })
   const judge = (actual: unknown): Work<Verdict> => {
     if (typeof actual === 'string' || Array.isArray(actual)) return judgeSize(actual.length, actual)
     if (isIterable(actual)) return scanItems(actual, scan())
-    return isObject(actual) ? judgeSize(Object.keys(actual).length, actual) : settle(wrongType(actual, 'a collection or a string'))
+    return isObject(actual)
+      ? judgeSize(Object.keys(actual).length, actual)
+      : settle(wrongType(actual, 'a collection or a string'))
   }
-  return valueMatcher(() => `of size ${matcher.description}`, (actual) => perform(judge(actual)), scan)
+  return valueMatcher(
+    () => `of size ${matcher.description}`,
+    (actual) => perform(judge(actual)),
+    scan,
+  )
 }
 
 /** Has no items, characters or keys. */
-export function isEmpty(): Matcher<string | object> {
+export function isEmpty<T extends string | object>(): Matcher<T> {
   return hasSize(0)
 }

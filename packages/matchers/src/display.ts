@@ -50,7 +50,9 @@ function linesOf(value: unknown, expected: unknown): string[] {
 export function lineDiff(expected: unknown, actual: unknown): string {
   const texts = typeof expected === 'string' && typeof actual === 'string'
   if (texts ? !expected.includes('\n') && !actual.includes('\n') : !isObject(expected) || !isObject(actual)) return ''
-  const changes = diff().diffArrays(linesOf(expected, expected), linesOf(actual, expected), { maxEditLength: MAX_EDITS })
+  const changes = diff().diffArrays(linesOf(expected, expected), linesOf(actual, expected), {
+    maxEditLength: MAX_EDITS,
+  })
   if (!changes?.some((change) => change.added || change.removed)) return ''
   const lines = changes.flatMap(({ value, added, removed }) => {
     const long = !added && !removed && value.length > 2 * CONTEXT + 1

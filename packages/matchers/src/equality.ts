@@ -2,7 +2,17 @@ import { isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/supp
 import { display, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
 import { classOf, COMPARED_AS, hasMethods, isComparable, isObject, tagOf } from './kinds.ts'
-import { isInapplicable, MATCH, mismatch, reasonOf, reworded, UNAWAITED, valueMatcher, type Matcher, type Verdict } from './verdict.ts'
+import {
+  isInapplicable,
+  MATCH,
+  mismatch,
+  reasonOf,
+  reworded,
+  UNAWAITED,
+  valueMatcher,
+  type Matcher,
+  type Verdict,
+} from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 const MAX_DEPTH = 500
@@ -22,7 +32,10 @@ export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
       return `${whole}${reason.startsWith('at ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
     })
   }
-  return valueMatcher(() => display(expected), (actual) => perform(judge(actual)))
+  return valueMatcher(
+    () => display(expected),
+    (actual) => perform(judge(actual)),
+  )
 }
 
 function located(verdict: Verdict, path: string): Verdict {
@@ -36,7 +49,11 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
   if (actual === expected || Object.is(actual, expected)) return MATCH
   if (isThenable(actual)) return located(UNAWAITED, path)
-  const differs = (): Verdict => located(mismatch(() => `expected ${display(expected)}, was ${display(actual)}`), path)
+  const differs = (): Verdict =>
+    located(
+      mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
+      path,
+    )
   if (!isObject(actual) || !isObject(expected) || classOf(actual) !== classOf(expected)) return differs()
   if (trail.some(([a, e]) => a === actual && e === expected)) return MATCH
   if (trail.length >= MAX_DEPTH) throw new ThenwiseError(`Cannot compare values nested over ${MAX_DEPTH} levels deep.`)
@@ -55,7 +72,8 @@ function* compareObjects(actual: Fields, expected: Fields, path: string, trail: 
   if (tag !== tagOf(actual)) return undefined
   const bytes = bytesOf(expected)
   if (bytes) return bytes.equals(bytesOf(actual)!) ? MATCH : undefined
-  if (/^(?:Date|Number|String|Boolean|BigInt)$/.test(tag)) return Object.is(actual.valueOf(), expected.valueOf()) ? MATCH : undefined
+  if (/^(?:Date|Number|String|Boolean|BigInt)$/.test(tag))
+    return Object.is(actual.valueOf(), expected.valueOf()) ? MATCH : undefined
   if (/^(?:RegExp|URL|URLSearchParams)$/.test(tag)) return String(actual) === String(expected) ? MATCH : undefined
   if (/^(?:Set|Map|Headers)$/.test(tag)) return yield* compareUnordered(actual, expected, path, trail)
   const list = Array.isArray(expected)
@@ -69,8 +87,16 @@ function* compareObjects(actual: Fields, expected: Fields, path: string, trail: 
   }
   for (const key of keys) {
     const here = list ? `${path}[${String(key)}]` : `${path}.${String(key)}`
-    if (!(key in actual)) return located(mismatch(() => 'is missing'), here)
-    if (!(key in expected)) return located(mismatch(() => 'was not expected'), here)
+    if (!(key in actual))
+      return located(
+        mismatch(() => 'is missing'),
+        here,
+      )
+    if (!(key in expected))
+      return located(
+        mismatch(() => 'was not expected'),
+        here,
+      )
     const verdict = yield* compare(actual[key], expected[key], here, trail)
     if (!verdict.matched) return verdict
   }
@@ -99,5 +125,7 @@ function keysOf(value: object): PropertyKey[] {
 
 function bytesOf(value: object): Buffer | undefined {
   if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength)
-  return tagOf(value).endsWith('ArrayBuffer') && hasMethods(value, 'slice') ? Buffer.from(value as ArrayBuffer) : undefined
+  return tagOf(value).endsWith('ArrayBuffer') && hasMethods(value, 'slice')
+    ? Buffer.from(value as ArrayBuffer)
+    : undefined
 }

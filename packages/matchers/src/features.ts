@@ -5,16 +5,32 @@ import { classOf, isObject } from './kinds.ts'
 import { allOf } from './logic.ts'
 import { asMatcher, requireSome, wrongType } from './matcher.ts'
 import { anything, defined, instanceOf } from './scalars.ts'
-import { isInapplicable, mismatch, openMatcher, reworded, valueMatcher, type Matcher, type Operand, type Verdict } from './verdict.ts'
+import {
+  isInapplicable,
+  mismatch,
+  openMatcher,
+  reworded,
+  valueMatcher,
+  type Matcher,
+  type Operand,
+  type Verdict,
+} from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 /** Matches one feature of a value: `adapted('name', (pet: Pet) => pet.name, startsWith('R'))`. */
-export function adapted<T, F>(name: string, extract: (actual: T) => F | PromiseLike<F>, expected: Operand<NoInfer<F>>): Matcher<T> {
+export function adapted<T, F>(
+  name: string,
+  extract: (actual: T) => F | PromiseLike<F>,
+  expected: Operand<NoInfer<F>>,
+): Matcher<T> {
   const matcher = asMatcher<F>(expected)
   function* judge(actual: T): Work<Verdict> {
     return named(name, yield* settle(matcher.evaluate(yield* settle(extract(actual)))))
   }
-  return valueMatcher(() => `a value with ${labelled(name, matcher)}`, (actual) => perform(judge(actual)))
+  return valueMatcher(
+    () => `a value with ${labelled(name, matcher)}`,
+    (actual) => perform(judge(actual)),
+  )
 }
 
 function labelled(name: string, matcher: Matcher<never>): string {
@@ -74,7 +90,9 @@ export function hasDeepProperties(expected: Readonly<Record<string, unknown>>): 
     const plain = isObject(value) && classOf(value) === 'Object' && !recognise(value)
     return plain && Object.keys(value).length > 0 ? hasDeepProperties(value) : value
   }
-  return hasProperties<unknown>(Object.fromEntries(Object.entries(expected).map(([key, value]) => [key, loosen(value)])))
+  return hasProperties<unknown>(
+    Object.fromEntries(Object.entries(expected).map(([key, value]) => [key, loosen(value)])),
+  )
 }
 
 /** Judges how a call or a promise ends. */
@@ -87,13 +105,16 @@ function* ending(start: () => unknown, failure: boolean, matcher: Matcher<never>
     ;[failed, result] = [true, error]
   }
   if (failed === failure) return yield* settle(matcher.evaluate(result as never))
-  return mismatch(() => (failed ? `failed with ${isError(result) ? messageOf(result) : display(result)}` : `gave ${display(result)}`))
+  return mismatch(() =>
+    failed ? `failed with ${isError(result) ? messageOf(result) : display(result)}` : `gave ${display(result)}`,
+  )
 }
 
 function ofCall(verb: string, failure: boolean, matcher: Matcher<never>): Matcher<() => unknown> {
   return valueMatcher(
     () => `a function that ${verb} ${matcher.description}`,
-    (actual) => (typeof actual === 'function' ? perform(ending(actual, failure, matcher)) : wrongType(actual, 'a function')),
+    (actual) =>
+      typeof actual === 'function' ? perform(ending(actual, failure, matcher)) : wrongType(actual, 'a function'),
   )
 }
 

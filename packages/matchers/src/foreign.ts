@@ -26,7 +26,8 @@ export function recognise(value: unknown): Matcher<unknown> | undefined {
   if (OWN in value) return value as unknown as Matcher<unknown>
   if (hasMethods(value, 'evaluate') && 'description' in value) return fromLiteral(value as unknown as Matcher<unknown>)
   if (hasMethods(value, 'asymmetricMatch')) return fromAsymmetric(value as unknown as AsymmetricMatcher)
-  if (hasMethods(value, 'matches', 'describeTo', 'describeMismatch')) return fromHamjest(value as unknown as HamjestMatcher)
+  if (hasMethods(value, 'matches', 'describeTo', 'describeMismatch'))
+    return fromHamjest(value as unknown as HamjestMatcher)
   return undefined
 }
 
@@ -34,9 +35,14 @@ function fromLiteral(matcher: Matcher<unknown>): Matcher<unknown> {
   function* judge(actual: unknown): Work<Verdict> {
     const verdict = yield* settle(matcher.evaluate(actual))
     if (typeof verdict?.matched === 'boolean') return verdict
-    throw new ThenwiseError(`The matcher "${matcher.description}" returned ${show(verdict)}, not { matched, mismatch }.`)
+    throw new ThenwiseError(
+      `The matcher "${matcher.description}" returned ${show(verdict)}, not { matched, mismatch }.`,
+    )
   }
-  return valueMatcher(() => matcher.description, (actual) => perform(judge(actual)))
+  return valueMatcher(
+    () => matcher.description,
+    (actual) => perform(judge(actual)),
+  )
 }
 
 function fromAsymmetric(matcher: AsymmetricMatcher): Matcher<unknown> {
@@ -44,7 +50,8 @@ function fromAsymmetric(matcher: AsymmetricMatcher): Matcher<unknown> {
     return (yield* settle(matcher.asymmetricMatch(actual))) ? MATCH : mismatch(() => `was ${show(actual)}`)
   }
   const describe = (): string =>
-    matcher.toAsymmetricMatcher?.() ?? `${String(matcher)}${matcher.sample === undefined ? '' : ` ${show(matcher.sample)}`}`
+    matcher.toAsymmetricMatcher?.() ??
+    `${String(matcher)}${matcher.sample === undefined ? '' : ` ${show(matcher.sample)}`}`
   return valueMatcher(describe, (actual) => perform(judge(actual)))
 }
 

@@ -2,7 +2,19 @@ import { count, maskSecrets } from '@thenwise/support'
 import { display } from './display.ts'
 import { asMatcher, requireSome } from './matcher.ts'
 import { isOneShot, replaying, scanItems } from './reading.ts'
-import { isInapplicable, MATCH, mismatch, openMatcher, reasonOf, reworded, scanOf, type Matcher, type Operand, type Scan, type Verdict } from './verdict.ts'
+import {
+  isInapplicable,
+  MATCH,
+  mismatch,
+  openMatcher,
+  reasonOf,
+  reworded,
+  scanOf,
+  type Matcher,
+  type Operand,
+  type Scan,
+  type Verdict,
+} from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 /** Deep equality with a plain value. A matcher stays as it is. */
@@ -32,7 +44,11 @@ export function not<T>(expected: Operand<T>): Matcher<T> {
       },
     }
   }
-  return openMatcher(() => `not ${matcher.description}`, (actual) => perform(judge(actual)), start && (() => scan(start())))
+  return openMatcher(
+    () => `not ${matcher.description}`,
+    (actual) => perform(judge(actual)),
+    start && (() => scan(start())),
+  )
 }
 
 /** Every one matches. Stops at the first that does not. */
@@ -58,7 +74,8 @@ function junction<T>(parts: Matcher<T>[], decisive: boolean): Matcher<T> {
   }
   function* inTurn(judgeOne: (index: number) => Work<Verdict>): Work<Verdict> {
     const verdicts: Verdict[] = []
-    while (verdicts.length < parts.length && verdicts.at(-1)?.matched !== decisive) verdicts.push(yield* judgeOne(verdicts.length))
+    while (verdicts.length < parts.length && verdicts.at(-1)?.matched !== decisive)
+      verdicts.push(yield* judgeOne(verdicts.length))
     return conclude(verdicts)!
   }
   const starts = parts.map(scanOf)
@@ -77,7 +94,8 @@ function junction<T>(parts: Matcher<T>[], decisive: boolean): Matcher<T> {
   const judge = (actual: unknown): Work<Verdict> => inTurn((index) => settle(parts[index]!.evaluate(actual as T)))
   return openMatcher(
     () => `(${parts.map((part) => part.description).join(decisive ? ' or ' : ' and ')})`,
-    (actual) => perform(!isOneShot(actual) ? judge(actual) : scan ? scanItems(actual, scan()) : replaying(actual, judge)),
+    (actual) =>
+      perform(!isOneShot(actual) ? judge(actual) : scan ? scanItems(actual, scan()) : replaying(actual, judge)),
     scan,
   )
 }
@@ -118,5 +136,9 @@ export function tracing<T>(expected: Operand<T>): Matcher<T> {
       final: () => inner.final(),
     }
   }
-  return openMatcher(() => matcher.description, (actual) => perform(judge(actual)), start && (() => scan(start())))
+  return openMatcher(
+    () => matcher.description,
+    (actual) => perform(judge(actual)),
+    start && (() => scan(start())),
+  )
 }

@@ -43,7 +43,10 @@ export function satisfying<T>(
     }
     return outcome ? MATCH : mismatch(() => explain(actual))
   }
-  return valueMatcher(() => description, (actual) => perform(judge(actual)))
+  return valueMatcher(
+    () => description,
+    (actual) => perform(judge(actual)),
+  )
 }
 
 export function wrongType(actual: unknown, wanted: string): Verdict {
@@ -51,5 +54,6 @@ export function wrongType(actual: unknown, wanted: string): Verdict {
 }
 
 export function requireSome(name: string, operands: readonly unknown[]): void {
-  if (operands.length === 0) throw new ThenwiseError(`${name}() was given nothing to check. Give it at least one expectation.`)
+  if (operands.length === 0)
+    throw new ThenwiseError(`${name}() was given nothing to check. Give it at least one expectation.`)
 }

@@ -30,7 +30,11 @@ function within<T>(domain: Domain, describe: () => string, test: (actual: T) => 
 function borrowed<T>(name: string, domain: Domain, ...operands: unknown[]): Matcher<T> {
   checkOperands(name, domain, operands)
   const matcher = hamjest()[name]!(...operands)
-  return within(domain, () => fromHamjest(matcher).description, (actual) => matcher.matches(actual) === true)
+  return within(
+    domain,
+    () => fromHamjest(matcher).description,
+    (actual) => matcher.matches(actual) === true,
+  )
 }
 
 /** Any value but a promise. */
@@ -53,7 +57,9 @@ export function strictlyEqualTo<T>(expected: NoInfer<T>): Matcher<T> {
 export function instanceOf(type: abstract new (...args: never[]) => unknown): Matcher<unknown> {
   const builtIn = Reflect.get(globalThis, type.name) === type
   const inherits = (value: unknown): boolean =>
-    typeof value === 'object' && value !== null && (value.constructor?.name === type.name || inherits(Object.getPrototypeOf(value)))
+    typeof value === 'object' &&
+    value !== null &&
+    (value.constructor?.name === type.name || inherits(Object.getPrototypeOf(value)))
   return satisfying(`an instance of ${type.name}`, (actual) => actual instanceof type || (builtIn && inherits(actual)))
 }
 
@@ -113,7 +119,11 @@ export function containsStrings(...parts: string[]): Matcher<string> {
 export function containsStringIgnoringCase(part: string): Matcher<string> {
   checkOperands('containsStringIgnoringCase', TEXT, [part])
   const fold = (text: string): string => text.toLowerCase().toUpperCase().normalize()
-  return within(TEXT, () => `a string containing ${display(part)} in any case`, (actual) => fold(actual).includes(fold(part)))
+  return within(
+    TEXT,
+    () => `a string containing ${display(part)} in any case`,
+    (actual) => fold(actual).includes(fold(part)),
+  )
 }
 
 /** Text in which the pattern is found. */
@@ -121,7 +131,11 @@ export function matchesPattern(pattern: RegExp | string): Matcher<string> {
   if (tagOf(pattern) !== 'RegExp') checkOperands('matchesPattern', TEXT, [pattern])
   const expression = new RegExp(pattern)
   // Unlike `test`, `search` keeps no position between calls.
-  return within(TEXT, () => `a string matching ${expression}`, (actual) => actual.search(expression) >= 0)
+  return within(
+    TEXT,
+    () => `a string matching ${expression}`,
+    (actual) => actual.search(expression) >= 0,
+  )
 }
 
 /** A date from `start` to `end`, both included. One bound may be `undefined`. */

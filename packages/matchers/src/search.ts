@@ -54,7 +54,11 @@ export function search(matchers: readonly Matcher<unknown>[], only = false): Sca
     return `${head}; ${unjudged.has(slot) ? '' : 'the nearest, '}item ${entry.index}: ${reasonOf(verdict)}`
   }
 
-  const failure = (): Verdict => mismatch(explain, [...wanting].some((slot) => unjudged.has(slot)))
+  const failure = (): Verdict =>
+    mismatch(
+      explain,
+      [...wanting].some((slot) => unjudged.has(slot)),
+    )
   const final = (): Verdict | undefined => {
     if (only) return misses.length > 0 ? failure() : undefined
     return wanting.size === 0 ? MATCH : undefined

@@ -76,7 +76,11 @@ export function reworded(verdict: Verdict, reword: (reason: string) => string): 
 export const UNAWAITED: Verdict = mismatch(() => 'was a promise. Await it, or use willBe().', true)
 
 /** A matcher that is handed promises as they are. */
-export function openMatcher<T>(describe: () => string, evaluate: Matcher<T>['evaluate'], scan?: () => Scan): Matcher<T> {
+export function openMatcher<T>(
+  describe: () => string,
+  evaluate: Matcher<T>['evaluate'],
+  scan?: () => Scan,
+): Matcher<T> {
   const matcher: OwnMatcher<T> = {
     [OWN]: true,
     get description() {
@@ -89,7 +93,11 @@ export function openMatcher<T>(describe: () => string, evaluate: Matcher<T>['eva
 }
 
 /** A matcher that refuses promises. */
-export function valueMatcher<T>(describe: () => string, evaluate: Matcher<T>['evaluate'], scan?: () => Scan): Matcher<T> {
+export function valueMatcher<T>(
+  describe: () => string,
+  evaluate: Matcher<T>['evaluate'],
+  scan?: () => Scan,
+): Matcher<T> {
   return openMatcher<T>(describe, (actual) => (isThenable(actual) ? UNAWAITED : evaluate(actual)), scan)
 }
 

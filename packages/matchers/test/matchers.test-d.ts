@@ -1,6 +1,21 @@
-import { allOf, assertThat, containsString, greaterThan, hasProperties, hasSize, is, not, tracing, yieldsItem, type Matcher } from '@thenwise/matchers'
+import {
+  allOf,
+  assertThat,
+  containsString,
+  greaterThan,
+  hasProperties,
+  hasSize,
+  is,
+  not,
+  tracing,
+  yieldsItem,
+  type Matcher,
+} from '@thenwise/matchers'
 
-interface Pet { name: string; status: 'available' | 'sold' }
+interface Pet {
+  name: string
+  status: 'available' | 'sold'
+}
 declare const rex: Pet
 declare function pets(matcher: Matcher<Iterable<Pet>>): void
 
