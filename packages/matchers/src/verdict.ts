@@ -49,16 +49,26 @@ export interface OwnMatcher<T> extends Matcher<T> {
 
 export const MATCH: Verdict = { matched: true }
 
+// A class, because object literals with getters are slow to create.
+class LazyMismatch {
+  readonly matched = false
+  readonly inapplicable: boolean
+  #text: string | (() => string)
+
+  constructor(explain: () => string, inapplicable: boolean) {
+    this.#text = explain
+    this.inapplicable = inapplicable
+  }
+
+  get mismatch(): string {
+    if (typeof this.#text !== 'string') this.#text = this.#text()
+    return this.#text
+  }
+}
+
 /** The text is built only if it is read: most mismatches, while waiting or searching, never are. */
 export function mismatch(explain: () => string, inapplicable = false): Verdict {
-  let text: string | undefined
-  return {
-    matched: false,
-    inapplicable,
-    get mismatch() {
-      return (text ??= explain())
-    },
-  }
+  return new LazyMismatch(explain, inapplicable)
 }
 
 export function isInapplicable(verdict: Verdict): boolean {
