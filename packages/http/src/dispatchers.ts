@@ -1,0 +1,83 @@
+import { lazyDependency, messageOf, registerSecret, ThenwiseError } from '@thenwise/support'
+import { createHash } from 'node:crypto'
+import { createSecureContext, type ConnectionOptions } from 'node:tls'
+import type * as Undici from 'undici'
+import { nodeTlsIdentity, type ClientTls, type HttpClientOptions } from './settings.ts'
+import { bypassesProxy, parseHttpUrl } from './urls.ts'
+
+type Dispatcher = Undici.Dispatcher
+type Interceptor = (real: Dispatcher) => Dispatcher
+
+const undici = lazyDependency<typeof Undici>('undici')
+
+// Idle connections close by themselves and do not keep the process alive, so agents need no teardown.
+const agents = new Map<string, Dispatcher>()
+
+// Shared through globalThis, because the ES module and CommonJS builds can meet in one process.
+const shared = globalThis as { [key: symbol]: Interceptor[] | undefined }
+const interceptors = (shared[Symbol.for('thenwise.http.interceptors')] ??= [])
+
+/**
+ * Puts a dispatcher in front of the sessions that have their own TLS or proxy settings.
+ * All others use undici's global dispatcher. Returns what undoes it.
+ * @internal
+ */
+export function interceptRequests(interceptor: Interceptor): () => void {
+  interceptors.push(interceptor)
+  return () => {
+    if (interceptors.includes(interceptor)) interceptors.splice(interceptors.indexOf(interceptor), 1)
+  }
+}
+
+/** Chooses the dispatcher for each request of one client. */
+export class Routes {
+  readonly #tls: ClientTls | undefined
+  readonly #tlsKey: string
+  readonly #proxy: URL | undefined
+  readonly #noProxy: string
+
+  constructor({ tls, proxy, noProxy = '' }: HttpClientOptions) {
+    registerSecret(tls?.passphrase)
+    this.#tls = tls && Object.values(tls).some((value) => value !== undefined) ? tls : undefined
+    this.#tlsKey = this.#tls ? fingerprint(this.#tls) : ''
+    this.#proxy = proxy ? parseHttpUrl(proxy, 'The proxy') : undefined
+    this.#noProxy = noProxy
+  }
+
+  proxyFor(url: URL): URL | undefined {
+    return this.#proxy && !bypassesProxy(url, this.#noProxy) ? this.#proxy : undefined
+  }
+
+  dispatcherFor(url: URL): Dispatcher {
+    const proxy = this.proxyFor(url)
+    if (!proxy && !this.#tls) return undici().getGlobalDispatcher()
+    const key = `${this.#tlsKey} ${proxy?.href ?? ''}`
+    let agent = agents.get(key)
+    if (!agent) agents.set(key, (agent = createAgent(this.#tls ?? {}, proxy)))
+    return interceptors.reduce((real, intercept) => intercept(real), agent)
+  }
+}
+
+function fingerprint({ ca, cert, key, pfx, passphrase, verify }: ClientTls): string {
+  const hash = createHash('sha256')
+  for (const part of [ca, cert, key, pfx, passphrase, String(verify)]) hash.update(`${part?.length}:`).update(part ?? '')
+  return hash.digest('hex')
+}
+
+function createAgent(tls: ClientTls, proxy: URL | undefined): Dispatcher {
+  const { Agent, ProxyAgent } = undici()
+  const connect = connectionOptions(tls)
+  if (!proxy) return new Agent({ connect })
+  const proxyTls = connectionOptions({ ca: tls.ca, verify: tls.verify })
+  // Many proxies allow tunnels to port 443 only, so plain HTTP is forwarded instead.
+  return new ProxyAgent({ uri: proxy.href, requestTls: connect, proxyTls, proxyTunnel: false })
+}
+
+function connectionOptions(tls: ClientTls): Pick<ConnectionOptions, 'secureContext' | 'rejectUnauthorized'> {
+  try {
+    return { secureContext: createSecureContext(nodeTlsIdentity(tls)), rejectUnauthorized: tls.verify !== false }
+  } catch (cause) {
+    const advice = 'Check that the key belongs to the certificate, and the passphrase.'
+    throw new ThenwiseError(`The TLS settings cannot be used: ${messageOf(cause)}. ${advice}`, { cause })
+  }
+}

@@ -1,0 +1,8 @@
+export * from './client.ts'
+export { interceptRequests } from './dispatchers.ts'
+export * from './headers.ts'
+export * from './request.ts'
+export * from './response.ts'
+export * from './server.ts'
+export * from './settings.ts'
+export * from './urls.ts'

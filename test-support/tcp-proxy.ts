@@ -1,0 +1,70 @@
+import { once } from 'node:events'
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
+import { onTestFinished } from 'vitest'
+
+const HOST = '127.0.0.1'
+
+/** A loopback TCP server that lasts for one test. */
+export async function tcpServer(onConnection: (socket: Socket) => void) {
+  const sockets = new Set<Socket>()
+  let connections = 0
+  const server = createServer({ noDelay: true }, (socket) => {
+    connections++
+    sockets.add(socket)
+    socket.on('error', () => {}).on('close', () => sockets.delete(socket))
+    onConnection(socket)
+  })
+  await once(server.listen(0, HOST), 'listening')
+  const cut = () => sockets.forEach((socket) => socket.destroy())
+  const close = () =>
+    new Promise<void>((resolve) => {
+      server.close(() => resolve())
+      cut()
+    })
+  onTestFinished(close)
+  return {
+    port: (server.address() as AddressInfo).port,
+    /** How many connections were ever accepted. */
+    connections: () => connections,
+    /** Closes the open connections. New ones are still accepted. */
+    cut,
+    /** Cuts, and refuses new connections. */
+    close,
+  }
+}
+
+/** Stands between a client and a loopback port, to bring about faults. */
+export async function tcpProxy(targetPort: number) {
+  let swallowing = false
+  const forward = (from: Socket, to: Socket) => {
+    from.on('data', (chunk) => {
+      if (!swallowing && !to.write(chunk)) from.pause()
+    })
+    to.on('drain', () => from.resume())
+    from.on('error', () => {}).on('close', () => to.end(() => to.destroy()))
+  }
+  const server = await tcpServer((client) => {
+    const target = connect({ host: HOST, port: targetPort, noDelay: true })
+    forward(client, target)
+    forward(target, client)
+  })
+  return {
+    ...server,
+    /** Drops all traffic in both directions, leaving the connections open. `false` forwards again. */
+    swallow: (on = true) => void (swallowing = on),
+  }
+}
+
+/** Accepts connections, and never answers. */
+export function silentServer() {
+  return tcpServer((socket) => socket.resume())
+}
+
+/** A port that refuses connections for one test. It is held as the local end of a connection, so nobody is given it. */
+export async function refusedPort() {
+  const { port } = await silentServer()
+  const holder = connect({ host: HOST, port, localAddress: HOST }).on('error', () => {})
+  await once(holder, 'connect')
+  onTestFinished(() => void holder.destroy())
+  return holder.localPort!
+}
