@@ -56,7 +56,8 @@ export class HttpClient {
         const response = await this.#exchange(dispatcher, outgoing, { deadline, maxBytes, signals })
         const next = follows ? redirected(outgoing, response) : undefined
         if (!next) return response
-        if (redirects === maxRedirects) throw new ThenwiseError(`still redirected after ${count(redirects, 'redirect')}.`)
+        if (redirects === maxRedirects)
+          throw new ThenwiseError(`still redirected after ${count(redirects, 'redirect')}.`)
         outgoing = next
       } catch (error) {
         for (const signal of signals) signal.throwIfAborted()

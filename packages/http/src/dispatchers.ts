@@ -60,7 +60,8 @@ export class Routes {
 
 function fingerprint({ ca, cert, key, pfx, passphrase, verify }: ClientTls): string {
   const hash = createHash('sha256')
-  for (const part of [ca, cert, key, pfx, passphrase, String(verify)]) hash.update(`${part?.length}:`).update(part ?? '')
+  for (const part of [ca, cert, key, pfx, passphrase, String(verify)])
+    hash.update(`${part?.length}:`).update(part ?? '')
   return hash.digest('hex')
 }
 

@@ -57,6 +57,7 @@ export function maskHeaders(headers: HttpHeaders): HttpHeaders {
 /** Removes what must not reach another origin. */
 export function dropCredentials(headers: Record<string, string>): void {
   for (const name of Object.keys(headers)) {
-    if (name === 'host' || isSecretName(name) || /auth(?:entication)?$|session|[-_]key$/.test(name)) delete headers[name]
+    if (name === 'host' || isSecretName(name) || /auth(?:entication)?$|session|[-_]key$/.test(name))
+      delete headers[name]
   }
 }

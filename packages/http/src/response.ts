@@ -113,6 +113,8 @@ export function bodyExcerpt(bytes: Uint8Array, contentType?: string, maxLength: 
   const text = decodeBody(bytes.subarray(0, EXCERPT_SOURCE_BYTES), contentType)
   const size = count(bytes.length, 'byte')
   if (/[^\P{Cc}\s]/u.test(text.slice(0, maxLength))) return `(${size} of binary data)`
-  const line = maskSecrets(text).replace(/[\s\p{Cc}]+/gu, ' ').trim()
+  const line = maskSecrets(text)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
   return bytes.length > EXCERPT_SOURCE_BYTES ? `${line.slice(0, maxLength)}… (${size})` : shorten(line, maxLength)
 }

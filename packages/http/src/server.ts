@@ -1,4 +1,14 @@
-import { checkOptionNames, codeOf, formatBytes, isThenable, maskSecrets, messageOf, now, registerSecret, ThenwiseError } from '@thenwise/support'
+import {
+  checkOptionNames,
+  codeOf,
+  formatBytes,
+  isThenable,
+  maskSecrets,
+  messageOf,
+  now,
+  registerSecret,
+  ThenwiseError,
+} from '@thenwise/support'
 import http, { type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http'
 import https from 'node:https'
 import type { AddressInfo, Socket } from 'node:net'
