@@ -17,6 +17,13 @@ const DEFAULT_MAX_REDIRECTS = 20
 const DEFAULT_MAX_RESPONSE_BYTES = 64 * 1024 ** 2
 const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 'user-agent': 'thenwise' }
 
+export interface SendContext {
+  /** Called just before the request goes out, and not for redirects. */
+  readonly onSend?: (outgoing: OutgoingRequest) => void
+  /** Stops the request, as do the request's and the client's own signals. */
+  readonly signal?: AbortSignal | undefined
+}
+
 /** Sends requests with shared settings and cookies. It is cheap to make, and needs no closing. */
 export class HttpClient {
   readonly baseUrl: URL | undefined
@@ -37,11 +44,11 @@ export class HttpClient {
     this.#cookies = options.cookies === false ? undefined : new Cookies()
   }
 
-  /** Sends once and reads the whole response, of any status. `onSend` is called just before it goes out. */
-  async send(request: HttpRequest, onSend?: (outgoing: OutgoingRequest) => void): Promise<HttpResponse> {
+  /** Sends once and reads the whole response, of any status. */
+  async send(request: HttpRequest, { onSend, signal: callers }: SendContext = {}): Promise<HttpResponse> {
     const options = this.#options
     let outgoing = this.#prepare(request)
-    const signals = [options.signal, request.signal].filter((signal) => signal !== undefined)
+    const signals = [options.signal, request.signal, callers].filter((signal) => signal !== undefined)
     const timeoutMs = request.timeoutMs ?? options.timeoutMs ?? DEFAULT_TIMEOUT_MS
     const follows = request.followRedirects ?? options.followRedirects ?? true
     const { maxRedirects = DEFAULT_MAX_REDIRECTS, maxResponseBytes: maxBytes = DEFAULT_MAX_RESPONSE_BYTES } = options

@@ -49,5 +49,9 @@ export function requestFailure(
   const known = TRANSIENT[code] ?? PERMANENT[code]
   // A tunnel that the proxy could not open because the service is not there yet.
   const transient = code in TRANSIENT || /^Proxy response \(50[234]\)/.test(detail)
-  return new ThenwiseError(`${request} failed: ${known ? `${known} (${detail})` : detail}`, { cause: error, transient })
+  // Some servers, Node's among them, refuse a client without an alert. That looks like any other cut.
+  const silent = url.protocol === 'https:' && (error as { socket?: { bytesRead?: number } }).socket?.bytesRead === 0
+  const hint = silent ? '. Perhaps the server wants a client certificate, or another one.' : ''
+  const reason = known ? `${known} (${detail})` : detail
+  return new ThenwiseError(`${request} failed: ${reason}${hint}`, { cause: error, transient })
 }

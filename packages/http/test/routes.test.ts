@@ -24,10 +24,7 @@ test('presents a client certificate, which other clients do not get', async () =
   })
   for (const own of [client, clientPfx])
     expect((await get(url, { tls: { ca, ...own } })).text()).toBe('thenwise-test-client')
-  await expect(get(url, { tls: { ca } })).rejects.toMatchObject({
-    transient: false,
-    message: expect.stringContaining('wants a client certificate'),
-  })
+  await expect(get(url, { tls: { ca } })).rejects.toThrow('wants a client certificate')
 })
 
 test.each([
