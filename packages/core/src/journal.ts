@@ -1,0 +1,60 @@
+import type { Capture } from '@thenwise/capture'
+
+export type Keyword = 'Given' | 'When' | 'Then' | 'And' | 'With'
+
+/** `broken` means that nothing could be judged. */
+export type Status = 'passed' | 'failed' | 'broken' | 'skipped'
+
+export interface StepRecord {
+  readonly keyword?: Keyword | undefined
+  readonly name: string
+  status: Status | 'running'
+  startedAt: number
+  durationMs: number
+  /** Why it failed, or a remark such as the number of attempts. */
+  note?: string | undefined
+  readonly steps: StepRecord[]
+}
+
+export interface Attachment {
+  readonly name: string
+  readonly contentType: string
+  readonly content: string | Uint8Array
+}
+
+export interface Link {
+  readonly name: string
+  readonly url: string
+}
+
+/** Measured delays and their bound, for a plot. */
+export interface DelaySeries {
+  readonly name: string
+  readonly delaysMs: ArrayLike<number>
+  readonly boundMs: number
+}
+
+/** What happened in one scenario, plan assertion or flow. Reports are made from this alone. */
+export interface Journal {
+  readonly kind: 'scenario' | 'plan' | 'flow'
+  readonly name: string
+  readonly suite: readonly string[]
+  readonly file: string
+  status: Status
+  message?: string | undefined
+  startedAt: number
+  durationMs: number
+  /** The test's own text. A function, since only a report needs it. */
+  source?: (() => string | undefined) | undefined
+  readonly steps: StepRecord[]
+  readonly attachments: Attachment[]
+  readonly links: Link[]
+  readonly traffic: Capture[]
+  readonly delays: DelaySeries[]
+  readonly log: string[]
+}
+
+export function createJournal(title: Pick<Journal, 'kind' | 'name' | 'suite' | 'file' | 'startedAt'>): Journal {
+  const lists = { steps: [], attachments: [], links: [], traffic: [], delays: [], log: [] }
+  return { ...title, ...lists, status: 'broken', durationMs: 0 }
+}

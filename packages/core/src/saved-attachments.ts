@@ -1,0 +1,41 @@
+import { projectRoot } from '@thenwise/config'
+import { maskSecrets } from '@thenwise/support'
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import type { Journal } from './journal.ts'
+
+const EXTENSIONS: Readonly<Record<string, string>> = {
+  'image/png': '.png',
+  'image/jpeg': '.jpg',
+  'text/plain': '.txt',
+  'text/html': '.html',
+  'application/json': '.json',
+  'application/yaml': '.yaml',
+  'application/zip': '.zip',
+}
+const LONGEST_INLINE = 200
+
+export function extensionFor(contentType: string): string {
+  return EXTENSIONS[contentType.split(';')[0] ?? ''] ?? '.bin'
+}
+
+function fileName(text: string): string {
+  return maskSecrets(text).replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 60)
+}
+
+/** Saves a failed test's attachments, and gives a line for each: its path, or the text itself if that is short. */
+export function saveAttachments({ name: test, attachments }: Journal): string[] {
+  let folder: string | undefined
+  return attachments.map(({ name, content, contentType }, index) => {
+    const masked = typeof content === 'string' ? maskSecrets(content) : content
+    if (typeof masked === 'string' && masked.length <= LONGEST_INLINE && !masked.includes('\n')) return `${name}: ${masked}`
+    if (folder === undefined) {
+      const parent = join(projectRoot(), '.thenwise', 'failures')
+      mkdirSync(parent, { recursive: true })
+      folder = mkdtempSync(join(parent, `${fileName(test)}-`))
+    }
+    const path = join(folder, `${index + 1}-${fileName(name)}${extensionFor(contentType)}`)
+    writeFileSync(path, masked)
+    return `${name}: ${path}`
+  })
+}

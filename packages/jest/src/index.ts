@@ -1,0 +1,2 @@
+export * from './scenarios.ts'
+export type { ScenarioTest, ScenarioOptions } from './types.ts'

@@ -1,0 +1,14 @@
+export type { Capture, CapturedItem } from '@thenwise/capture'
+export { BaseConfiguration, type IniParser } from '@thenwise/config'
+export {
+  AbstractTestsBase,
+  createLogger,
+  GenericSteps,
+  type Logger,
+  type RetryPolicy,
+  type ScenarioContext,
+  type ScenarioHandle,
+  type WaitOptions,
+} from '@thenwise/core'
+export { registerSecret } from '@thenwise/support'
+export * from './matchers.ts'

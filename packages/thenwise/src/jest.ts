@@ -1,0 +1,1 @@
+export { scenarios, type ScenarioOptions, type ScenarioTest } from '@thenwise/jest'

@@ -1,0 +1,1 @@
+export { thenwise, type PluginOptions } from '@thenwise/vitest-plugin'

@@ -1,0 +1,1 @@
+export { scenarios, type ScenarioTest } from '@thenwise/vitest'

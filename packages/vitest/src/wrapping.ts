@@ -1,0 +1,54 @@
+import type { TestContext } from 'vitest'
+
+type AnyFunction = (...values: unknown[]) => unknown
+type RunBody = (context: TestContext, body: (context: TestContext) => unknown, declaredAt: Error) => Promise<void>
+
+const MODIFIERS = new Set<unknown>(['concurrent', 'sequential', 'skip', 'only', 'todo', 'fails'])
+const FACTORIES = new Set<unknown>(['skipIf', 'runIf', 'extend', 'override'])
+
+/**
+ * Vitest's `test`, with each test's function passed through `run`. A fixture alone would not do:
+ * it cannot put the function in the scenario's async context, and `each` gives its rows no fixtures.
+ */
+export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
+  const declareWith =
+    (declare: AnyFunction, adapt: (body: AnyFunction, declaredAt: Error) => AnyFunction) =>
+    (name: unknown, ...rest: unknown[]): unknown => {
+      const declaredAt = new Error()
+      return declare(name, ...rest.map((value) => (typeof value === 'function' ? adapt(value as AnyFunction, declaredAt) : value)))
+    }
+  const member = (key: PropertyKey, values: unknown[]): unknown =>
+    Reflect.apply(Reflect.get(test, key) as AnyFunction, test, values)
+
+  const plain = declareWith(test as AnyFunction, (body, declaredAt) =>
+    readAs(body, (context) => run(context as TestContext, body, declaredAt)),
+  )
+  const forRows = (...table: unknown[]): AnyFunction =>
+    declareWith(member('for', table) as AnyFunction, (body, declaredAt) =>
+      readAs(body, (row, context) => run(context as TestContext, (given) => body(row, given), declaredAt)),
+    )
+  const eachRow = (...table: unknown[]): AnyFunction => {
+    const spread = table.length === 1 && (table[0] as unknown[]).every(Array.isArray)
+    return declareWith(member('for', table) as AnyFunction, (body, declaredAt) =>
+      readAs('() => {}', (row, context) =>
+        run(context as TestContext, (given) => body(...(spread ? (row as unknown[]) : [row]), given), declaredAt),
+      ),
+    )
+  }
+
+  return new Proxy(test, {
+    apply: (_target, _this, [name, ...rest]: unknown[]) => plain(name, ...rest),
+    get(target, key) {
+      if (key === 'for') return forRows
+      if (key === 'each') return eachRow
+      if (MODIFIERS.has(key)) return withScenarioBodies(Reflect.get(target, key) as object, run)
+      if (FACTORIES.has(key)) return (...values: unknown[]) => withScenarioBodies(member(key, values) as object, run)
+      return Reflect.get(target, key) as unknown
+    },
+  })
+}
+
+/** Vitest finds the fixtures that a function needs by reading its text. */
+function readAs(original: AnyFunction | string, wrapper: AnyFunction): AnyFunction {
+  return Object.assign(wrapper, { toString: () => original.toString() })
+}
