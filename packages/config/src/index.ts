@@ -1,3 +1,4 @@
+export { takeOverrides } from './arguments.ts'
 export { BaseConfiguration } from './base-configuration.ts'
 export { projectRoot } from './discovery.ts'
 export { readIni } from './ini-file.ts'

@@ -1,6 +1,7 @@
 export * from './cleanups.ts'
 export * from './clock.ts'
 export * from './errors.ts'
+export * from './exit.ts'
 export * from './loading.ts'
 export * from './options.ts'
 export * from './secrets.ts'

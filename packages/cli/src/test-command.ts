@@ -1,0 +1,63 @@
+import { COMMAND_LINE_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/config'
+import { PRINT_STEPS_VARIABLE } from '@thenwise/core'
+import { ThenwiseError } from '@thenwise/support'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join, resolve } from 'node:path'
+
+const HELP = `Usage: thenwise test [--jest] [--config section:key=value]... [runner arguments]
+
+Runs Vitest once, or Jest. Arguments that are not listed here go to the runner.
+
+Options:
+  --jest                      run Jest
+  --config section:key=value  override an ini setting; repeatable. A path goes to the runner
+  --print-steps               print each scenario's steps, also when it passes
+`
+
+export async function runTests(words: readonly string[]): Promise<number> {
+  if (words.includes('--help') || words.includes('-h')) {
+    process.stdout.write(HELP)
+    return 0
+  }
+  const { overrides, rest } = takeOverrides(words)
+  parseOverrides(overrides)
+  checkConfigPath(rest)
+  const env = { ...process.env }
+  if (overrides.length > 0) env[COMMAND_LINE_VARIABLE] = JSON.stringify(overrides)
+  if (rest.includes('--print-steps')) env[PRINT_STEPS_VARIABLE] = '1'
+
+  const forRunner = rest.filter((word) => word !== '--jest' && word !== '--print-steps')
+  if (rest.includes('--jest')) return runToEnd([runnerScript('jest'), ...forRunner], env)
+  const hasMode = ['run', 'watch', 'related', 'list'].includes(forRunner[0] ?? '') || forRunner.includes('--watch')
+  return runToEnd([runnerScript('vitest'), ...(hasMode ? [] : ['run']), ...forRunner], env)
+}
+
+function checkConfigPath(words: readonly string[]): void {
+  words.forEach((word, index) => {
+    const value = word === '--config' ? (words[index + 1] ?? '') : /^--config=(.*)$/s.exec(word)?.[1]
+    // Jest also takes JSON here. Anything else is a mistyped override, which this refuses with its own message.
+    if (value !== undefined && !value.startsWith('{') && (value === '' || !existsSync(value))) parseOverrides([value])
+  })
+}
+
+function runnerScript(name: 'vitest' | 'jest'): string {
+  let manifest: string
+  try {
+    manifest = createRequire(resolve('package.json')).resolve(`${name}/package.json`)
+  } catch {
+    const other = name === 'vitest' ? ' For Jest, add --jest.' : ''
+    throw new ThenwiseError(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
+  }
+  const { bin } = JSON.parse(readFileSync(manifest, 'utf8')) as { bin: string | Record<string, string> }
+  return join(dirname(manifest), typeof bin === 'string' ? bin : bin[name]!)
+}
+
+async function runToEnd(nodeArguments: readonly string[], env: NodeJS.ProcessEnv): Promise<number> {
+  const runner = spawn(process.execPath, nodeArguments, { stdio: 'inherit', env })
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => runner.kill(signal))
+  const [code] = (await once(runner, 'exit')) as [number | null]
+  return code === 0 || code === 1 ? code : 2
+}

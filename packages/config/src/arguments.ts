@@ -1,0 +1,18 @@
+import { isOverride } from './overrides.ts'
+
+/** Splits `--config section:key=value` arguments from the others. A `--config` that names a file stays in `rest`. */
+export function takeOverrides(words: readonly string[]): { overrides: string[]; rest: string[] } {
+  const overrides: string[] = []
+  const rest: string[] = []
+  for (let index = 0; index < words.length; index++) {
+    const word = words[index]!
+    const value = word === '--config' ? words[index + 1] : /^--config=(.*)$/s.exec(word)?.[1]
+    if (value === undefined || !isOverride(value)) {
+      rest.push(word)
+      continue
+    }
+    overrides.push(value)
+    if (word === '--config') index++
+  }
+  return { overrides, rest }
+}

@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs'
+import { basename } from 'node:path'
+import { defineConfig } from 'tsdown'
+
+type Target = string | { require?: object; import?: { default: string }; default?: string }
+const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: Record<string, Target> }
+
+/** One entry for each subpath of package.json that has this format. */
+function entries(format: 'import' | 'require'): Record<string, string> {
+  const names = Object.values(manifest.exports).flatMap((target) =>
+    typeof target === 'object' && target.import && target[format] ? [basename(target.import.default, '.mjs')] : [],
+  )
+  return Object.fromEntries(names.map((name) => [name, `packages/thenwise/src/${name}.ts`]))
+}
+
+const common = { platform: 'node', target: 'node20.19', dts: !process.env['THENWISE_NO_TYPES'], logLevel: 'warn' } as const
+
+export default defineConfig([
+  { ...common, format: 'esm', entry: { ...entries('import'), cli: 'packages/cli/src/index.ts' } },
+  { ...common, format: 'cjs', entry: entries('require') },
+])
