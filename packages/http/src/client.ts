@@ -100,11 +100,20 @@ export class HttpClient {
     const cookie = this.#cookies?.header(url, request.headers.cookie)
     const sent = { ...request, headers: cookie === undefined ? { ...request.headers } : { ...request.headers, cookie } }
     const raw = await exchange(dispatcher, sent, limits)
-    const setCookies = [raw.headers['set-cookie'] ?? []].flat()
+    const received = raw.headers['set-cookie'] ?? []
+    const setCookies = typeof received === 'string' ? [received] : received
     this.#cookies?.store(url, setCookies)
     const headers = joinHeaders(raw.headers)
     const bytes = decompress(raw.bytes, headers['content-encoding'], limits.maxBytes)
-    return new HttpResponse({ ...raw, method, url: url.href, headers, setCookies, bytes })
+    return new HttpResponse({
+      status: raw.status,
+      timestamp: raw.timestamp,
+      method,
+      url: url.href,
+      headers,
+      setCookies,
+      bytes,
+    })
   }
 }
 

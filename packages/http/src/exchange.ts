@@ -73,7 +73,7 @@ export function exchange(
       },
       onResponseEnd() {
         settle()
-        resolve({ ...head!, bytes: Buffer.concat(chunks), timestamp: now() })
+        resolve({ status: head!.status, headers: head!.headers, bytes: Buffer.concat(chunks), timestamp: now() })
       },
       onResponseError: (_, error) => fail(error),
     }

@@ -10,7 +10,7 @@ const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\//i
 /** Reads an http or https URL. `what` begins the message about a bad one. */
 export function parseHttpUrl(text: string, what: string, base?: URL): URL {
   if (text.includes('@')) registerSecretsIn('url', text)
-  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined
+  const url = URL.parse(text, base?.href)
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url
   throw new ThenwiseError(`${what} must be a URL that starts with http:// or https://, but is ${show(text)}.`)
 }
