@@ -1,0 +1,5 @@
+export * from './matchers.ts'
+export * from './rest-configuration.ts'
+export * from './rest-session.ts'
+export * from './rest-steps.ts'
+export * from './rest-tests.ts'
