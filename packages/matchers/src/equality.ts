@@ -41,7 +41,7 @@ export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
 function located(verdict: Verdict, path: string): Verdict {
   if (path === '') return verdict
   const secret = (): boolean => path.split(/[.[]/).some(isSecretName)
-  return reworded(verdict, (reason) => `at ${path}: ${secret() ? 'differs (a secret)' : reason}`)
+  return reworded(verdict, (reason) => `in ${path}: ${secret() ? 'differs (a secret)' : reason}`)
 }
 
 function* compare(actual: unknown, expected: unknown, path: string, trail: Trail): Work<Verdict> {
@@ -83,7 +83,7 @@ function* compareObjects(actual: Fields, expected: Fields, path: string, trail: 
   // State that we cannot see, such as private fields, may differ.
   if (keys.size === 0 && !list && (classOf(expected) !== 'Object' || tag !== 'Object')) {
     const reason = `a ${classOf(expected)} has no public fields to compare. Use adapted().`
-    return mismatch(() => `at ${path || 'the top'}: ${reason}`, true)
+    return mismatch(() => `in ${path || 'the value'}: ${reason}`, true)
   }
   for (const key of keys) {
     const here = list ? `${path}[${String(key)}]` : `${path}.${String(key)}`

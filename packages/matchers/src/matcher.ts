@@ -24,7 +24,7 @@ export function assertThat<T>(actual: T, expected: Expected<NoInfer<T>>): void |
   function* check(): Work<void> {
     const verdict = yield* settle(matcher.evaluate(actual))
     if (verdict.matched) return
-    const reason = verdict.mismatch.replace(/\n(?=at )/g, '\n          ')
+    const reason = verdict.mismatch.replace(/\n(?=in )/g, '\n          ')
     throw new Mismatch(`Expected: ${matcher.description}\n     but: ${reason}`)
   }
   return perform(check())

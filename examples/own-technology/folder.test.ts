@@ -1,0 +1,20 @@
+import { endsWith, yieldsEvery } from 'thenwise'
+import { scenarios } from 'thenwise/vitest'
+import { FolderSteps, FolderTests } from './folder'
+import { FolderConfiguration } from './folder_configuration'
+
+class InvoiceTests extends FolderTests<FolderSteps, FolderConfiguration> {
+  readonly stepsType = FolderSteps
+  readonly configuration = new FolderConfiguration()
+}
+
+const test = scenarios(InvoiceTests)
+
+test('keeps dropped invoices', async ({ steps, tests }) => {
+  // prettier-ignore
+  await steps
+    .given.aFolder(tests.folder)
+    .when.dropping('march.csv', 'total\n12')
+    .and.dropping('april.csv', 'total\n7')
+    .then.theFiles(yieldsEvery(endsWith('.csv')))
+})

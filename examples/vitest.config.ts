@@ -1,0 +1,21 @@
+import { thenwise } from 'thenwise/vitest/plugin'
+import { defineConfig } from 'vitest/config'
+import { BaseSequencer, type TestSpecification } from 'vitest/node'
+
+const isPetstore = (file: TestSpecification): number => Number(file.moduleId.includes('petstore'))
+
+class PetstoreFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    return files.toSorted((a, b) => isPetstore(b) - isPetstore(a) || a.moduleId.localeCompare(b.moduleId))
+  }
+}
+
+export default defineConfig({
+  plugins: [thenwise()],
+  test: {
+    include: ['examples/**/*.test.ts'],
+    // One file at a time, so that the printed steps read in order.
+    fileParallelism: false,
+    sequence: { sequencer: PetstoreFirst },
+  },
+})

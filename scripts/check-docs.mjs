@@ -1,0 +1,27 @@
+// Compiles every TypeScript block of the docs as a module, and follows their links.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { node, root } from './commands.mjs'
+
+const folder = join(root, '.cache', 'docs')
+rmSync(folder, { recursive: true, force: true })
+mkdirSync(folder, { recursive: true })
+
+let brokenLinks = 0
+const pages = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'))
+for (const page of ['README.md', ...pages.map((name) => `docs/${name}`)]) {
+  const text = readFileSync(join(root, page), 'utf8')
+  for (const block of text.matchAll(/^```ts\n(.*?)^```/gms)) {
+    // Blank lines keep the page's line numbers in the compiler's messages.
+    const line = text.slice(0, block.index).split('\n').length
+    writeFileSync(join(folder, `${page.replace(/\W/g, '-')}-${line}.ts`), `${'\n'.repeat(line)}${block[1]}export {}\n`)
+  }
+  for (const [, target] of text.replace(/^```.*?^```|`[^`\n]*`/gms, '').matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
+    if (existsSync(join(root, dirname(page), target))) continue
+    console.error(`${page}: the link to ${target} leads nowhere.`)
+    brokenLinks++
+  }
+}
+
+writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ extends: '../../tsconfig.json', include: ['*.ts'] }))
+process.exitCode = node(['node_modules/typescript/bin/tsc', '-p', folder]) || Math.min(brokenLinks, 1)

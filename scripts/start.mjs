@@ -1,0 +1,6 @@
+import { node } from './commands.mjs'
+import { setUp } from './set-up.mjs'
+
+setUp()
+const options = ['--config', 'examples/vitest.config.ts', '--print-steps']
+process.exitCode = node(['dist/cli.mjs', 'test', ...options, ...process.argv.slice(2)])
