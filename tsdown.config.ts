@@ -13,7 +13,13 @@ function entries(format: 'import' | 'require'): Record<string, string> {
   return Object.fromEntries(names.map((name) => [name, `packages/thenwise/src/${name}.ts`]))
 }
 
-const common = { platform: 'node', target: 'node20.19', dts: !process.env['THENWISE_NO_TYPES'], logLevel: 'warn' } as const
+const common = {
+  platform: 'node',
+  target: 'node20.19',
+  dts: !process.env['THENWISE_NO_TYPES'],
+  logLevel: 'warn',
+  checks: { legacyCjs: false, pluginTimings: false },
+} as const
 
 export default defineConfig([
   { ...common, format: 'esm', entry: { ...entries('import'), cli: 'packages/cli/src/index.ts' } },

@@ -6,7 +6,9 @@ import { node, npmScript, npmWithRetries, root } from './commands.mjs'
 /** Installs a folder's dependencies unless those of its lock file are there. */
 export function install(folder = root) {
   const stamp = join(folder, 'node_modules', '.thenwise-lock')
-  const lock = createHash('sha256').update(readFileSync(join(folder, 'package-lock.json'))).digest('hex')
+  const lock = createHash('sha256')
+    .update(readFileSync(join(folder, 'package-lock.json')))
+    .digest('hex')
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return
   if (npmWithRetries(['ci', '--ignore-scripts', '--include=dev'], { cwd: folder }) !== 0) process.exit(2)
   writeFileSync(stamp, lock)

@@ -32,7 +32,9 @@ export const RUNNER_FILES = {
 }
 
 export function cleanEnvironment(extra: Record<string, string> = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(VITEST|THENWISE_|TEST_ENV|FORCE_COLOR|NODE_ENV)/.test(name))
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(VITEST|THENWISE_|TEST_ENV|FORCE_COLOR|NODE_ENV)/.test(name),
+  )
   return { ...Object.fromEntries(inherited), NO_COLOR: '1', ...extra }
 }
 

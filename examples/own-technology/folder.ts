@@ -26,7 +26,10 @@ export class FolderSteps<C extends FolderConfiguration = FolderConfiguration> ex
   }
 }
 
-export abstract class FolderTests<S extends FolderSteps, C extends FolderConfiguration> extends AbstractTestsBase<S, C> {
+export abstract class FolderTests<S extends FolderSteps, C extends FolderConfiguration> extends AbstractTestsBase<
+  S,
+  C
+> {
   folder = ''
 
   override async setup(): Promise<void> {

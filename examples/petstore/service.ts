@@ -16,7 +16,11 @@ export async function startPetstore(): Promise<{ url: string; stop(): void }> {
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body))
     }
     if (request.url !== '/v2/pets') return answer(404, { error: 'no such resource' })
-    if (request.method === 'GET') return answer(200, pets.filter((pet) => pet.status === 'available'))
+    if (request.method === 'GET')
+      return answer(
+        200,
+        pets.filter((pet) => pet.status === 'available'),
+      )
     const pet = (await json(request).catch(() => undefined)) as Pet | undefined
     if (!pet?.name) return answer(422, { error: 'a pet needs a name' })
     setTimeout(() => pets.push(pet), 20)

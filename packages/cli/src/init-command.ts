@@ -25,14 +25,18 @@ export function init(words: readonly string[]): number {
     process.stdout.write(kept === undefined ? `wrote ${name}\n` : `kept  ${kept}\n`)
   }
   const install = `npm install --save-dev ${Object.keys(RUNNER_PACKAGES[runner]).join(' ')}`
-  process.stdout.write(`\nNext:\n  ${install}\n  npx thenwise test${runner === 'jest' ? ' --jest' : ''} --print-steps\n`)
+  process.stdout.write(
+    `\nNext:\n  ${install}\n  npx thenwise test${runner === 'jest' ? ' --jest' : ''} --print-steps\n`,
+  )
   return 0
 }
 
 /** A runner's configuration under another extension counts too: a second one would hide it. */
 function existingTwin(folder: string, name: string): string | undefined {
   if (existsSync(join(folder, name))) return name
-  const twins = name.startsWith('vitest.config') ? /^vite(st)?\.config\./ : name.startsWith('jest.config') && /^jest\.config\./
+  const twins = name.startsWith('vitest.config')
+    ? /^vite(st)?\.config\./
+    : name.startsWith('jest.config') && /^jest\.config\./
   return twins && existsSync(folder) ? readdirSync(folder).find((entry) => twins.test(entry)) : undefined
 }
 

@@ -17,7 +17,8 @@ const vitestIn = (folder, words, env) => startNode(folder, ['node_modules/vitest
 
 describe.each(['vitest', 'jest'])('under %s', (runner) => {
   const project = (body, files = {}) => projectWith({ ...RUNNER_FILES, 'a.test.ts': preamble(runner) + body, ...files })
-  const run = (folder, words = [], env = {}) => runThenwise(folder, ['test', ...(runner === 'jest' ? ['--jest'] : []), ...words], env)
+  const run = (folder, words = [], env = {}) =>
+    runThenwise(folder, ['test', ...(runner === 'jest' ? ['--jest'] : []), ...words], env)
 
   test("the runner's kinds of test work, quietly", async () => {
     const folder = project(`
@@ -103,7 +104,11 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
   })
 
   test.runIf(runner === 'vitest')('overrides arrive after -- too', async () => {
-    const { code, output } = await vitestIn(twoWorkers(), ['run', '--pool=threads', '--', '--config', 'shop:c=k1:1,k2:2'], env)
+    const { code, output } = await vitestIn(
+      twoWorkers(),
+      ['run', '--pool=threads', '--', '--config', 'shop:c=k1:1,k2:2'],
+      env,
+    )
     expect(code, output).toBe(0)
   })
 
@@ -112,7 +117,10 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
 
   test('an editor can run one test, with its steps and log printed', async () => {
     const folder = project(twoTests, { 'tests/logging.ini': '[levels]\nshop = debug\n[output]\nshow = always' })
-    const { code, output } = await run(folder, ['--print-steps', ...(runner === 'jest' ? ['-t', '^second one$'] : ['a.test.ts:11'])])
+    const { code, output } = await run(folder, [
+      '--print-steps',
+      ...(runner === 'jest' ? ['-t', '^second one$'] : ['a.test.ts:11']),
+    ])
     expect(output).toMatch(/Scenario: second one\n {2}✓ Given nothing/)
     expect(output).toContain('DEBUG shop: seen at once')
     expect(code, output).toBe(0)
@@ -120,14 +128,22 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
 
   test.runIf(runner === 'vitest')('static discovery finds the scenarios', async () => {
     const { stdout } = await vitestIn(project(twoTests), ['list', '--static-parse', '--json'])
-    expect(JSON.parse(stdout).map(({ name, location }) => [name, location.line])).toEqual([['first one', 10], ['second one', 11]])
+    expect(JSON.parse(stdout).map(({ name, location }) => [name, location.line])).toEqual([
+      ['first one', 10],
+      ['second one', 11],
+    ])
   })
 
   test('tags select scenarios', async () => {
-    const folder = project(`test('a', { tags: ['slow'] }, ({ steps }) => steps.failing('ran')); test('b', ({ steps }) => steps.nothing)`, {
-      'vitest.config.mts': `export default { test: { tags: [{ name: 'slow' }] } }`,
+    const folder = project(
+      `test('a', { tags: ['slow'] }, ({ steps }) => steps.failing('ran')); test('b', ({ steps }) => steps.nothing)`,
+      {
+        'vitest.config.mts': `export default { test: { tags: [{ name: 'slow' }] } }`,
+      },
+    )
+    const { code, output } = await run(folder, runner === 'jest' ? [] : ['--tags-filter=!slow'], {
+      THENWISE_TAGS: '!slow',
     })
-    const { code, output } = await run(folder, runner === 'jest' ? [] : ['--tags-filter=!slow'], { THENWISE_TAGS: '!slow' })
     expect(output).toMatch(/1 skipped/)
     expect(code, output).toBe(0)
   })
@@ -155,5 +171,8 @@ test.each([
 })
 
 test('thenwise alone prints help', async () => {
-  expect(await runThenwise(projectWith({}), [])).toMatchObject({ code: 0, stdout: expect.stringContaining('Usage: thenwise') })
+  expect(await runThenwise(projectWith({}), [])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Usage: thenwise'),
+  })
 })

@@ -21,7 +21,8 @@ export function explainFailure(error: unknown, journal: Journal, sites: readonly
   const ours = error instanceof ThenwiseError
   const cause = ours ? error.cause : error
   maskError(cause)
-  const headline = isError(error) && !ours && error.name !== 'Error' ? `${error.name}: ${error.message}` : messageOf(error)
+  const headline =
+    isError(error) && !ours && error.name !== 'Error' ? `${error.name}: ${error.message}` : messageOf(error)
   const failure = new StepError(joinParagraphs(headline, tellStory(journal)), cause === undefined ? {} : { cause })
 
   const calls = (failedSteps.get(error as object) ?? sites).flatMap(userFrames)
@@ -40,7 +41,12 @@ export function appendToMessage(error: { message: string; stack?: string | undef
   const { message, stack } = error
   const longer = joinParagraphs(message, maskSecrets(paragraph))
   Reflect.set(error, 'message', longer)
-  if (stack !== undefined && message !== '') Reflect.set(error, 'stack', stack.replace(message, () => longer))
+  if (stack !== undefined && message !== '')
+    Reflect.set(
+      error,
+      'stack',
+      stack.replace(message, () => longer),
+    )
 }
 
 export function joinParagraphs(...paragraphs: readonly string[]): string {

@@ -7,7 +7,16 @@ export const LEVELS = ['debug', 'info', 'warn', 'error'] as const
 export type Level = (typeof LEVELS)[number]
 
 // With Python's names, so that a logging.ini written for it works.
-const RANKS: Readonly<Record<string, number>> = { notset: 0, debug: 0, info: 1, warn: 2, warning: 2, error: 3, critical: 4, off: 4 }
+const RANKS: Readonly<Record<string, number>> = {
+  notset: 0,
+  debug: 0,
+  info: 1,
+  warn: 2,
+  warning: 2,
+  error: 3,
+  critical: 4,
+  off: 4,
+}
 const DEFAULT_RANK = 1
 
 export interface LoggingSettings {
@@ -28,7 +37,8 @@ export function readLoggingSettings(root: string): LoggingSettings {
   const ini = file === undefined ? undefined : readIni(file)
   const ranks = ini ? readRanks(ini) : new Map<string, number>()
   const show = ini?.get('output', 'show', 'on-failure').toLowerCase()
-  if (ini && show !== 'always' && show !== 'on-failure') throw ini.invalid('output', 'show', 'use always or on-failure.')
+  if (ini && show !== 'always' && show !== 'on-failure')
+    throw ini.invalid('output', 'show', 'must be always or on-failure.')
   const threshold = (module: string): number => {
     const parent = module.includes('.') ? module.slice(0, module.lastIndexOf('.')) : 'root'
     return ranks.get(module.toLowerCase()) ?? (module === 'root' ? DEFAULT_RANK : threshold(parent))
@@ -40,7 +50,7 @@ function readRanks(ini: IniParser): Map<string, number> {
   const rank = (section: string, key: string): number => {
     const name = ini.get(section, key).toLowerCase()
     if (Object.hasOwn(RANKS, name)) return RANKS[name]!
-    throw ini.invalid(section, key, `"${name}" is not a level.${suggestion(name, [...LEVELS, 'off'])}`)
+    throw ini.invalid(section, key, `is "${name}", which is not a level.${suggestion(name, [...LEVELS, 'off'])}`)
   }
   const ranks = new Map<string, number>()
   for (const section of ini.sections()) {

@@ -20,7 +20,9 @@ export function extensionFor(contentType: string): string {
 }
 
 function fileName(text: string): string {
-  return maskSecrets(text).replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 60)
+  return maskSecrets(text)
+    .replace(/[^\p{L}\p{N}]+/gu, '-')
+    .slice(0, 60)
 }
 
 /** Saves a failed test's attachments, and gives a line for each: its path, or the text itself if that is short. */
@@ -28,7 +30,8 @@ export function saveAttachments({ name: test, attachments }: Journal): string[] 
   let folder: string | undefined
   return attachments.map(({ name, content, contentType }, index) => {
     const masked = typeof content === 'string' ? maskSecrets(content) : content
-    if (typeof masked === 'string' && masked.length <= LONGEST_INLINE && !masked.includes('\n')) return `${name}: ${masked}`
+    if (typeof masked === 'string' && masked.length <= LONGEST_INLINE && !masked.includes('\n'))
+      return `${name}: ${masked}`
     if (folder === undefined) {
       const parent = join(projectRoot(), '.thenwise', 'failures')
       mkdirSync(parent, { recursive: true })

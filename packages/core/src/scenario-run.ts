@@ -97,7 +97,8 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
       await activeQueue.run(root, async () => void (await part()))
     } catch (error) {
       maskError(error)
-      if (isError(error) && !(error instanceof StepError) && !scenario.ended) appendToMessage(error, tellStory(scenario.journal))
+      if (isError(error) && !(error instanceof StepError) && !scenario.ended)
+        appendToMessage(error, tellStory(scenario.journal))
       throw error
     }
     const leftOver = root === scenario.root && root.busy ? this.#closeSteps() : undefined

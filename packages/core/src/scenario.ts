@@ -78,7 +78,10 @@ export class Scenario implements ScenarioHandle {
 
   onTeardown(undo: () => unknown, name?: string): void {
     // A set-up that outlived its test must not leave the resource open. No test is left to take its error.
-    if (this.ended) Promise.resolve().then(undo).catch(() => {})
+    if (this.ended)
+      Promise.resolve()
+        .then(undo)
+        .catch(() => {})
     else this.cleanups.add(undo, name)
   }
 

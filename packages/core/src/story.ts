@@ -4,6 +4,7 @@ import type { Journal, StepRecord } from './journal.ts'
 const MARKS = { passed: '✓', failed: '✗', broken: '✗', running: '…', skipped: '-' } as const
 const STEPS_AT_EACH_END = 15
 const LAST_ITEMS = 6
+const ITEMS_LOOKED_AT = 60
 const LAST_LOG_LINES = 30
 
 /** The steps so far, the last traffic and the log, for the end of a failure message. */
@@ -42,17 +43,25 @@ function stepLine({ keyword, name, status, startedAt, durationMs, note }: StepRe
 }
 
 function trafficLines({ traffic, startedAt }: Journal): string[] {
-  return traffic
+  const recent = traffic
     .flatMap((capture) => {
-      const first = Math.max(0, capture.length - LAST_ITEMS)
-      return capture.items.slice(first).map((item, offset) => ({ capture, item, index: first + offset }))
-    })
-    .sort((a, b) => a.item.timestamp - b.item.timestamp)
-    .slice(-LAST_ITEMS)
-    .map(({ capture, item, index }) => {
+      const first = Math.max(0, capture.length - ITEMS_LOOKED_AT)
       const route = capture.from && capture.to ? `${capture.from} → ${capture.to}` : capture.name
-      return `+${formatDuration(item.timestamp - startedAt)} ${route}: ${oneLine(capture.summary(index) ?? show(item.body))}`
+      return capture.items.slice(first).map(({ body, timestamp }, offset) => {
+        return { timestamp, text: `${route}: ${oneLine(capture.summary(first + offset) ?? show(body))}` }
+      })
     })
+    .sort((a, b) => a.timestamp - b.timestamp)
+  // Polling repeats itself, which would push out the action that came before it.
+  const repeats = new Map<string, { timestamp: number; times: number }>()
+  for (const { text, timestamp } of recent) {
+    const times = (repeats.get(text)?.times ?? 0) + 1
+    repeats.delete(text)
+    repeats.set(text, { timestamp, times })
+  }
+  return [...repeats].slice(-LAST_ITEMS).map(([text, { timestamp, times }]) => {
+    return `+${formatDuration(timestamp - startedAt)} ${text}${times > 1 ? ' (repeated)' : ''}`
+  })
 }
 
 function oneLine(text: string): string {

@@ -47,7 +47,7 @@ export function timeoutOf(configuration: BaseConfiguration | undefined, options:
   const settings = configuration.optional
   settings.refuseMisspelt('thenwise', ['timeout_ms'])
   const timeoutMs = settings.getInt('thenwise', 'timeout_ms', DEFAULT_TIMEOUT_MS)
-  if (timeoutMs < 0) throw settings.invalid('thenwise', 'timeout_ms', 'it must be 0 or more.')
+  if (timeoutMs < 0) throw settings.invalid('thenwise', 'timeout_ms', 'must be 0 or more.')
   return timeoutMs
 }
 

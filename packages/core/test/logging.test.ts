@@ -13,11 +13,17 @@ test('tests/ wins over src/, which wins over the default', () => {
 
 test('a module takes the level of its nearest parent', () => {
   const files = { 'tests/logging.ini': '[levels]\nroot = off\nshop = debug\nshop.cart = warn' }
-  expect(['shop.search', 'shop.cart.items', 'rest'].map((name) => levelOf(files, name))).toEqual(['debug', 'warn', 'off'])
+  expect(['shop.search', 'shop.cart.items', 'rest'].map((name) => levelOf(files, name))).toEqual([
+    'debug',
+    'warn',
+    'off',
+  ])
 })
 
 test("Python's form is read", () => {
-  const files = { 'tests/logging.ini': '[loggers]\nkeys=root,a\n[logger_root]\nlevel=WARNING\n[logger_a]\nlevel=DEBUG\nqualname=rest' }
+  const files = {
+    'tests/logging.ini': '[loggers]\nkeys=root,a\n[logger_root]\nlevel=WARNING\n[logger_a]\nlevel=DEBUG\nqualname=rest',
+  }
   expect([levelOf(files, 'rest'), levelOf(files, 'ui')]).toEqual(['debug', 'warn'])
 })
 

@@ -9,7 +9,8 @@ class PlainTests extends AbstractTestsBase {
   configuration = new BaseConfiguration()
 }
 
-const runOf = (type = PlainTests) => new ScenarioRun(type, { name: 'a test', suite: [], file: import.meta.filename, timeoutMs: 0 })
+const runOf = (type = PlainTests) =>
+  new ScenarioRun(type, { name: 'a test', suite: [], file: import.meta.filename, timeoutMs: 0 })
 
 test('a chain that was never awaited fails the body', async () => {
   const run = runOf()

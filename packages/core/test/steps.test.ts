@@ -27,7 +27,11 @@ class NoteTests extends AbstractTestsBase {
 }
 
 const test = scenarios(NoteTests)
-const failureOf = (chain) => chain.then(() => expect.unreachable('it passed'), (error) => error)
+const failureOf = (chain) =>
+  chain.then(
+    () => expect.unreachable('it passed'),
+    (error) => error,
+  )
 const outline = (steps) => steps.map((step) => [step.keyword, step.name, step.status, ...outline(step.steps)])
 
 describe('a chain', () => {
@@ -62,7 +66,9 @@ describe('a chain', () => {
   test('stops at the first failure and tells the story', async ({ steps }) => {
     const error = await failureOf(steps.given.noting('a').then.theNotes(['b']).and.noting('c'))
     expect(steps.notes).toEqual(['a'])
-    expect(error.message).toMatch(/✓ Given noting a \(.*ms\)\n {2}✗ Then the notes \(.*\)\n {6}✗ eventually .*\n {2}- And noting c \(not run\)/)
+    expect(error.message).toMatch(
+      /✓ Given noting a \(.*ms\)\n {2}✗ Then the notes \(.*\)\n {6}✗ eventually .*\n {2}- And noting c \(not run\)/,
+    )
     expect(error.stack.split('\n').find((line) => /^\s+at /.test(line))).toContain('steps.test.ts')
     expect(error.cause).toBeUndefined()
   })
@@ -127,7 +133,10 @@ describe('generic steps', () => {
   })
 
   test('tracing logs a value as it is when the step runs', async ({ steps, tests }) => {
-    await steps.noting('a').tracing(() => steps.notes).tracing(7)
+    await steps
+      .noting('a')
+      .tracing(() => steps.notes)
+      .tracing(7)
     expect(tests.scenario.journal.log.join('\n')).toMatch(/INFO steps: \[ 'a' \]\n.*INFO steps: 7/)
   })
 

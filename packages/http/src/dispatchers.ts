@@ -20,7 +20,6 @@ const interceptors = (shared[Symbol.for('thenwise.http.interceptors')] ??= [])
 /**
  * Puts a dispatcher in front of the sessions that have their own TLS or proxy settings.
  * All others use undici's global dispatcher. Returns what undoes it.
- * @internal
  */
 export function interceptRequests(interceptor: Interceptor): () => void {
   interceptors.push(interceptor)

@@ -22,7 +22,7 @@ interface JestGlobals {
 }
 
 /** Jest answers this name itself, also with `injectGlobals: false`. */
-export const jest: () => JestGlobals = lazyDependency<JestGlobals>('@jest/globals')
+export const jestGlobals: () => JestGlobals = lazyDependency<JestGlobals>('@jest/globals')
 
 interface Block {
   readonly name: string
@@ -42,7 +42,7 @@ export function enclosingBlocks(): Block[] {
 }
 
 export function runningTest(suite: readonly string[], timeoutMs: number | undefined): TestTitle {
-  const state = jest().expect.getState()
+  const state = jestGlobals().expect.getState()
   const fullName = state.currentConcurrentTestName?.() ?? state.currentTestName ?? ''
   const configured = (sandbox[Symbol.for('TEST_TIMEOUT_SYMBOL')] as number | undefined) ?? circus().testTimeout
   const name = fullName.slice(suite.map((part) => `${part} `).join('').length)

@@ -6,8 +6,16 @@ import {
   type ScenarioContext,
   type TestTitle,
 } from '@thenwise/core'
-import { checkOptionNames, formatDuration, isError, messageOf, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
-import { enclosingBlocks, jest, runningTest, type AnyFunction, type JestTest } from './jest-api.ts'
+import {
+  checkOptionNames,
+  formatDuration,
+  isError,
+  messageOf,
+  ThenwiseError,
+  TIMED_OUT,
+  within,
+} from '@thenwise/support'
+import { enclosingBlocks, jestGlobals, runningTest, type AnyFunction, type JestTest } from './jest-api.ts'
 import type { ScenarioOptions, ScenarioTest } from './types.ts'
 
 // We keep the timeout ourselves: Jest would move on without aborting the steps or awaiting the teardown.
@@ -17,7 +25,7 @@ const NO_TIMEOUT = 2 ** 31 - 1
 export function scenarios<TTests extends AbstractTestsBase>(
   testsType: new () => TTests,
 ): ScenarioTest<ScenarioContext<TTests>> {
-  jest().afterAll(closeShared, NO_TIMEOUT)
+  jestGlobals().afterAll(closeShared, NO_TIMEOUT)
   const backgrounds: { block: object | undefined; body: AnyFunction }[] = []
 
   const declaring =
@@ -30,7 +38,10 @@ export function scenarios<TTests extends AbstractTestsBase>(
       const blocks = enclosingBlocks()
       const declaredAt = new Error()
       const run = (...values: unknown[]): Promise<void> => {
-        const title = runningTest(blocks.map((block) => block.name), options.timeout)
+        const title = runningTest(
+          blocks.map((block) => block.name),
+          options.timeout,
+        )
         return runScenario(new ScenarioRun(testsType, title), title, declaredAt, async (context) => {
           for (const { block, body } of backgrounds) {
             if (!block || blocks.some((enclosing) => enclosing === block)) await body(context)
@@ -46,14 +57,17 @@ export function scenarios<TTests extends AbstractTestsBase>(
   const testWith = (modifiers: ScenarioOptions): ScenarioTest<ScenarioContext<TTests>> => {
     const test = Object.assign(declaring(modifiers), {
       each: (...table: unknown[]) => declaring(modifiers, table),
-      for: (rows: unknown[]) => declaring(modifiers, [rows], (values) => (rows.every(Array.isArray) ? [values] : values)),
+      for: (rows: unknown[]) =>
+        declaring(modifiers, [rows], (values) => (rows.every(Array.isArray) ? [values] : values)),
       skipIf: (condition: unknown) => testWith(condition ? { ...modifiers, skip: true } : modifiers),
       runIf: (condition: unknown) => testWith(condition ? modifiers : { ...modifiers, skip: true }),
-      todo: (name: string) => jest().test.todo(name),
+      todo: (name: string) => jestGlobals().test.todo(name),
       beforeEach: (body: AnyFunction) => void backgrounds.push({ block: enclosingBlocks().at(-1), body }),
     })
     for (const name of ['skip', 'only', 'concurrent', 'fails', 'failing']) {
-      Object.defineProperty(test, name, { get: () => testWith({ ...modifiers, [name.replace('failing', 'fails')]: true }) })
+      Object.defineProperty(test, name, {
+        get: () => testWith({ ...modifiers, [name.replace('failing', 'fails')]: true }),
+      })
     }
     return test as unknown as ScenarioTest<ScenarioContext<TTests>>
   }
@@ -61,8 +75,8 @@ export function scenarios<TTests extends AbstractTestsBase>(
 }
 
 function jestTestFor({ concurrent, skip, only, fails, tags = [] }: ScenarioOptions): JestTest {
-  const test = concurrent ? jest().test.concurrent : jest().test
-  if (skip || !isSelected([tags].flat())) return jest().test.skip
+  const test = concurrent ? jestGlobals().test.concurrent : jestGlobals().test
+  if (skip || !isSelected([tags].flat())) return jestGlobals().test.skip
   const focused = only ? test.only : test
   return fails ? focused.failing : focused
 }
@@ -93,7 +107,10 @@ async function runScenario<TTests extends AbstractTestsBase>(
     failures.push(error)
   }
   const failed = failures.length > 0
-  const { errors, postscript } = await run.finish(failed ? 'failed' : 'passed', failed ? messageOf(failures[0]) : undefined)
+  const { errors, postscript } = await run.finish(
+    failed ? 'failed' : 'passed',
+    failed ? messageOf(failures[0]) : undefined,
+  )
   failures.push(...errors)
   if (failures.length === 0) return
   const [first, ...others] = failures

@@ -1,10 +1,4 @@
-import {
-  appendToMessage,
-  closeShared,
-  ScenarioRun,
-  type AbstractTestsBase,
-  type ScenarioContext,
-} from '@thenwise/core'
+import { appendToMessage, closeShared, ScenarioRun, type AbstractTestsBase, type ScenarioContext } from '@thenwise/core'
 import { test as baseTest, type TestAPI, type TestContext, type TestOptions } from 'vitest'
 import { withScenarioBodies } from './wrapping.ts'
 

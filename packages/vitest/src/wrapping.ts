@@ -15,7 +15,10 @@ export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
     (declare: AnyFunction, adapt: (body: AnyFunction, declaredAt: Error) => AnyFunction) =>
     (name: unknown, ...rest: unknown[]): unknown => {
       const declaredAt = new Error()
-      return declare(name, ...rest.map((value) => (typeof value === 'function' ? adapt(value as AnyFunction, declaredAt) : value)))
+      return declare(
+        name,
+        ...rest.map((value) => (typeof value === 'function' ? adapt(value as AnyFunction, declaredAt) : value)),
+      )
     }
   const member = (key: PropertyKey, values: unknown[]): unknown =>
     Reflect.apply(Reflect.get(test, key) as AnyFunction, test, values)
