@@ -26,6 +26,7 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
         createLogger('shop').info('a quiet line')
         expect(steps.configured).toBe(configuration)
         expect(tests.steps).toBe(steps)
+        expect(tests.scenario.deadline - Date.now()).toBeGreaterThan(10000)
       })
       test('returned chain', ({ steps }) => steps.given.nothing.then.eventuallyAssertThat(() => 1, 1))
       test.each([[1, 2]])('each %i', (a, b, { steps }) => steps.eventuallyAssertThat(() => a + 1, b))

@@ -31,8 +31,8 @@ interface Block {
 
 // Jest has no public way to read its timeout or the enclosing `describe`. Both have a fallback.
 const sandbox = globalThis as Record<symbol, unknown>
-const circus = (): { testTimeout?: number; currentDescribeBlock?: Block } =>
-  sandbox[Symbol.for('JEST_STATE_SYMBOL')] ?? {}
+const stateKey = Object.getOwnPropertySymbols(globalThis).find((key) => key.description === 'JEST_STATE_SYMBOL')
+const circus = (): { testTimeout?: number; currentDescribeBlock?: Block } => (stateKey && sandbox[stateKey]) ?? {}
 
 /** The names of the `describe` blocks around the test that is being declared. */
 export function enclosingBlocks(): Block[] {

@@ -1,0 +1,25 @@
+import type { MessageMetadata } from './message.ts'
+
+/** A broker's side of a handler, in bytes. Handlers and plans both publish and consume through this. */
+export interface Transport {
+  /** The queue, exchange or topic, as failures and reports call it. */
+  readonly name: string
+  /**
+   * Hands a message to the client, keeping the order of calls. A `null` body is a tombstone.
+   * Gives a promise only when the caller must wait before the next one.
+   */
+  send(body: Uint8Array | null, metadata: MessageMetadata): void | Promise<void>
+  /** Resolves when the broker has taken all that was sent. Rejects with its reason if it refused any. */
+  flush(): Promise<void>
+  /** Resolves when the consumer is ready. Called at most once. */
+  consume(receiver: Receiver): Promise<void>
+  /** Stops consuming and removes what was created for this transport. */
+  close(): Promise<void>
+}
+
+export interface Receiver {
+  /** Called as soon as the client hands a message over. It never throws. */
+  receive(body: Uint8Array | null, metadata: MessageMetadata): void
+  /** The consumer has died, so later messages would be missed. */
+  fail(reason: Error): void
+}
