@@ -11,4 +11,5 @@ export {
   type WaitOptions,
 } from '@thenwise/core'
 export { registerSecret } from '@thenwise/support'
+export * from './assertions.ts'
 export * from './matchers.ts'

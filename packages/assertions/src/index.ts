@@ -1,0 +1,17 @@
+export {
+  hermeticByExpectedOutputCount,
+  hermeticByExpectedOutputCountInRange,
+  hermeticByInputOutputPercentage,
+  hermeticByInputOutputPercentageInRange,
+  type MidpointRounding,
+} from './counts.ts'
+export * from './delay-by-average.ts'
+export { delayByChunks, type Chunking, type DelayByChunksOptions } from './delay-by-chunks.ts'
+export * from './exactly-once.ts'
+export type { Timed } from './items.ts'
+export * from './latency-percentiles.ts'
+export * from './matchers.ts'
+export * from './order-per-key.ts'
+export type { KeyOf, TrafficKey } from './pairing.ts'
+export type { AssertionResult } from './result.ts'
+export { onTrafficResult, trafficResultOf, type Traffic } from './traffic.ts'

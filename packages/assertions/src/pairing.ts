@@ -1,0 +1,112 @@
+import { show } from '@thenwise/support'
+import { itemsOf, reasonOf, requireInput, type Role, type TrafficSide } from './items.ts'
+import { checkFunction, checkOptions } from './options.ts'
+import { Unjudgeable } from './result.ts'
+import { listed } from './wording.ts'
+
+/** What identifies an item. `1` and `'1'` differ. */
+export type TrafficKey = string | number | bigint
+
+/** Extracts an item's key. No key, or an error, makes the assertion `broken`. */
+export type KeyOf<T> = (item: T) => TrafficKey | null | undefined
+
+/** A side whose items are paired by key. */
+export interface KeyedSide<T> extends TrafficSide<T> {
+  /** Gives the same key for an input and its output. No two inputs share one. */
+  readonly key: KeyOf<T>
+}
+
+/** Both sides of a keyed assertion. */
+export interface KeyedTraffic<TIn, TOut> {
+  /** What went in. */
+  readonly input: KeyedSide<TIn>
+  /** What came out. */
+  readonly output: KeyedSide<TOut>
+}
+
+export const NONE = -1
+
+export interface Pairing<TIn, TOut> {
+  readonly inputs: readonly TIn[]
+  readonly outputs: readonly TOut[]
+  /** By input. */
+  readonly keys: readonly TrafficKey[]
+  /** By input: the index of its first output, or `NONE`. */
+  readonly firstOutput: Int32Array
+  /** By input: how many outputs have its key. */
+  readonly copies: Uint32Array
+  readonly lost: readonly TrafficKey[]
+  readonly unexpected: readonly TrafficKey[]
+}
+
+export function checkKeyedSides<TIn, TOut>(traffic: KeyedTraffic<TIn, TOut>, ...moreOfInput: string[]): void {
+  checkOptions('input', traffic.input, ['items', 'key', ...moreOfInput])
+  checkOptions('output', traffic.output, ['items', 'key'])
+  checkFunction('input.key', traffic.input.key)
+  checkFunction('output.key', traffic.output.key)
+}
+
+export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pairing<TIn, TOut> {
+  const inputs = itemsOf('input', input)
+  const outputs = itemsOf('output', output)
+  requireInput(inputs.length)
+  const keys = Array.from(inputs, (item, index) => readKey('key', 'input', input.key, item, index))
+  const inputOf = indexKeys(keys)
+  const firstOutput = new Int32Array(keys.length).fill(NONE)
+  const copies = new Uint32Array(keys.length)
+  const unexpected = new Set<TrafficKey>()
+  let next = 0
+  for (let index = 0; index < outputs.length; index++) {
+    const key = readKey('key', 'output', output.key, outputs[index]!, index)
+    // Most traffic keeps its order, and then needs no look-up.
+    const source: number | undefined = keys[next] === key ? next : inputOf.get(key)
+    if (source === undefined) {
+      unexpected.add(key)
+      continue
+    }
+    if (copies[source]!++ === 0) firstOutput[source] = index
+    next = source + 1
+  }
+  const lost = keys.filter((_, index) => copies[index] === 0)
+  return { inputs, outputs, keys, firstOutput, copies, lost, unexpected: [...unexpected] }
+}
+
+function indexKeys(keys: readonly TrafficKey[]): Map<TrafficKey, number> {
+  const inputOf = new Map<TrafficKey, number>()
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index]!
+    if (inputOf.set(key, index).size > index) continue
+    throw new Unjudgeable(
+      `Input items ${keys.indexOf(key) + 1} and ${index + 1} have the same key, ${showKey(key)}, ` +
+        'so their outputs cannot be told apart. Use a key that is unique to each item.',
+    )
+  }
+  return inputOf
+}
+
+export function readKey<T>(kind: string, role: Role, keyOf: KeyOf<T>, item: T, index: number): TrafficKey {
+  let key: unknown
+  try {
+    key = keyOf(item)
+  } catch (error) {
+    throw new Unjudgeable(`The ${kind} of ${role} item ${index + 1} could not be read: ${reasonOf(error)}`)
+  }
+  if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return key as TrafficKey
+  throw new Unjudgeable(
+    `The ${kind} of ${role} item ${index + 1} is ${show(key, 60)}, not a string or a number. The item: ${show(item)}`,
+  )
+}
+
+export function showKey(key: TrafficKey): string {
+  return show(key, 60)
+}
+
+/** The line of a message about some keys, if there are any. */
+export function keyLines(label: string, keys: readonly TrafficKey[]): string[] {
+  return keys.length === 0 ? [] : [`${label}: ${listed(keys, keys.length, showKey)}.`]
+}
+
+/** Names unexpected keys too, since beside losses they show two key functions that disagree. */
+export function lossLines({ lost, unexpected }: Pairing<unknown, unknown>): string[] {
+  return lost.length === 0 ? [] : [...keyLines('Lost', lost), ...keyLines('Unexpected', unexpected)]
+}
