@@ -1,6 +1,6 @@
 import { BaseConfiguration, type IniParser } from '@thenwise/config'
-import { HTTP_TOKEN, parseHttpUrl, resolveUrl, type ClientTls, type HttpAuth } from '@thenwise/http'
-import { messageOf, readBytes, readText } from '@thenwise/support'
+import { HTTP_TOKEN, parseHttpUrl, resolveUrl, SectionSettings, TLS_KEYS, type HttpAuth } from '@thenwise/http'
+import { messageOf } from '@thenwise/support'
 import type { RestSessionOptions } from './rest-session.ts'
 
 const SECTION = 'rest'
@@ -8,8 +8,7 @@ const SECTION = 'rest'
 // prettier-ignore
 const KEYS = [
   'base_url', 'headers', 'basic_username', 'basic_password', 'bearer_token', 'cookies', 'timeout_ms',
-  'follow_redirects', 'max_redirects', 'max_response_bytes', 'ca_file', 'cert_file', 'key_file', 'pfx_file',
-  'passphrase', 'verify_tls', 'proxy', 'no_proxy',
+  'follow_redirects', 'max_redirects', 'max_response_bytes', ...TLS_KEYS, 'proxy', 'no_proxy',
 ]
 
 /** The `[rest]` section: where the service is, and how to talk to it. */
@@ -36,49 +35,25 @@ export class RestConfiguration extends BaseConfiguration {
   get restSessionOptions(): RestSessionOptions {
     const ini = this.optional
     ini.refuseMisspelt(SECTION, KEYS)
+    const settings = new SectionSettings(ini, SECTION)
     return {
       baseUrl: this.baseUrl,
-      headers: readHeaders(ini),
-      auth: readAuth(ini),
-      cookies: flag(ini, 'cookies'),
-      timeoutMs: amount(ini, 'timeout_ms'),
-      followRedirects: flag(ini, 'follow_redirects'),
-      maxRedirects: amount(ini, 'max_redirects'),
-      maxResponseBytes: amount(ini, 'max_response_bytes'),
-      tls: readTls(ini),
-      proxy: text(ini, 'proxy'),
-      noProxy: text(ini, 'no_proxy'),
+      headers: readHeaders(ini, settings),
+      auth: readAuth(ini, settings),
+      cookies: settings.flag('cookies'),
+      timeoutMs: settings.amount('timeout_ms'),
+      followRedirects: settings.flag('follow_redirects'),
+      maxRedirects: settings.amount('max_redirects'),
+      maxResponseBytes: settings.amount('max_response_bytes'),
+      tls: settings.tls(),
+      proxy: settings.text('proxy'),
+      noProxy: settings.text('no_proxy'),
     }
   }
 }
 
-// An empty value counts as not set, so that `${env:NAME??}` and an override can turn a setting off.
-function text(ini: IniParser, key: string): string | undefined {
-  return ini.get(SECTION, key, '') || undefined
-}
-
-function flag(ini: IniParser, key: string): boolean | undefined {
-  return text(ini, key) === undefined ? undefined : ini.getBoolean(SECTION, key)
-}
-
-function amount(ini: IniParser, key: string): number | undefined {
-  if (text(ini, key) === undefined) return undefined
-  const value = ini.getInt(SECTION, key)
-  if (value < 0) throw ini.invalid(SECTION, key, `must be 0 or more, but is ${value}.`)
-  return value
-}
-
-function file<T>(ini: IniParser, key: string, read: (path: string) => T): T | undefined {
-  if (text(ini, key) === undefined) return undefined
-  try {
-    return read(ini.getPath(SECTION, key))
-  } catch (error) {
-    throw ini.invalid(SECTION, key, `cannot be read: ${messageOf(error)}`)
-  }
-}
-
-function readHeaders(ini: IniParser): Record<string, string> {
-  const lines = text(ini, 'headers')?.split('\n') ?? []
+function readHeaders(ini: IniParser, settings: SectionSettings): Record<string, string> {
+  const lines = settings.text('headers')?.split('\n') ?? []
   const headers: Record<string, string> = {}
   for (const line of lines.filter((line) => line.trim() !== '')) {
     const colon = line.indexOf(':')
@@ -90,23 +65,12 @@ function readHeaders(ini: IniParser): Record<string, string> {
   return headers
 }
 
-function readAuth(ini: IniParser): HttpAuth | undefined {
-  const bearer = text(ini, 'bearer_token')
-  if (text(ini, 'basic_username') === undefined && text(ini, 'basic_password') === undefined) {
+function readAuth(ini: IniParser, settings: SectionSettings): HttpAuth | undefined {
+  const bearer = settings.text('bearer_token')
+  if (settings.text('basic_username') === undefined && settings.text('basic_password') === undefined) {
     return bearer === undefined ? undefined : { bearer }
   }
   if (bearer !== undefined)
     throw ini.invalid(SECTION, 'bearer_token', 'and basic authentication are both set. Keep one.')
   return { username: ini.get(SECTION, 'basic_username'), password: ini.get(SECTION, 'basic_password') }
-}
-
-function readTls(ini: IniParser): ClientTls {
-  return {
-    ca: file(ini, 'ca_file', readText),
-    cert: file(ini, 'cert_file', readText),
-    key: file(ini, 'key_file', readText),
-    pfx: file(ini, 'pfx_file', readBytes),
-    passphrase: text(ini, 'passphrase'),
-    verify: flag(ini, 'verify_tls'),
-  }
 }
