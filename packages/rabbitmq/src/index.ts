@@ -1,0 +1,5 @@
+export { RabbitMqAdmin, type DeclareOptions } from './admin.ts'
+export * from './client.ts'
+export type { RabbitMqConnectionOptions } from './connection.ts'
+export * from './rabbitmq-configuration.ts'
+export { ROUTE_OPTION_NAMES, type RouteOptions } from './route.ts'
