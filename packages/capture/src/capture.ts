@@ -38,6 +38,8 @@ export interface Capture<TBody = unknown, TMetadata = unknown> extends Iterable<
   readonly length: number
   /** Why the capture is incomplete: its source died, or it is full. Checks on it must then fail. */
   readonly failure: Error | undefined
+  /** What arrived and could not be decoded. While it has items, a check that needs to see everything fails. */
+  readonly rejects?: Capture | undefined
   /** One line about the item at this index. */
   summary(index: number): string | undefined
   /** Calls back after each new item and on failure. Returns what ends the subscription. */
@@ -51,6 +53,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   readonly to: string | undefined
   readonly items: CapturedItem<TBody, TMetadata>[] = []
   failure: Error | undefined
+  rejects: Capture | undefined
   readonly #summarize: CaptureOptions<TBody, TMetadata>['summarize']
   readonly #maxItems: number
   readonly #maxBytes: number
@@ -106,6 +109,11 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     const limit = `${count(this.#maxItems, 'item')} or ${formatBytes(this.#maxBytes)}`
     this.fail(new ThenwiseError(`The capture "${this.name}" is full: it holds at most ${limit}. Capture less.`))
   }
+}
+
+export function isCapture(value: unknown): value is Capture {
+  const { subscribe, items } = (value ?? {}) as Partial<Capture>
+  return typeof subscribe === 'function' && Array.isArray(items)
 }
 
 function sizeOf(body: unknown): number {

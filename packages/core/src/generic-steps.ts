@@ -1,5 +1,6 @@
+import type { Traffic } from '@thenwise/assertions'
 import type { BaseConfiguration } from '@thenwise/config'
-import { asMatcher, assertThat, type Expected } from '@thenwise/matchers'
+import { asMatcher, assertThat, type Expected, type Matcher } from '@thenwise/matchers'
 import {
   checkMilliseconds,
   checkOptionNames,
@@ -13,7 +14,9 @@ import type { Keyword } from './journal.ts'
 import { createLogger } from './logging.ts'
 import { scenarioOf, type ScenarioHandle } from './scenario.ts'
 import { thenOf } from './then.ts'
-import { keepTrying, timeoutOf, type RetryPolicy, type WaitOptions } from './waiting.ts'
+import { watchTraffic } from './traffic.ts'
+import { durationOf, keepTrying, type RetryPolicy, type WaitOptions } from './waiting.ts'
+import type { WatchOptions } from './watching.ts'
 
 const log = createLogger('steps')
 const configurations = new WeakMap<object, BaseConfiguration>()
@@ -24,7 +27,13 @@ export function bindConfiguration(steps: object, configuration: BaseConfiguratio
 
 /** The timeout of a waiting step of this steps object. */
 export function stepTimeout(steps: object, options: WaitOptions | undefined): number {
-  return timeoutOf(configurations.get(steps), options)
+  return durationOf('timeoutMs', options?.timeoutMs, configurations.get(steps))
+}
+
+/** Both durations of a step that watches traffic. */
+export function watchTimes(steps: object, options: WatchOptions): Required<WatchOptions> {
+  const watchMs = durationOf('watchMs', options.watchMs, configurations.get(steps))
+  return { timeoutMs: stepTimeout(steps, options), watchMs }
 }
 
 /** The base of all steps. Each step joins a chain, and the chain runs, in order, when it is awaited. */
@@ -166,6 +175,20 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
       const check = async (): Promise<void> => assertThat<T>(await supplier(), matcher)
       return keepTrying(scenarioOf(this), check, { timeoutMs: stepTimeout(this, options) })
     })
+  }
+
+  /** Waits until captured traffic satisfies an assertion such as `hasDelayByChunks`. It wakes on each arrival. */
+  theTraffic<TIn, TOut>(
+    traffic: Traffic<TIn, TOut>,
+    expected: Matcher<Traffic<NoInfer<TIn>, NoInfer<TOut>>>,
+    options: WatchOptions = {},
+  ): this {
+    checkOptionNames('theTraffic', traffic, ['input', 'output'])
+    checkOptionNames('theTraffic', options, ['timeoutMs', 'watchMs'])
+    const matcher = asMatcher<Traffic<TIn, TOut>>(expected)
+    return this.step(`the traffic: ${matcher.description}`, () =>
+      watchTraffic(scenarioOf(this), traffic, matcher, watchTimes(this, options)),
+    )
   }
 }
 

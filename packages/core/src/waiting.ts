@@ -16,7 +16,10 @@ import {
 } from '@thenwise/support'
 import type { Scenario } from './scenario.ts'
 
-const DEFAULT_TIMEOUT_MS = 10_000
+const DURATIONS = {
+  timeoutMs: { key: 'timeout_ms', fallback: 10_000 },
+  watchMs: { key: 'watch_ms', fallback: 250 },
+} as const
 // The attempt that starts at the deadline gets this long to answer.
 const LAST_ATTEMPT_MS = 500
 
@@ -40,15 +43,20 @@ export interface RetryPolicy extends WaitOptions {
   readonly retryIf?: (error: unknown) => boolean
 }
 
-/** The timeout of a waiting step: its own, else the configured one. */
-export function timeoutOf(configuration: BaseConfiguration | undefined, options: WaitOptions | undefined): number {
-  if (options?.timeoutMs !== undefined) return checkMilliseconds('timeoutMs', options.timeoutMs)
-  if (!configuration) return DEFAULT_TIMEOUT_MS
+/** A duration of a waiting step: its own option, else the setting under `[thenwise]`, else the default. */
+export function durationOf(
+  option: keyof typeof DURATIONS,
+  own: number | undefined,
+  configuration: BaseConfiguration | undefined,
+): number {
+  if (own !== undefined) return checkMilliseconds(option, own)
+  const { key, fallback } = DURATIONS[option]
+  if (!configuration) return fallback
   const settings = configuration.optional
-  settings.refuseMisspelt('thenwise', ['timeout_ms'])
-  const timeoutMs = settings.getInt('thenwise', 'timeout_ms', DEFAULT_TIMEOUT_MS)
-  if (timeoutMs < 0) throw settings.invalid('thenwise', 'timeout_ms', 'must be 0 or more.')
-  return timeoutMs
+  settings.refuseMisspelt('thenwise', [key])
+  const ms = settings.getInt('thenwise', key, fallback)
+  if (ms < 0) throw settings.invalid('thenwise', key, 'must be 0 or more.')
+  return ms
 }
 
 /** The end of a wait: its timeout, or shortly before the test's own if that comes first. */

@@ -1,6 +1,7 @@
 import { AbstractTestsBase, BaseConfiguration, GenericSteps, is } from 'thenwise'
 import { scenarios } from 'thenwise/vitest'
 import { describe, expect, onTestFinished, vi } from 'vitest'
+import { failureOf } from '../../../test-support/failures.ts'
 
 class NoteSteps extends GenericSteps {
   #notes = []
@@ -27,11 +28,6 @@ class NoteTests extends AbstractTestsBase {
 }
 
 const test = scenarios(NoteTests)
-const failureOf = (chain) =>
-  chain.then(
-    () => expect.unreachable('it passed'),
-    (error) => error,
-  )
 const outline = (steps) => steps.map((step) => [step.keyword, step.name, step.status, ...outline(step.steps)])
 
 describe('a chain', () => {

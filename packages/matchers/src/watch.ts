@@ -8,6 +8,8 @@ export interface Watch<T> {
   (items: readonly T[]): boolean | Promise<boolean>
   /** Whether no later item can change the last answer, be it true or false. */
   readonly final: boolean
+  /** Whether each call reads the whole list again. */
+  readonly rescans: boolean
 }
 
 /** Judges a list that only grows. Collection matchers see each item once; others see the whole list each time. */
@@ -35,5 +37,6 @@ export function watch<T>(expected: Expected<readonly T[]>): Watch<T> {
     return (running = current)
   }
   check.final = false as boolean
+  check.rescans = !scan
   return check
 }

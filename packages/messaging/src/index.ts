@@ -1,2 +1,6 @@
+export * from './codecs.ts'
+export * from './handler.ts'
 export * from './message.ts'
+export * from './messaging-steps.ts'
+export * from './pacing.ts'
 export * from './transport.ts'

@@ -1,4 +1,4 @@
-import { COMPARED_AS } from '@thenwise/matchers'
+import { adapted, COMPARED_AS, type Expected, type Matcher } from '@thenwise/matchers'
 import { checkOptionNames } from '@thenwise/support'
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
@@ -46,6 +46,11 @@ export class Message<V = unknown> {
     }
     return compared
   }
+}
+
+/** Matches a message by its content alone. */
+export function hasContent<V>(expected: Expected<NoInfer<V>>): Matcher<Message<V>> {
+  return adapted<Message<V>, V>('content', (message) => message.content, expected)
 }
 
 function pick(source: object | undefined, wanted: object): object {

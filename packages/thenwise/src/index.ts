@@ -9,6 +9,7 @@ export {
   type ScenarioContext,
   type ScenarioHandle,
   type WaitOptions,
+  type WatchOptions,
 } from '@thenwise/core'
 export { registerSecret } from '@thenwise/support'
 export * from './assertions.ts'

@@ -1,0 +1,42 @@
+import { onTrafficResult, trafficResultOf, type Traffic } from '@thenwise/assertions'
+import { isCapture } from '@thenwise/capture'
+import { assertThat, type Matcher } from '@thenwise/matchers'
+import { currentScenario } from './context.ts'
+import type { StepRecord } from './journal.ts'
+import type { Scenario } from './scenario.ts'
+import { watchCaptures, type Look, type WatchOptions } from './watching.ts'
+
+export function watchTraffic<TIn, TOut>(
+  scenario: Scenario,
+  given: Traffic<TIn, TOut>,
+  matcher: Matcher<Traffic<TIn, TOut>>,
+  times: Required<WatchOptions>,
+): Promise<void> {
+  const traffic = { ...(given.input && { input: rereadable(given.input) }), output: rereadable(given.output) }
+  const captures = [traffic.input, traffic.output].filter((side) => isCapture(side))
+  for (const capture of captures) scenario.track(capture)
+  const look = async (): Promise<Look> => {
+    const verdict = await matcher.evaluate(traffic)
+    // With no input yet there is nothing to judge, but a captured input can still arrive.
+    const awaitsInput = isCapture(traffic.input) && traffic.input.length === 0 && !verdict.matched
+    const final = captures.length === 0 || (!awaitsInput && trafficResultOf(verdict)?.final === true)
+    return { matched: verdict.matched, final }
+  }
+  return watchCaptures(scenario, { captures, rescans: true, look, explain: () => assertThat(traffic, matcher) }, times)
+}
+
+function rereadable<T>(items: Iterable<T>): Iterable<T> {
+  return typeof (items as Partial<Iterator<T>> | undefined)?.next === 'function' ? [...items] : items
+}
+
+// Where in the journal each step keeps the latest delays of each of its matchers.
+const plotted = new WeakMap<StepRecord, Map<string, number>>()
+
+onTrafficResult((name, { delays }) => {
+  const scenario = currentScenario()
+  const step = scenario?.queue.owner
+  if (!step || !delays) return
+  const places = plotted.get(step) ?? new Map<string, number>()
+  plotted.set(step, places.set(name, places.get(name) ?? scenario.journal.delays.length))
+  scenario.journal.delays[places.get(name)!] = { name, ...delays }
+})
