@@ -71,7 +71,9 @@ export async function watchList<T>(
 ): Promise<void> {
   if (!times.watchIsExplicit && (await watch<T>(matcher)([]))) {
     const fix = 'Say how long to watch, as in { watchMs: 500 }.'
-    throw new ThenwiseError(`"${matcher.description}" holds before anything has arrived, so it checks an absence. ${fix}`)
+    throw new ThenwiseError(
+      `"${matcher.description}" holds before anything has arrived, so it checks an absence. ${fix}`,
+    )
   }
   const check = watch<T>(matcher)
   const look = async (): Promise<Look> => ({ matched: await check(list()), final: check.final })

@@ -63,7 +63,9 @@ export class MessageHandler<K = unknown, V = string> {
       summarize: ({ body, metadata }) => `${show(asBuffer(body).toString('utf8', 0, 2000), 100)}: ${metadata.error}`,
     })
     // Until then the capture is empty whatever the system does, and no check may take that for silence.
-    this.#received.failure = new ThenwiseError(`Nothing is consuming ${name}. Add the step consuming() before this one.`)
+    this.#received.failure = new ThenwiseError(
+      `Nothing is consuming ${name}. Add the step consuming() before this one.`,
+    )
   }
 
   /** What was published, stamped just before it went to the client. */
@@ -146,7 +148,8 @@ export class MessageHandler<K = unknown, V = string> {
   }
 
   #send(outgoing: Message<V> | V): void | Promise<void> {
-    const { content, metadata } = outgoing instanceof Message ? (outgoing as Message<V>) : { content: outgoing, metadata: {} }
+    const { content, metadata } =
+      outgoing instanceof Message ? (outgoing as Message<V>) : { content: outgoing, metadata: {} }
     const body = content === null ? null : toBytes(this.#codec.publishingBy(content))
     this.#published.append(content, metadata, now(), body?.byteLength ?? 0)
     if (this.#published.failure) throw this.#published.failure
@@ -173,7 +176,8 @@ export class MessageHandler<K = unknown, V = string> {
     } catch (error) {
       this.#undecodable.append(body, { ...metadata, error: messageOf(error) }, timestamp)
       const { length } = this.#undecodable
-      if (length <= WARNINGS_PER_HANDLER) log.warn(`Undecodable on ${this.name}: ${this.#undecodable.summary(length - 1)}`)
+      if (length <= WARNINGS_PER_HANDLER)
+        log.warn(`Undecodable on ${this.name}: ${this.#undecodable.summary(length - 1)}`)
       return
     }
     this.#received.append(content, metadata, timestamp, body.byteLength)
@@ -181,9 +185,19 @@ export class MessageHandler<K = unknown, V = string> {
 }
 
 /** Opens a handler that the test closes afterwards, also if the test ends while it is opening. */
-export async function openHandler<T extends { close(): Promise<void> }>(tests: object, open: () => Promise<T>): Promise<T> {
+export async function openHandler<T extends { close(): Promise<void> }>(
+  tests: object,
+  open: () => Promise<T>,
+): Promise<T> {
   const opening = open()
-  scenarioOf(tests).onTeardown(() => opening.then((handler) => handler.close(), () => {}), 'a message handler')
+  scenarioOf(tests).onTeardown(
+    () =>
+      opening.then(
+        (handler) => handler.close(),
+        () => {},
+      ),
+    'a message handler',
+  )
   return opening
 }
 

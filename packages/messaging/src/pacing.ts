@@ -62,7 +62,7 @@ function* staged(stages: StagedPace['stages']): Generator<number, never> {
 }
 
 function* rising({ fromPerSecond, toPerSecond, increase = 1, everyMs = 1000 }: RisingPace): Generator<number, never> {
-  for (let due = 0; ; ) {
+  for (let due = 0; ;) {
     yield due
     const steps = Math.floor(due / everyMs + 1e-9)
     due += 1000 / Math.min(toPerSecond, fromPerSecond + increase * steps)
