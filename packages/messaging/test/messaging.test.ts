@@ -90,7 +90,7 @@ describe('a waiting check', () => {
     const error = await failureOf(
       steps.publishing(['a']).theReceivedMessages(hasSize(1), { timeoutMs: 50, watchMs: 5000 }),
     )
-    expect(error.message).toContain('Gave up')
+    expect(error.message).toContain('had size 2')
   })
 
   test('on traffic fails at once when it is too late, and keeps the delays for a plot', async ({ steps, tests }) => {
