@@ -5,6 +5,7 @@ export default defineConfig({
   resolve: { alias: sourceAliases },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
+    globalSetup: ['test-support/global-setup.ts'],
     testTimeout: 30_000,
     hookTimeout: 60_000,
   },

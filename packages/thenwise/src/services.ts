@@ -1,1 +1,14 @@
-export {}
+export { missingPrerequisite, provideBrokers, startKafka, startRabbitMq, startRedis } from '@thenwise/services'
+export type {
+  BrokerRequest,
+  KafkaRequest,
+  KafkaService,
+  KafkaServiceOptions,
+  ProvideBrokersOptions,
+  RabbitMqService,
+  RabbitMqServiceOptions,
+  Service,
+  ServiceName,
+  ServiceOptions,
+  ServiceTls,
+} from '@thenwise/services'
