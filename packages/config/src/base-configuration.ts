@@ -1,3 +1,4 @@
+import { adoptingInstance } from '@thenwise/support'
 import { type ConfigurationType, discover } from './discovery.ts'
 import { readSettings } from './ini-file.ts'
 import { IniParser } from './ini-parser.ts'
@@ -24,6 +25,7 @@ export class BaseConfiguration {
   /** A path wins over discovery. A relative one starts at the project root. */
   constructor(path?: string | URL) {
     this.#path = path
+    return adoptingInstance<this>() ?? this
   }
 
   /** The settings. With no file, a read is an error that lists the paths tried, unless overrides supply it. */

@@ -2,6 +2,7 @@ import type { Traffic } from '@thenwise/assertions'
 import type { BaseConfiguration } from '@thenwise/config'
 import { asMatcher, assertThat, type Expected, type Matcher } from '@thenwise/matchers'
 import {
+  adoptingInstance,
   checkMilliseconds,
   checkOptionNames,
   formatDuration,
@@ -41,6 +42,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   /** A tests class supplies the configuration; pass one only when you make steps by hand. */
   constructor(configuration?: TConfiguration) {
     if (configuration) bindConfiguration(this, configuration)
+    return adoptingInstance<this>() ?? this
   }
 
   /** Begins a precondition. */

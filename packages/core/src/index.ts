@@ -1,3 +1,4 @@
+export { combine } from './combine.ts'
 export { currentScenario } from './context.ts'
 export { appendToMessage, StepError } from './failure.ts'
 export { GenericSteps, stepTimeout, watchTimes } from './generic-steps.ts'

@@ -30,6 +30,8 @@ export class Scenario implements ScenarioHandle {
   /** When waiting checks give up, so that their mismatch comes before the runner's timeout. */
   deadline = Infinity
   ended = false
+  /** While the teardowns of combined classes run, the resources stay open. */
+  teardownsInProgress = 0
   #controller: AbortController | undefined
 
   constructor(title: Pick<Journal, 'name' | 'suite' | 'file'> = { name: 'steps', suite: [], file: '' }) {

@@ -1,5 +1,5 @@
 import type { BaseConfiguration } from '@thenwise/config'
-import { ThenwiseError } from '@thenwise/support'
+import { adoptingInstance, ThenwiseError } from '@thenwise/support'
 import { bindConfiguration, type GenericSteps } from './generic-steps.ts'
 import { bindScenario, scenarioOf, type ScenarioHandle } from './scenario.ts'
 
@@ -14,6 +14,10 @@ export abstract class AbstractTestsBase<
   abstract readonly stepsType: new () => TSteps
   /** What the steps see as `configured`. */
   abstract readonly configuration: TConfiguration
+
+  constructor() {
+    return adoptingInstance<this>() ?? this
+  }
 
   /** This test's steps. */
   get steps(): TSteps {
@@ -31,7 +35,8 @@ export abstract class AbstractTestsBase<
 
   /** Runs after the test, also after a failed set-up, and closes what `scenario.onTeardown` was given. */
   async teardown(): Promise<void> {
-    await scenarioOf(this).cleanups.run()
+    const scenario = scenarioOf(this)
+    if (scenario.teardownsInProgress === 0) await scenario.cleanups.run()
   }
 }
 

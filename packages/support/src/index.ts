@@ -1,3 +1,4 @@
+export * from './adoption.ts'
 export * from './cleanups.ts'
 export * from './clock.ts'
 export * from './errors.ts'

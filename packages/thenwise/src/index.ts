@@ -2,6 +2,7 @@ export type { Capture, CapturedItem } from '@thenwise/capture'
 export { BaseConfiguration, type IniParser } from '@thenwise/config'
 export {
   AbstractTestsBase,
+  combine,
   createLogger,
   GenericSteps,
   type Logger,
