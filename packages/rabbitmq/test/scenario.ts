@@ -21,11 +21,20 @@ export function testsFor(uri: string, lines = '', files: Record<string, string> 
 }
 
 type Tests = ReturnType<typeof testsFor>
-type Body = (steps: RabbitMqSteps<string, string>, tests: InstanceType<Tests>, run: ScenarioRun<InstanceType<Tests>>) => unknown
+type Body = (
+  steps: RabbitMqSteps<string, string>,
+  tests: InstanceType<Tests>,
+  run: ScenarioRun<InstanceType<Tests>>,
+) => unknown
 
 /** Runs a scenario and its teardown, as a host does. */
 export async function scenario(broker: string | Tests, body: Body) {
-  const run = new ScenarioRun(typeof broker === 'string' ? testsFor(broker) : broker, { name: 'rabbitmq', suite: [], file: '', timeoutMs: 0 })
+  const run = new ScenarioRun(typeof broker === 'string' ? testsFor(broker) : broker, {
+    name: 'rabbitmq',
+    suite: [],
+    file: '',
+    timeoutMs: 0,
+  })
   try {
     await run.runBody(() => body(run.context.steps, run.context.tests, run), new Error())
   } catch (error) {

@@ -11,7 +11,12 @@ class OwnConfiguration extends RabbitMqConfiguration {
   readonly queue = 'orders'
 }
 
-class KeyedTests extends RabbitMqTests<number, string, RabbitMqSteps<number, string, OwnConfiguration>, OwnConfiguration> {
+class KeyedTests extends RabbitMqTests<
+  number,
+  string,
+  RabbitMqSteps<number, string, OwnConfiguration>,
+  OwnConfiguration
+> {
   readonly stepsType = RabbitMqSteps
   readonly configuration = new OwnConfiguration()
 }
@@ -23,7 +28,10 @@ export async function scenario(tests: DefaultTests | KeyedTests, plain: DefaultT
     consumingBy: (bytes) => bytes.toString(),
     publishingBy: (text) => Buffer.from(text),
   })
-  await plain.steps.given.aQueueHandler(orders).when.publishing([new Message('hello')]).and.consuming()
+  await plain.steps.given
+    .aQueueHandler(orders)
+    .when.publishing([new Message('hello')])
+    .and.consuming()
     .then.theReceivedMessages(yieldsItem(is(new Message('hello'))))
   await tests.admin.purgeQueue('orders')
 
