@@ -25,17 +25,22 @@ export function itemsOf<T>(role: Role, { items }: TrafficSide<T>): readonly T[] 
   if (typeof items !== 'object' || items === null || !(Symbol.iterator in items)) {
     refuse(`${role}.items`, 'a capture, an array or another iterable', items)
   }
-  if (isCapture(items)) {
-    if (items.failure) throw new Unjudgeable(`The ${role} "${items.name}" is incomplete: ${reasonOf(items.failure)}`)
-    return items.items as readonly T[]
-  }
-  if (!('next' in items)) return Array.from(items)
+  requireComplete(role, items)
+  if (isCapture(items)) return items.items as readonly T[]
+  const iterator: object = items[Symbol.iterator]()
+  if (iterator !== items) return Array.from({ [Symbol.iterator]: () => iterator as Iterator<T> })
   if (!drained.has(items)) drained.set(items, Array.from(items))
   return drained.get(items) as readonly T[]
 }
 
-function isCapture(items: object): items is Capture {
-  return 'subscribe' in items && 'items' in items && Array.isArray(items.items)
+function isCapture(items: unknown): items is Capture {
+  const candidate = items as Partial<Capture> | null | undefined
+  return typeof candidate?.subscribe === 'function' && Array.isArray(candidate.items)
+}
+
+export function requireComplete(role: Role, items: unknown): void {
+  if (!isCapture(items) || !items.failure) return
+  throw new Unjudgeable(`The ${role} "${items.name}" is incomplete: ${reasonOf(items.failure)}`)
 }
 
 export function requireInput(inputCount: number): void {

@@ -1,6 +1,7 @@
 import type { Matcher, Verdict } from '@thenwise/matchers'
+import { requireComplete } from './items.ts'
 import { checkOptions } from './options.ts'
-import type { AssertionResult } from './result.ts'
+import { judging, type AssertionResult } from './result.ts'
 
 /** What went into a system and what came out. */
 export interface Traffic<TIn = unknown, TOut = unknown> {
@@ -38,7 +39,11 @@ export function trafficMatcher<TIn, TOut>(
     description,
     evaluate(traffic) {
       checkOptions('The traffic', traffic, ['input', 'output'])
-      const result = judge(traffic.input ?? [], traffic.output)
+      const result = judging(() => {
+        // Also for the output counts, which do not read the input: silence after a failed publish proves nothing.
+        requireComplete('input', traffic.input)
+        return judge(traffic.input ?? [], traffic.output)
+      })
       shared[SINK]?.(description, result)
       const verdict: Verdict =
         result.status === 'passed'
