@@ -44,3 +44,29 @@ export function nameWorst(delays: Float64Array, boundMs: number, name: Namer): s
   }
   return listed(worst, countAbove(delays, boundMs), (index) => `${name(index)} took ${ms(delays[index]!)}`)
 }
+
+/** The delay that would be at this rank, from 1, if they were sorted. Quickselect on a copy. */
+export function valueAtRank(delays: Float64Array, rank: number): number {
+  const values = delays.slice()
+  const target = rank - 1
+  let low = 0
+  let high = values.length - 1
+  while (low < high) {
+    // A random pivot keeps every order of delays linear on average. The result does not depend on it.
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))]!
+    let left = low
+    let right = high
+    while (left <= right) {
+      while (values[left]! < pivot) left++
+      while (values[right]! > pivot) right--
+      if (left > right) break
+      const moved = values[left]!
+      values[left++] = values[right]!
+      values[right--] = moved
+    }
+    if (target <= right) high = right
+    else if (target >= left) low = left
+    else break
+  }
+  return values[target]!
+}

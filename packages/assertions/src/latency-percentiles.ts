@@ -1,9 +1,10 @@
 import { checkMilliseconds, isPlainObject, show, ThenwiseError } from '@thenwise/support'
 import { DELAY_OPTIONS } from './delay-by-chunks.ts'
-import { clampNegatives, countAbove, nameWorst } from './delays.ts'
+import { clampNegatives, countAbove, nameWorst, valueAtRank } from './delays.ts'
 import { timestampAt, type Timed } from './items.ts'
+import { NONE } from './key-index.ts'
 import { checkOptions, negativeBufferOf, refuse, type ClockTolerance } from './options.ts'
-import { checkKeyedSides, lossLines, NONE, pair, showKey, type KeyedTraffic } from './pairing.ts'
+import { checkKeyedSides, lossLines, pair, showKey, type KeyedTraffic } from './pairing.ts'
 import { failed, judging, passed, type AssertionResult } from './result.ts'
 import { ms, share } from './wording.ts'
 
@@ -51,18 +52,21 @@ export function latencyPercentiles<TIn extends Timed, TOut extends Timed>(
     // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.
     const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((keys.length * percent) / 100).toPrecision(15)))
     const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > keys.length - rankOf(limit))
-    const sorted = lost.length === 0 ? delaysMs.toSorted() : undefined
+    const measured =
+      lost.length === 0
+        ? Object.fromEntries(limits.map((limit) => [limit.name, valueAtRank(delaysMs, rankOf(limit))]))
+        : undefined
     const lines = [`${share(delaysMs.length, keys.length, 'item')} arrived.`]
-    for (const limit of sorted ? limits : exceeded) {
-      const value = sorted ? ` ${ms(sorted[rankOf(limit) - 1]!)},` : ''
+    for (const limit of measured ? limits : exceeded) {
+      const value = measured ? ` ${ms(measured[limit.name]!)},` : ''
       lines.push(`${limit.name} was${value} ${exceeded.includes(limit) ? 'over' : 'within'} ${ms(limit.boundMs)}.`)
     }
     if (exceeded[0]) lines.push(`Slowest: ${nameWorst(delaysMs, exceeded[0].boundMs, name)}.`)
     const message = [...lines, ...lossLines(pairing)].join('\n')
     return {
-      ...(sorted && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
+      ...(measured && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
       delays: { delaysMs, boundMs: limits.at(-1)!.boundMs },
-      ...(sorted && { percentilesMs: Object.fromEntries(limits.map((at) => [at.name, sorted[rankOf(at) - 1]!])) }),
+      ...(measured && { percentilesMs: measured }),
     }
   })
 }

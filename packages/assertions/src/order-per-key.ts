@@ -1,8 +1,8 @@
+import { NONE } from './key-index.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import {
   checkKeyedSides,
   lossLines,
-  NONE,
   pair,
   readKey,
   showKey,

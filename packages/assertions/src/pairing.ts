@@ -1,5 +1,6 @@
 import { show } from '@thenwise/support'
 import { itemsOf, reasonOf, requireInput, type Role, type TrafficSide } from './items.ts'
+import { KeyIndex, NONE } from './key-index.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import { Unjudgeable } from './result.ts'
 import { listed } from './wording.ts'
@@ -23,8 +24,6 @@ export interface KeyedTraffic<TIn, TOut> {
   /** What came out. */
   readonly output: KeyedSide<TOut>
 }
-
-export const NONE = -1
 
 export interface Pairing<TIn, TOut> {
   readonly inputs: readonly TIn[]
@@ -50,7 +49,9 @@ export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pai
   const inputs = itemsOf('input', input)
   const outputs = itemsOf('output', output)
   requireInput(inputs.length)
-  const keys = Array.from(inputs, (item, index) => readKey('key', 'input', input.key, item, index))
+  const keys = new Array<TrafficKey>(inputs.length)
+  for (let index = 0; index < keys.length; index++)
+    keys[index] = readKey('key', 'input', input.key, inputs[index]!, index)
   const inputOf = indexKeys(keys)
   const firstOutput = new Int32Array(keys.length).fill(NONE)
   const copies = new Uint32Array(keys.length)
@@ -59,8 +60,8 @@ export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pai
   for (let index = 0; index < outputs.length; index++) {
     const key = readKey('key', 'output', output.key, outputs[index]!, index)
     // Most traffic keeps its order, and then needs no look-up.
-    const source: number | undefined = keys[next] === key ? next : inputOf.get(key)
-    if (source === undefined) {
+    const source: number = keys[next] === key ? next : inputOf.positionOf(key)
+    if (source === NONE) {
       unexpected.add(key)
       continue
     }
@@ -71,13 +72,13 @@ export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pai
   return { inputs, outputs, keys, firstOutput, copies, lost, unexpected: [...unexpected] }
 }
 
-function indexKeys(keys: readonly TrafficKey[]): Map<TrafficKey, number> {
-  const inputOf = new Map<TrafficKey, number>()
+function indexKeys(keys: readonly TrafficKey[]): KeyIndex {
+  const inputOf = new KeyIndex(keys)
   for (let index = 0; index < keys.length; index++) {
-    const key = keys[index]!
-    if (inputOf.set(key, index).size > index) continue
+    const earlier = inputOf.add(index)
+    if (earlier === NONE) continue
     throw new Unjudgeable(
-      `Input items ${keys.indexOf(key) + 1} and ${index + 1} have the same key, ${showKey(key)}, ` +
+      `Input items ${earlier + 1} and ${index + 1} have the same key, ${showKey(keys[index]!)}, ` +
         'so their outputs cannot be told apart. Use a key that is unique to each item.',
     )
   }
