@@ -1,1 +1,2 @@
-export {}
+export { KafkaConfiguration, KafkaSteps, KafkaTests } from '@thenwise/kafka'
+export type { KafkaConnection, TopicHandler, TopicHandlerOptions } from '@thenwise/kafka'
