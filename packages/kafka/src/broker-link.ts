@@ -61,13 +61,17 @@ export class BrokerLink {
   #dial(onConnect: () => void): Socket {
     this.#life.signal.throwIfAborted()
     const target = parseAddress(this.#address)
-    const { verify = true, pfx, ...identity } = this.#connection.tls ?? {}
+    const { verify = true, ...identity } = this.#connection.tls ?? {}
     const servername = net.isIP(target.host) ? undefined : target.host
     this.#socket = this.#connection.tls
-      ? tls.connect({ ...target, ...identity, pfx: pfx && Buffer.from(pfx), servername, rejectUnauthorized: verify }, onConnect)
+      ? tls.connect(
+          { ...target, ...(identity as tls.SecureContextOptions), servername, rejectUnauthorized: verify },
+          onConnect,
+        )
       : net.connect(target, onConnect)
     // A listener of another kind just hangs up.
-    const hint = (): string => (this.#answered ? '' : ' Check that the TLS and SASL settings are those of the listener.')
+    const hint = (): string =>
+      this.#answered ? '' : ' Check that the TLS and SASL settings are those of the listener.'
     // An idle link must not keep the process alive; a request's deadline does.
     return this.#socket
       .setNoDelay(true)
@@ -75,7 +79,8 @@ export class BrokerLink {
       .on('end', () => this.#break(`closed the connection.${hint()}`))
       .on('error', (error: NodeJS.ErrnoException) => {
         if (error.code === 'ECONNREFUSED') this.#break('refused the connection (ECONNREFUSED). Is it running?', error)
-        else this.#break(`cannot be reached: ${messageOf(error).trim()}.${error.syscall === 'read' ? hint() : ''}`, error)
+        else
+          this.#break(`cannot be reached: ${messageOf(error).trim()}.${error.syscall === 'read' ? hint() : ''}`, error)
       })
   }
 

@@ -1,12 +1,21 @@
 import { createHash } from 'node:crypto'
 import { shared } from '@thenwise/core'
-import { checkMilliseconds, checkOptionNames, messageOf, now, registerSecret, sleep, ThenwiseError } from '@thenwise/support'
+import {
+  checkMilliseconds,
+  checkOptionNames,
+  messageOf,
+  now,
+  registerSecret,
+  sleep,
+  ThenwiseError,
+} from '@thenwise/support'
 import { BrokerLink } from './broker-link.ts'
 import { driver, refusalOf, type Broker } from './driver.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
 // What a healthy cluster answers while it elects a leader or loads a coordinator.
-const SETTLING = /^(LEADER_NOT_AVAILABLE|NOT_LEADER_|OFFSET_NOT_AVAILABLE|\w+_LEADER_EPOCH)|COORDINATOR|LOAD_IN_PROGRESS/
+const SETTLING =
+  /^(LEADER_NOT_AVAILABLE|NOT_LEADER_|OFFSET_NOT_AVAILABLE|\w+_LEADER_EPOCH)|COORDINATOR|LOAD_IN_PROGRESS/
 export const UNKNOWN_TOPIC = 'UNKNOWN_TOPIC_OR_PARTITION'
 const LONGEST_PAUSE_MS = 100
 
@@ -19,7 +28,14 @@ export class Cluster {
 
   constructor(connection: KafkaConnection) {
     checkOptionNames('A Kafka connection', connection, ['servers', 'sasl', 'tls', 'timeoutMs', 'reroute'])
-    checkOptionNames("A Kafka connection's tls", connection.tls ?? {}, ['ca', 'cert', 'key', 'pfx', 'passphrase', 'verify'])
+    checkOptionNames("A Kafka connection's tls", connection.tls ?? {}, [
+      'ca',
+      'cert',
+      'key',
+      'pfx',
+      'passphrase',
+      'verify',
+    ])
     if (!connection.servers?.length) throw new ThenwiseError('A Kafka connection needs at least one server.')
     connection.servers.forEach(parseAddress)
     registerSecret(connection.sasl?.password)
@@ -52,7 +68,9 @@ export class Cluster {
     const first = await Promise.any(attempts).catch((error: AggregateError) => {
       this.#answering = undefined
       if (error.errors.length === 1) throw error.errors[0]
-      throw new ThenwiseError(`No Kafka server can be used.\n${error.errors.map(messageOf).join('\n')}`, { cause: error })
+      throw new ThenwiseError(`No Kafka server can be used.\n${error.errors.map(messageOf).join('\n')}`, {
+        cause: error,
+      })
     })
     this.#answering = first.address
     return first.answer

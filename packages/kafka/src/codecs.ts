@@ -25,7 +25,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 export function unsnappy(bytes: Buffer): Uint8Array {
   if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return snappy().uncompress(bytes)
   const blocks: Uint8Array[] = []
-  for (let at = XERIAL_HEADER_BYTES; at < bytes.length; ) {
+  for (let at = XERIAL_HEADER_BYTES; at < bytes.length;) {
     const end = at + 4 + bytes.readUInt32BE(at)
     blocks.push(snappy().uncompress(bytes.subarray(at + 4, end)))
     at = end

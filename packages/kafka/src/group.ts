@@ -29,11 +29,13 @@ export class Group {
   async commit(offsets: Offsets): Promise<void> {
     const partitions = [...offsets].map(([partition, offset]) => ({ partition, offset: String(offset) }))
     const topics = [{ topic: this.#topic.name, partitions }]
-    await this.#ask((broker) => broker.offsetCommit({ groupId: this.id, ...NO_MEMBER, topics })).catch((cause: unknown) => {
-      if (refusalOf(cause) !== 'UNKNOWN_MEMBER_ID') throw cause
-      const problem = `The group "${this.id}" has running members, whose messages this consumer would take.`
-      throw new ThenwiseError(`${problem} Stop them, or use another group.`, { cause })
-    })
+    await this.#ask((broker) => broker.offsetCommit({ groupId: this.id, ...NO_MEMBER, topics })).catch(
+      (cause: unknown) => {
+        if (refusalOf(cause) !== 'UNKNOWN_MEMBER_ID') throw cause
+        const problem = `The group "${this.id}" has running members, whose messages this consumer would take.`
+        throw new ThenwiseError(`${problem} Stop them, or use another group.`, { cause })
+      },
+    )
   }
 
   async remove(): Promise<void> {

@@ -54,10 +54,12 @@ function readSasl(ini: IniParser, settings: SectionSettings): KafkaConnection['s
   if (SASL_KEYS.every((key) => settings.text(key) === undefined)) return undefined
   const typed = settings.text('sasl_mechanism') ?? 'plain'
   const mechanism = SASL_MECHANISMS.find((known) => known === typed.toLowerCase())
-  if (!mechanism) throw ini.invalid(SECTION, 'sasl_mechanism', `must be one of ${SASL_MECHANISMS.join(', ')}, but is "${typed}".`)
+  if (!mechanism)
+    throw ini.invalid(SECTION, 'sasl_mechanism', `must be one of ${SASL_MECHANISMS.join(', ')}, but is "${typed}".`)
   const required = (key: string): string => {
     const value = settings.text(key)
-    if (value === undefined) throw ini.invalid(SECTION, key, 'is needed for SASL. Set it, or remove the other sasl_ keys.')
+    if (value === undefined)
+      throw ini.invalid(SECTION, key, 'is needed for SASL. Set it, or remove the other sasl_ keys.')
     return value
   }
   return { mechanism, username: required('sasl_username'), password: required('sasl_password') }

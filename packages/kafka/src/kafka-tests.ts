@@ -21,7 +21,9 @@ export abstract class KafkaTests<
   }
 
   /** Opens a handler for this test. It sees what is written from now on, even if it starts consuming later. */
-  async topicHandler<TKey = K, TValue = V>(options: TopicHandlerOptions<TKey, TValue> = {}): Promise<TopicHandler<TKey, TValue>> {
+  async topicHandler<TKey = K, TValue = V>(
+    options: TopicHandlerOptions<TKey, TValue> = {},
+  ): Promise<TopicHandler<TKey, TValue>> {
     checkOptionNames('topicHandler', options, [...TOPIC_OPTION_NAMES, ...HANDLER_OPTION_NAMES])
     const { configuration } = this
     const own = Object.fromEntries(Object.entries(options).filter(([name]) => !HANDLER_OPTION_NAMES.includes(name)))

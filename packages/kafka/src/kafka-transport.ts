@@ -40,7 +40,13 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
   }
 }
 
-function transportOver(topic: Topic, group: Group, offsets: Offsets, options: TopicOptions, cleanups: Cleanups): KafkaTransport {
+function transportOver(
+  topic: Topic,
+  group: Group,
+  offsets: Offsets,
+  options: TopicOptions,
+  cleanups: Cleanups,
+): KafkaTransport {
   const writer = new Writer(topic, COMPRESSIONS[options.compression ?? 'none'], options)
   let closing: Promise<void> | undefined
   let dead = false
@@ -71,6 +77,7 @@ function transportOver(topic: Topic, group: Group, offsets: Offsets, options: To
         return registered.then(leave, () => {})
       }, `the group "${group.id}"`)
       await Promise.all([registered, reader.start()]).catch((error: unknown) => {
+        dead = true
         reader.stop()
         throw error
       })

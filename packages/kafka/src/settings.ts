@@ -19,9 +19,9 @@ export interface KafkaConnection {
   /** Turns TLS on. Certificates and keys are PEM text; `{}` trusts Node's own authorities. */
   readonly tls?:
     | {
-        readonly ca?: string | undefined
-        readonly cert?: string | undefined
-        readonly key?: string | undefined
+        readonly ca?: string | Uint8Array | undefined
+        readonly cert?: string | Uint8Array | undefined
+        readonly key?: string | Uint8Array | undefined
         readonly pfx?: Uint8Array | undefined
         readonly passphrase?: string | undefined
         readonly verify?: boolean | undefined

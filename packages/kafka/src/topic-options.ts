@@ -39,7 +39,8 @@ export function checkTopicOptions(options: TopicOptions): void {
   checkOptionNames('A Kafka topic', options, TOPIC_OPTION_NAMES)
   checkChoice('start', options.start, ['latest', 'earliest'])
   checkChoice('compression', options.compression, Object.keys(COMPRESSIONS))
-  for (const flag of ['create', 'temporary', 'exactGroup', 'resume'] as const) checkChoice(flag, options[flag], [true, false])
+  for (const flag of ['create', 'temporary', 'exactGroup', 'resume'] as const)
+    checkChoice(flag, options[flag], [true, false])
   const { partitions } = options
   if (partitions !== undefined && !(Number.isInteger(partitions) && partitions > 0)) {
     throw new ThenwiseError(`partitions must be a whole number, 1 or more, but is ${show(partitions)}.`)

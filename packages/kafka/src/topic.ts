@@ -38,7 +38,10 @@ export class Topic {
   /** Creates the topic unless it exists. */
   async create(numPartitions: number): Promise<void> {
     const topics = [{ topic: this.name, numPartitions, replicationFactor: BROKER_DEFAULT }]
-    await this.#change((broker) => broker.createTopics({ topics, timeout: this.cluster.timeoutMs }), 'TOPIC_ALREADY_EXISTS')
+    await this.#change(
+      (broker) => broker.createTopics({ topics, timeout: this.cluster.timeoutMs }),
+      'TOPIC_ALREADY_EXISTS',
+    )
   }
 
   /** Looks the leaders of a new topic up, of which the brokers may not have heard yet. */
@@ -47,7 +50,10 @@ export class Topic {
   }
 
   async remove(): Promise<void> {
-    await this.#change((broker) => broker.deleteTopics({ topics: [this.name], timeout: this.cluster.timeoutMs }), UNKNOWN_TOPIC)
+    await this.#change(
+      (broker) => broker.deleteTopics({ topics: [this.name], timeout: this.cluster.timeoutMs }),
+      UNKNOWN_TOPIC,
+    )
   }
 
   partitionsAt(address: string): number[] {

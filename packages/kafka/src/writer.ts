@@ -60,7 +60,9 @@ export class Writer {
     const { name, leaders } = this.#topic
     if (wanted !== undefined) {
       if (Number.isInteger(wanted) && wanted >= 0 && wanted < leaders.length) return wanted
-      throw new ThenwiseError(`The topic "${name}" has no partition ${show(wanted)}. Its last is ${leaders.length - 1}.`)
+      throw new ThenwiseError(
+        `The topic "${name}" has no partition ${show(wanted)}. Its last is ${leaders.length - 1}.`,
+      )
     }
     if (leaders.length === 1) return 0
     if (this.#layout.length !== leaders.length) this.#layout = leaders.map((_, id) => ({ partitionId: id, leader: 0 }))
@@ -83,9 +85,15 @@ export class Writer {
 
   async #produce(batch: Batch): Promise<void> {
     const topic = this.#topic
-    const entries = [...batch.partitions].map(([partition, messages]) => ({ partition, messages, firstSequence: NO_SEQUENCE }))
+    const entries = [...batch.partitions].map(([partition, messages]) => ({
+      partition,
+      messages,
+      firstSequence: NO_SEQUENCE,
+    }))
     const requests = [...new Set(entries.map(({ partition }) => topic.leaders[partition]!))].map((address) => {
-      const topicData = [{ topic: topic.name, partitions: entries.filter(({ partition }) => topic.leaders[partition] === address) }]
+      const topicData = [
+        { topic: topic.name, partitions: entries.filter(({ partition }) => topic.leaders[partition] === address) },
+      ]
       return topic.cluster.ask(address, (broker) =>
         broker.produce({ topicData, compression: this.#compression, timeout: topic.cluster.timeoutMs }),
       )

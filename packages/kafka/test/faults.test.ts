@@ -19,7 +19,9 @@ test('gives up on a server that never answers', async () => {
 })
 
 test('names a server that is not Kafka', async () => {
-  const { port } = await tcpServer((socket) => socket.once('data', () => socket.end('HTTP/1.1 400 Bad Request\r\n\r\n')))
+  const { port } = await tcpServer((socket) =>
+    socket.once('data', () => socket.end('HTTP/1.1 400 Bad Request\r\n\r\n')),
+  )
   await expect(opened({ servers: [at(port)] })).rejects.toThrow('closed the connection')
 })
 

@@ -23,8 +23,9 @@ class Tests extends KafkaTests<unknown, string, KafkaSteps, Configuration> {
   readonly configuration = new Configuration()
 }
 
+const test = scenarios(Tests)
+
 describeWith('kafka', 'Kafka steps', () => {
-  const test = scenarios(Tests)
   let server
   beforeAll(async () => {
     server = (await sharedKafka()).servers[0]

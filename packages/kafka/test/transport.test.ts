@@ -10,7 +10,11 @@ let broker, connection
 const open = (options?) => opened(connection, options)
 const groups = () => withAdmin(broker.servers, async (admin) => (await admin.listGroups()).groups.map((g) => g.groupId))
 const kcat = (topic, args, input = '') =>
-  execFileSync('kcat', ['-q', '-b', broker.servers[0], '-t', topic, ...args], { input, encoding: 'utf8', timeout: 20_000 })
+  execFileSync('kcat', ['-q', '-b', broker.servers[0], '-t', topic, ...args], {
+    input,
+    encoding: 'utf8',
+    timeout: 20_000,
+  })
 
 describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
   beforeAll(async () => {
@@ -22,7 +26,10 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
   test('sees all that follows its opening and nothing earlier, unless it starts at the earliest', async () => {
     const writer = await open({ temporary: true, partitions: 3 })
     await writer.publish(['old', 'old', 'old'])
-    const [latest, earliest] = [await open({ topic: writer.topic }), await open({ topic: writer.topic, start: 'earliest' })]
+    const [latest, earliest] = [
+      await open({ topic: writer.topic }),
+      await open({ topic: writer.topic, start: 'earliest' }),
+    ]
     await writer.publish(['a', 'b', 'c'])
     await Promise.all([latest.consume(), earliest.consume()])
     await eventually(() => expect(latest.texts.sort()).toEqual(['a', 'b', 'c']))
@@ -38,7 +45,13 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
     await eventually(() => expect(topic.texts).toEqual(['one', null]))
     expect(topic.metadata).toEqual([
       { key: 'k', headers: { a: '1', b: 'x' }, partition: 2, source: topic.topic, offset: '0' },
-      { key: binary, headers: { a: '1', b: ['é', binary], constructor: 'c' }, partition: 2, source: topic.topic, offset: '1' },
+      {
+        key: binary,
+        headers: { a: '1', b: ['é', binary], constructor: 'c' },
+        partition: 2,
+        source: topic.topic,
+        offset: '1',
+      },
     ])
   })
 
@@ -87,7 +100,11 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
       retry: { retries: 100, initialRetryTime: 50, maxRetryTime: 200 },
     })
     await producer.connect()
-    for (const [value, ending] of [['a', 'commit'], ['b', 'abort'], ['c', 'commit']] as const) {
+    for (const [value, ending] of [
+      ['a', 'commit'],
+      ['b', 'abort'],
+      ['c', 'commit'],
+    ] as const) {
       const transaction = await producer.transaction()
       await transaction.send({ topic, messages: [{ value }] })
       await transaction[ending]()
@@ -157,7 +174,11 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
   test('fails when records were deleted before it read them', async () => {
     const { topic, consume, publish } = await open()
     await publish(['a', 'b'])
-    await withAdmin(broker.servers, (admin) => admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '1' }] }))
+    await withAdmin(broker.servers, async (admin) => {
+      // This also loads the metadata that the deletion needs.
+      expect(await admin.fetchTopicOffsets(topic)).toMatchObject([{ high: '2' }])
+      await admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '1' }] })
+    })
     await expect(consume()).rejects.toThrow('OFFSET_OUT_OF_RANGE')
   })
 
@@ -185,7 +206,10 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
   test.for([
     ['PLAIN', () => ({ servers: broker.saslServers, sasl: sasl('plain') })],
     ['SCRAM-SHA-256', () => ({ servers: broker.saslServers, sasl: sasl('scram-sha-256') })],
-    ['SCRAM-SHA-512 over TLS', () => ({ servers: broker.saslTlsServers, sasl: sasl('scram-sha-512'), tls: { ca: broker.ca } })],
+    [
+      'SCRAM-SHA-512 over TLS',
+      () => ({ servers: broker.saslTlsServers, sasl: sasl('scram-sha-512'), tls: { ca: broker.ca } }),
+    ],
     ['TLS with a client certificate', () => ({ servers: broker.tlsServers, tls: { ca: broker.ca, ...broker.client } })],
   ] as const)('works with %s', async ([, settings]) => {
     const { consume, publish, texts } = await opened(settings())
