@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { openKafkaTransport, type KafkaConnection, type TopicOptions } from '@thenwise/kafka'
+import type { MessageMetadata } from '@thenwise/messaging'
 import { Kafka, logLevel, type Admin } from 'kafkajs'
 import { onTestFinished, vi } from 'vitest'
 
@@ -19,7 +20,7 @@ export async function opened(connection: KafkaConnection, options: TopicOptions 
   const transport = await openKafkaTransport(connection, options)
   onTestFinished(() => transport.close().catch(() => {}))
   const texts: (string | null)[] = []
-  const metadata: object[] = []
+  const metadata: MessageMetadata[] = []
   const death = withResolvers()
   return {
     transport,

@@ -62,7 +62,7 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
     kcat(topic.topic, ['-P', '-K:', '-X', 'partitioner=murmur2'], keys.map((key) => `${key}:theirs\n`).join(''))
     await topic.consume()
     await eventually(() => expect(topic.texts).toHaveLength(8))
-    expect(new Set(topic.metadata.map(({ key, partition }: any) => `${key} ${partition}`)).size).toBe(4)
+    expect(new Set(topic.metadata.map(({ key, partition }) => `${key} ${partition}`)).size).toBe(4)
   })
 
   test.for(['gzip', 'snappy', 'lz4', 'zstd'])('exchanges %s records with kcat', async (compression) => {
