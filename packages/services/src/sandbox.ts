@@ -7,7 +7,8 @@ import { type Ending, type Order, type Program, type Report, WATCHDOG_SOURCE } f
 
 const LOG_LINES = 25
 // Java's stack frames and Erlang's process dumps would push the cause out of view.
-const NOISE = /^\s+at [\w.$/]+[.(]|<[\d.]+>(?: *$| +(?:ancestors|messages?\w*|links|dictionary|trap_exit|status|\w+_size|reductions|neighbours|pid|registered_name|initial call|crasher):)/
+const NOISE =
+  /^\s+at [\w.$/]+[.(]|<[\d.]+>(?: *$| +(?:ancestors|messages?\w*|links|dictionary|trap_exit|status|\w+_size|reductions|neighbours|pid|registered_name|initial call|crasher):)/
 const KILL_TIMEOUT_MS = 10_000
 
 /** A program that ended early, or took too long. */

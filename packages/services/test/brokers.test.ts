@@ -38,7 +38,9 @@ describeWith(['rabbitmq', 'ps', 'ss'], 'a private RabbitMQ', () => {
     await rabbit.kill()
     expect(await accepts(rabbit.port)).toBe(false)
     await rabbit.restart()
-    expect(await onChannel(`${rabbit.url}/shop`, (channel) => channel.checkQueue('kept'))).toMatchObject({ queue: 'kept' })
+    expect(await onChannel(`${rabbit.url}/shop`, (channel) => channel.checkQueue('kept'))).toMatchObject({
+      queue: 'kept',
+    })
     await expectPrivateUntilStopped(rabbit, temporary, 3)
   })
 
@@ -53,7 +55,8 @@ describeWith(['rabbitmq', 'ps', 'ss'], 'a private RabbitMQ', () => {
 })
 
 describeWith(['kafka', 'ps', 'ss'], 'a private Kafka', () => {
-  const clientOf = (brokers, options = {}) => new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: 20_000, ...options })
+  const clientOf = (brokers, options = {}) =>
+    new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: 20_000, ...options })
   const brokersSeenBy = async (client) => {
     const admin = client.admin()
     onTestFinished(() => admin.disconnect())
@@ -91,7 +94,8 @@ describeWith(['kafka', 'ps', 'ss'], 'a private Kafka', () => {
   test('forms a cluster that outlives a broker, and stays on loopback', async () => {
     const temporary = folderIn('TMPDIR')
     const kafka = await stoppedAfterwards(startKafka({ brokers: 2 }))
-    const seen = () => expect.poll(() => brokersSeenBy(clientOf([kafka.servers[1]])), { timeout: 60_000, interval: 300 })
+    const seen = () =>
+      expect.poll(() => brokersSeenBy(clientOf([kafka.servers[1]])), { timeout: 60_000, interval: 300 })
     expect(kafka.url).toBe(`kafka://${kafka.servers.join()}`)
     await seen().toEqual(kafka.servers.toSorted())
     await kafka.kill(1)

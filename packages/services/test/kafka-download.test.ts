@@ -8,7 +8,10 @@ vi.mock('@thenwise/support', async (original) => ({ ...(await original()), sleep
 
 test('a broken download is tried again, and the result is cached', async () => {
   folderIn('XDG_CACHE_HOME')
-  standIn('mvn', 'mkdir libraries; [ $calls -eq 3 ] || { touch libraries/half.jar; exit 1; }; touch libraries/whole.jar')
+  standIn(
+    'mvn',
+    'mkdir libraries; [ $calls -eq 3 ] || { touch libraries/half.jar; exit 1; }; touch libraries/whole.jar',
+  )
   expect(readdirSync(await fetchKafka())).toEqual(['whole.jar'])
   folderIn('PATH')
   expect(readdirSync(await fetchKafka())).toEqual(['whole.jar'])

@@ -44,7 +44,10 @@ describeWith(['redis', 'ps'], 'a private server', () => {
   })
 
   test('tries other ports when one was taken', async () => {
-    standIn('redis-server', `[ $calls -gt 2 ] && exec '${findProgram('redis-server')}' "$@"; echo 'bind: Address already in use'`)
+    standIn(
+      'redis-server',
+      `[ $calls -gt 2 ] && exec '${findProgram('redis-server')}' "$@"; echo 'bind: Address already in use'`,
+    )
     expect(await accepts((await stoppedAfterwards(startRedis())).port)).toBe(true)
   })
 })

@@ -16,7 +16,10 @@ beforeEach(() => {
 function standInKafka() {
   folderIn('XDG_CACHE_HOME')
   standIn('mvn', 'mkdir libraries')
-  standIn('java', `case "$*" in -version) echo 'version "17"' >&2;; *kafka.Kafka\\ *) echo Kafka Server started; exec sleep 600;; esac`)
+  standIn(
+    'java',
+    `case "$*" in -version) echo 'version "17"' >&2;; *kafka.Kafka\\ *) echo Kafka Server started; exec sleep 600;; esac`,
+  )
 }
 
 test('a broker that a file or an override names is not started', async () => {
@@ -70,21 +73,26 @@ describeWith('rabbitmq', 'as a global set-up', () => {
       const url = new (require('thenwise').BaseConfiguration)().parser.get('rabbitmq', 'connection_uri')
       await (await require('amqplib').connect(url)).close()
     })`
-    const project = projectWith({
-      'package.json': '{}',
-      'a.test.js': check,
-      'b.test.js': check,
-      'vitest.config.mjs': `export default { test: { globals: true, globalSetup: 'brokers.mjs' } }`,
-      'brokers.mjs': `import { provideBrokers } from 'thenwise/services'
+    const project = projectWith(
+      {
+        'package.json': '{}',
+        'a.test.js': check,
+        'b.test.js': check,
+        'vitest.config.mjs': `export default { test: { globals: true, globalSetup: 'brokers.mjs' } }`,
+        'brokers.mjs': `import { provideBrokers } from 'thenwise/services'
         export default () => provideBrokers({ rabbitmq: true })`,
-      'jest.config.js': `module.exports = { globalSetup: './up.js', globalTeardown: './down.js', maxWorkers: 2 }`,
-      'up.js': `module.exports = async () => {
+        'jest.config.js': `module.exports = { globalSetup: './up.js', globalTeardown: './down.js', maxWorkers: 2 }`,
+        'up.js': `module.exports = async () => {
         globalThis.stopBrokers = await require('thenwise/services').provideBrokers({ rabbitmq: true })
       }`,
-      'down.js': 'module.exports = () => globalThis.stopBrokers()',
-    }, ['amqplib'])
+        'down.js': 'module.exports = () => globalThis.stopBrokers()',
+      },
+      ['amqplib'],
+    )
     const temporary = folderWith()
-    const { code, output } = await runThenwise(project, runner === 'jest' ? ['test', '--jest'] : ['test'], { TMPDIR: temporary })
+    const { code, output } = await runThenwise(project, runner === 'jest' ? ['test', '--jest'] : ['test'], {
+      TMPDIR: temporary,
+    })
     expect(output).toMatch(/Tests:? +2 passed/)
     expect(code).toBe(0)
     expect(readdirSync(temporary).filter((name) => name.startsWith('thenwise'))).toEqual([])
