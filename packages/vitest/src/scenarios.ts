@@ -21,6 +21,21 @@ type WithEach<TContext> = { each: Each<TContext> } & {
 export type ScenarioTest<TTests extends AbstractTestsBase> = WithEach<ScenarioContext<TTests> & TestContext> &
   TestAPI<ScenarioContext<TTests>>
 
+// Made at load, since Vitest refuses a file's fixture inside `describe`, where `scenarios` may be called.
+// Outside a worker there are no tests to declare, and `extend` would throw.
+const closingShared = ('__vitest_worker__' in globalThis
+  ? baseTest.extend<{ thenwiseSharedResources: undefined }>({
+      thenwiseSharedResources: [
+        // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
+        async ({}, use) => {
+          await use(undefined)
+          await closeShared()
+        },
+        { scope: 'file', auto: true },
+      ],
+    })
+  : baseTest) as TestAPI
+
 /** Gives a `test` that runs each of its scenarios with a new instance of the tests class. */
 export function scenarios<TTests extends AbstractTestsBase>(testsType: new () => TTests): ScenarioTest<TTests> {
   const runs = new WeakMap<object, Promise<ScenarioRun<TTests>>>()
@@ -30,18 +45,10 @@ export function scenarios<TTests extends AbstractTestsBase>(testsType: new () =>
     return run
   }
 
-  const test = baseTest.extend<ScenarioContext<AbstractTestsBase> & { thenwiseSharedResources: undefined }>({
+  const test = closingShared.extend<ScenarioContext<AbstractTestsBase>>({
     tests: async ({ task, signal, onTestFinished }, use) => use((await runOf({ task, signal, onTestFinished })).tests),
     steps: ({ tests }, use) => use(tests.steps),
     configuration: ({ tests }, use) => use(tests.configuration),
-    thenwiseSharedResources: [
-      // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
-      async ({}, use) => {
-        await use(undefined)
-        await closeShared()
-      },
-      { scope: 'file', auto: true },
-    ],
   })
 
   return withScenarioBodies(test, async (context, body, declaredAt) => {
