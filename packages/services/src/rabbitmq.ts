@@ -121,6 +121,7 @@ function definitions(vhosts: readonly string[], users: ReadonlyMap<string, strin
 
 function environment(sandbox: Sandbox, epmdPort: number, distributionPort: number): NodeJS.ProcessEnv {
   const inside = (name: string): string => join(sandbox.folder, name)
+  const node = `thenwise${distributionPort}@localhost`
   return {
     ...environmentWithout(/^(?:RABBITMQ_|ERL_|NOTIFY_SOCKET$|XDG_CONFIG_HOME$)/),
     HOME: sandbox.folder,
@@ -131,7 +132,9 @@ function environment(sandbox: Sandbox, epmdPort: number, distributionPort: numbe
     ERL_CRASH_DUMP_SECONDS: '0',
     // Makes the script replace itself with Erlang, so that the process we wait for is the server.
     RUNNING_UNDER_SYSTEMD: 'true',
-    RABBITMQ_NODENAME: `thenwise${distributionPort}@localhost`,
+    RABBITMQ_NODENAME: node,
+    // Named from the start, or RabbitMQ first tries its distribution port on every interface.
+    RABBITMQ_SERVER_START_ARGS: `-sname ${node} -kernel inet_dist_listen_min ${distributionPort} inet_dist_listen_max ${distributionPort}`,
     RABBITMQ_DIST_PORT: String(distributionPort),
     RABBITMQ_SERVER_ERL_ARGS: '+S 2:2 +P 131072 +sbwt none +sbwtdcpu none +sbwtdio none',
     RABBITMQ_CONF_ENV_FILE: sandbox.write('rabbitmq-env.conf', ''),
