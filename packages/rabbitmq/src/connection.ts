@@ -2,7 +2,7 @@ import { checkTls, nodeTlsIdentity, type ClientTls } from '@thenwise/http'
 import { checkMilliseconds, checkOptionNames, codeOf, formatDuration, messageOf } from '@thenwise/support'
 import { ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
 import type { Channel, ChannelModel, ConfirmChannel } from 'amqplib'
-import { amqplib } from './driver.ts'
+import { amqplib, joinWrites } from './driver.ts'
 import { parseAmqpUri, type BrokerAddress } from './uri.ts'
 
 const DEFAULT_TIMEOUT_MS = 10_000
@@ -121,6 +121,7 @@ export class Connection {
       // In parts, because amqplib reads the escapes of a URI's password as Latin-1.
       const target = { ...this.#address, vhost: encodeURIComponent(this.#address.vhost) }
       this.#model = await this.ask('connect', async () => this.#watch(await connect(target, socketOptions)))
+      joinWrites(this.#model)
     } catch (error) {
       this.#socket.abort()
       throw error

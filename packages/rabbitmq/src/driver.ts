@@ -1,5 +1,6 @@
 import { loadDriver, nextTurn } from '@thenwise/support'
 import type * as Amqplib from 'amqplib'
+import type { Socket } from 'node:net'
 
 let driver: typeof Amqplib | undefined
 
@@ -12,5 +13,19 @@ export function amqplib(): typeof Amqplib {
     return (driver = loadDriver<typeof Amqplib>('amqplib', 'RabbitMQ'))
   } finally {
     globalThis.setImmediate = current
+  }
+}
+
+/** amqplib writes each message by itself, which with `noDelay` is a packet each. This joins those of one burst. */
+export function joinWrites(model: Amqplib.ChannelModel): void {
+  const socket = (model.connection as { stream?: Socket }).stream
+  if (!socket) return
+  const write = socket.write.bind(socket)
+  socket.write = (frame: Uint8Array): boolean => {
+    if (!socket.writableCorked) {
+      socket.cork()
+      void Promise.resolve().then(() => socket.uncork())
+    }
+    return write(frame)
   }
 }

@@ -146,7 +146,9 @@ export class RabbitMqTransport implements Transport {
       if (queue !== undefined) {
         await (channel?.deleteQueue(queue) ?? connection.request('delete a queue', (own) => own.deleteQueue(queue)))
       }
-      await channel?.close()
+      // Only a consumer of a queue that stays could still take a later test's message.
+      const closed = channel?.close().catch(() => {})
+      if (queue === undefined) await closed
     }
     // Whatever goes wrong here, the temporary queue ends with the connection.
     const timeoutMs = Math.min(connection.timeoutMs, CLOSE_TIMEOUT_MS)
