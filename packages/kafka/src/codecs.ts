@@ -22,7 +22,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 }
 
 /** Java clients wrap Snappy blocks in the xerial framing; librdkafka writes a bare block. */
-export function unsnappy(bytes: Buffer): Uint8Array {
+function unsnappy(bytes: Buffer): Uint8Array {
   if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return snappy().uncompress(bytes)
   const blocks: Uint8Array[] = []
   for (let at = XERIAL_HEADER_BYTES; at < bytes.length;) {

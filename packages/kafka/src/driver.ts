@@ -16,6 +16,9 @@ export interface OutgoingRecord {
   key: Buffer | string | null
   value: Buffer | null
   headers: Record<string, (Buffer | string)[]> | undefined
+  /** The driver sets these two on a copy, which is several times quicker if they are there already. */
+  offsetDelta: 0
+  timestampDelta: 0
 }
 
 export interface FetchedRecord {

@@ -21,6 +21,8 @@ export function toRecord(body: Uint8Array | null, metadata: MessageMetadata, def
     key: key === null || typeof key === 'string' ? key : asBuffer(key),
     value: body && asBuffer(body),
     headers: (metadata.headers ?? defaults.headers) && toHeaders({ ...defaults.headers, ...metadata.headers }),
+    offsetDelta: 0,
+    timestampDelta: 0,
   }
 }
 

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process'
 import { closeShared } from '@thenwise/core'
-import { Partitioners } from 'kafkajs'
-import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { CompressionCodecs, Partitioners } from 'kafkajs'
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../test-support/brokers.ts'
 import { refusedPort } from '../../../test-support/tcp-proxy.ts'
+import { COMPRESSIONS } from '../src/codecs.ts'
 import { eventually, opened, plainClient, uniqueName, withAdmin } from './helpers.ts'
 
 let broker, connection
@@ -69,8 +70,13 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
     const topic = await open({ temporary: true, compression })
     const lines = Array.from({ length: 1000 }, (_, index) => `line ${index}`.padEnd(200, '.'))
     kcat(topic.topic, ['-P', '-X', `compression.codec=${compression}`, '-X', 'linger.ms=50'], lines.join('\n'))
-    await topic.publish(lines)
+    // kcat sends plain batches in silence if it thinks that the broker lacks the codec.
+    const codec = vi.spyOn(CompressionCodecs as Record<number, () => unknown>, COMPRESSIONS[compression])
+    onTestFinished(() => codec.mockRestore())
     await topic.consume()
+    await eventually(() => expect(topic.texts).toHaveLength(1000))
+    expect(codec).toHaveBeenCalled()
+    await topic.publish(lines)
     await eventually(() => expect(topic.texts).toHaveLength(2000))
     expect(topic.texts).toEqual([...lines, ...lines])
     expect(kcat(topic.topic, ['-C', '-o', '1000', '-c', '1000']).trim().split('\n')).toEqual(lines)
