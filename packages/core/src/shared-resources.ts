@@ -32,3 +32,11 @@ export async function closeShared(): Promise<void> {
   opened.clear()
   await cleanups.run()
 }
+
+const openers: unknown[] = []
+
+/** A key for what `opener` makes of these settings: a subclass's own opener must not get another's resource. */
+export function sharingKey(name: string, opener: unknown, settings: object): string {
+  if (!openers.includes(opener)) openers.push(opener)
+  return `${name} ${openers.indexOf(opener)} ${JSON.stringify(settings)}`
+}

@@ -1,0 +1,1 @@
+export * from './selenium-tests.ts'

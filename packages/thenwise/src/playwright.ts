@@ -1,0 +1,1 @@
+export { PlaywrightSteps, PlaywrightTests, type PlaywrightUiContext } from '@thenwise/playwright'

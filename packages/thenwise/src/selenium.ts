@@ -1,0 +1,1 @@
+export { SeleniumSteps, SeleniumTests, type SeleniumUiContext } from '@thenwise/selenium'
