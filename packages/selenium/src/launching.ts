@@ -68,7 +68,7 @@ function driverOf({ browserType, driverPath }: BrowserSettings): { name: string;
 async function startDriver(program: ReturnType<typeof driverOf>): Promise<{ url: string; stop(): Promise<void> }> {
   const sandbox = new Sandbox(program.name)
   try {
-    const [port] = await freePorts(1)
+    const port = (await freePorts(1))()
     // The browser's profile goes to the sandbox's folder, and so is removed with it.
     const env = { ...process.env, TMPDIR: sandbox.folder }
     await sandbox.run({ ...program, args: [`--port=${port}`], env }, START_TIMEOUT_MS)

@@ -4,3 +4,5 @@ export { type BrokerRequest, type KafkaRequest, provideBrokers, type ProvideBrok
 export { type RabbitMqService, type RabbitMqServiceOptions, startRabbitMq } from './rabbitmq.ts'
 export { startRedis } from './redis.ts'
 export type { Service, ServiceOptions, ServiceTls } from './service.ts'
+export { Sandbox } from './sandbox.ts'
+export { freePorts } from './service.ts'
