@@ -14,6 +14,8 @@ export default defineConfig({
   plugins: [thenwise()],
   test: {
     include: ['examples/**/*.test.ts'],
+    globalSetup: ['examples/global-setup.ts'],
+    testTimeout: 60_000,
     // One file at a time, so that the printed steps read in order.
     fileParallelism: false,
     sequence: { sequencer: PetstoreFirst },

@@ -1,6 +1,16 @@
 import { createServer } from 'node:http'
 import { allOf, contains, containsString, endsWith, hasSize, isEmpty, not } from 'thenwise'
-import { By, hasAttribute, hasText, hasValue, isChecked, isEnabled, isVisible, UiConfiguration, UiSteps } from 'thenwise/ui'
+import {
+  By,
+  hasAttribute,
+  hasText,
+  hasValue,
+  isChecked,
+  isEnabled,
+  isVisible,
+  UiConfiguration,
+  UiSteps,
+} from 'thenwise/ui'
 import { scenarios } from 'thenwise/vitest'
 import { afterAll, beforeAll, beforeEach, expect, vi } from 'vitest'
 import { failureOf } from './failures.ts'
@@ -18,7 +28,7 @@ const PAGES = {
     <textarea id="area"></textarea><input id="fixed" readonly><input id="pass" type="password"><input id="box" type="checkbox">
     <select id="size" onchange="out.textContent = value"><option value="s">Small<option value="l">Large</select><p id="out">-</p>`,
   '/late': `<p id="out">0</p><div id="slot"></div><div id="cover" style="position:fixed;inset:0"></div><script>
-    const draw = (extra) => (slot.innerHTML = '<button ' + extra + ' onclick="out.textContent++; remove()">Pay</button>')
+    const draw = (extra) => (slot.innerHTML = '<button ' + extra + ' onclick="out.textContent++; this.remove()">Pay</button>')
     ;['hidden', 'disabled', '', '', ''].forEach((extra, index) => setTimeout(draw, 60 * (index + 1), extra))
     setTimeout(() => cover.remove(), 400)</script>`,
   '/covered': `<button>Pay</button><div id="cover" style="position:fixed;inset:0"></div>`,
@@ -30,7 +40,9 @@ const PAGES = {
 /** What both back ends must do, in the browser that `overrides` chooses. */
 export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
   const server = createServer((request, response) => {
-    response.writeHead(200, { 'content-type': 'text/html; charset=utf-8' }).end(`<!doctype html>${PAGES[request.url] ?? ''}`)
+    response
+      .writeHead(200, { 'content-type': 'text/html; charset=utf-8' })
+      .end(`<!doctype html>${PAGES[request.url] ?? ''}`)
   })
   beforeAll(() => new Promise((resolve) => void server.listen(0, '127.0.0.1', () => resolve(undefined))))
   afterAll(() => void server.close().closeAllConnections())
@@ -46,9 +58,9 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
   const scenario = scenarios(Tests)
   const test = (name, body) =>
     scenario(name, { timeout: 90_000 }, async ({ steps, tests }) => {
- await steps.given.uiContext(tests.uiContext)
- await body(steps, tests)
- })
+      await steps.given.uiContext(tests.uiContext)
+      await body(steps, tests)
+    })
   const once = { timeoutMs: 0 }
   // A check that gets no time can go unanswered on a busy machine, so it is asked again until it says why it fails.
   const refusal = async (chain) => {
@@ -60,10 +72,22 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
     await steps.at()
     const found = async (by) => (await tests.uiContext.findElements(by)).map((element) => element.tagName).join()
     const locators = [
-      [By.id('a"b'), 'p'], [By.name('who'), 'input'], [By.css('#x > li'), 'li,li'], [By.xpath('//ul[2]/li'), 'li'],
-      [By.className('two'), 'p'], [By.tagName('ul'), 'ul,ul'], [By.linkText('Go to the form'), 'a'], [By.linkText('Go'), ''],
-      [By.partialLinkText('the form'), 'a'], [By.testId("t'1"), 'p'], [By.text(QUOTES), 'b'], [By.text('"] | //*["'), ''],
-      [By.label('Name'), 'input'], [By.label('Size'), 'select'], [By.label('Close'), 'button'], [By.tagName('li').within(By.id('y')), 'li'],
+      [By.id('a"b'), 'p'],
+      [By.name('who'), 'input'],
+      [By.css('#x > li'), 'li,li'],
+      [By.xpath('//ul[2]/li'), 'li'],
+      [By.className('two'), 'p'],
+      [By.tagName('ul'), 'ul,ul'],
+      [By.linkText('Go to the form'), 'a'],
+      [By.linkText('Go'), ''],
+      [By.partialLinkText('the form'), 'a'],
+      [By.testId("t'1"), 'p'],
+      [By.text(QUOTES), 'b'],
+      [By.text('"] | //*["'), ''],
+      [By.label('Name'), 'input'],
+      [By.label('Size'), 'select'],
+      [By.label('Close'), 'button'],
+      [By.tagName('li').within(By.id('y')), 'li'],
     ]
     for (const [by, tags] of locators) expect(await found(by), String(by)).toBe(tags)
     const list = await tests.uiContext.findElement(By.tagName('ul').nth(0))
@@ -71,9 +95,16 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
   })
 
   test('matches elements, and each matcher can fail', async (steps) => {
-    await steps.at().then.theElement(By.id('n'), allOf(hasValue('Ann'), hasAttribute('name', 'who'), hasAttribute('id'), isVisible(), isEnabled()))
-      .and.theElement(By.text('Twin'), hasText('Twin')).and.theElement(By.tagName('h6'), not(isVisible()))
-      .and.theElements(By.css('#x li'), contains(hasText('1'), hasText('2'))).and.theElements(By.id('none'), isEmpty(), { watchMs: 20 })
+    await steps
+      .at()
+      .then.theElement(
+        By.id('n'),
+        allOf(hasValue('Ann'), hasAttribute('name', 'who'), hasAttribute('id'), isVisible(), isEnabled()),
+      )
+      .and.theElement(By.text('Twin'), hasText('Twin'))
+      .and.theElement(By.tagName('h6'), not(isVisible()))
+      .and.theElements(By.css('#x li'), contains(hasText('1'), hasText('2')))
+      .and.theElements(By.id('none'), isEmpty(), { watchMs: 20 })
     for (const [by, matcher, message] of [
       [By.className('one'), hasText('Second'), "'First'"],
       [By.tagName('h6'), hasText('Unseen'), "''"],
@@ -85,25 +116,44 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
       [By.id('n'), isChecked(), 'a checked element'],
       [By.id('none'), not(isVisible()), 'no element with id "none"'],
       [By.tagName('li'), hasText('1'), '3 elements have'],
-    ]) expect(await refusal(() => steps.theElement(by, matcher, once))).toContain(message)
-    expect(await refusal(() => steps.theElements(By.tagName('li'), hasSize(2), { ...once, watchMs: 0 }))).toContain('size 3')
-    expect(await refusal(() => steps.theElement(By.css('a['), isVisible(), { timeoutMs: 80_000 }))).toContain('is not valid')
+    ])
+      expect(await refusal(() => steps.theElement(by, matcher, once))).toContain(message)
+    expect(await refusal(() => steps.theElements(By.tagName('li'), hasSize(2), { ...once, watchMs: 0 }))).toContain(
+      'size 3',
+    )
+    expect(await refusal(() => steps.theElement(By.css('a['), isVisible(), { timeoutMs: 80_000 }))).toContain(
+      'is not valid',
+    )
     expect(await refusal(() => steps.theTitle('Away', once))).toContain("'Home'")
     expect(await refusal(() => steps.theUrl(endsWith('/away'), once))).toContain('127.0.0.1')
   })
 
   test('fills in a form', async (steps) => {
     const out = By.id('out')
-    await steps.at().clicking(By.partialLinkText('form')).theTitle('Form').theUrl(endsWith('/form'))
-      .typing(By.id('text'), `é${QUOTES}<b>`).theElement(By.id('text'), hasValue(`abé${QUOTES}<b>`))
-      .clearing(By.id('text')).theElement(out, hasText('input:'))
-      .typing(By.id('mail'), 'b.test').theElement(By.id('mail'), hasValue('a@b.test'))
-      .typing(By.id('area'), 'one\ntwo').theElement(By.id('area'), hasValue('one\ntwo'))
-      .pressing('Control+a').pressing('Backspace').theElement(By.id('area'), hasValue(''))
-      .selecting(By.id('size'), 'Large').theElement(out, hasText('l'))
-      .selecting(By.id('size'), 's').theElement(out, hasText('s'))
-      .clicking(By.id('box')).theElement(By.id('box'), isChecked())
-      .pressing('Enter', By.id('text')).theElement(out, hasText('sent'))
+    await steps
+      .at()
+      .clicking(By.partialLinkText('form'))
+      .theTitle('Form')
+      .theUrl(endsWith('/form'))
+      .typing(By.id('text'), `é${QUOTES}<b>`)
+      .theElement(By.id('text'), hasValue(`abé${QUOTES}<b>`))
+      .clearing(By.id('text'))
+      .theElement(out, hasText('input:'))
+      .typing(By.id('mail'), 'b.test')
+      .theElement(By.id('mail'), hasValue('a@b.test'))
+      .typing(By.id('area'), 'one\ntwo')
+      .theElement(By.id('area'), hasValue('one\ntwo'))
+      .pressing('Control+a')
+      .pressing('Backspace')
+      .theElement(By.id('area'), hasValue(''))
+      .selecting(By.id('size'), 'Large')
+      .theElement(out, hasText('l'))
+      .selecting(By.id('size'), 's')
+      .theElement(out, hasText('s'))
+      .clicking(By.id('box'))
+      .theElement(By.id('box'), isChecked())
+      .pressing('Enter', By.id('text'))
+      .theElement(out, hasText('sent'))
   })
 
   test('says why an action cannot be done', async (steps) => {
@@ -113,33 +163,50 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
     expect(await refusal(() => steps.selecting(By.id('size'), 'Huge', once))).toContain('["Small","Large"]')
     expect(await refusal(() => steps.pressing('Entr'))).toContain('Did you mean "Enter"?')
     expect(await refusal(() => steps.pressing('Enter', By.id('out'), once))).toContain('does not take the focus')
-    expect(await refusal(() => steps.typing(By.id('pass'), 'pl4nted-word').theElement(By.id('pass'), hasValue(''), once))).not.toContain('pl4nted')
+    expect(
+      await refusal(() => steps.typing(By.id('pass'), 'pl4nted-word').theElement(By.id('pass'), hasValue(''), once)),
+    ).not.toContain('pl4nted')
     expect(await refusal(() => steps.at().clicking(By.label('Close'), once))).toContain('it is disabled')
-    expect(await refusal(() => steps.at('covered').clicking(By.text('Pay'), { timeoutMs: 3000 }))).toContain('id="cover"')
+    expect(await refusal(() => steps.at('covered').clicking(By.text('Pay'), { timeoutMs: 3000 }))).toContain(
+      'id="cover"',
+    )
     const nowhere = `http://127.0.0.1:${await refusedPort()}/`
     expect(await refusal(() => steps.at(nowhere))).toContain(`Could not load ${nowhere}`)
   })
 
   test('clicks once, when the element has appeared, been redrawn and been uncovered', async (steps) => {
-    await steps.at('late').clicking(By.text('Pay')).theElements(By.text('Pay'), isEmpty()).theElement(By.id('out'), hasText('1'))
+    await steps
+      .at('late')
+      .clicking(By.text('Pay'))
+      .theElements(By.text('Pay'), isEmpty())
+      .theElement(By.id('out'), hasText('1'))
   })
 
   for (const which of ['first', 'second']) {
     test(`the ${which} test has a clean state`, async (steps) => {
-      await steps.at('state').theElement(By.id('out'), hasText('||')).at('state').theElement(By.id('out'), hasText(containsString('seen|seen')))
+      await steps
+        .at('state')
+        .theElement(By.id('out'), hasText('||'))
+        .at('state')
+        .theElement(By.id('out'), hasText(containsString('seen|seen')))
     })
   }
 
   test('runs the browser that was asked for, within reach', async (steps, { uiContext: { page, driver } }) => {
     await steps.at()
     const facts = '[navigator.userAgent, innerWidth]'
-    expect(await (page?.evaluate(facts) ?? driver.executeScript(`return ${facts}`))).toEqual([expect.stringMatching(userAgent), 1280])
+    expect(await (page?.evaluate(facts) ?? driver.executeScript(`return ${facts}`))).toEqual([
+      expect.stringMatching(userAgent),
+      1280,
+    ])
   })
 
   test('a failure attaches the URL, the console and a screenshot', async (steps, tests) => {
     await steps.at('noisy').theElement(By.tagName('h1'), isVisible())
     const { failureActions, journal } = tests.scenario
-    await expect.poll(async () => (await failureActions.at(-3)(), journal.attachments.pop()?.content), { timeout: 20_000 }).toMatch(/one\n.*page bug/)
+    await expect
+      .poll(async () => (await failureActions.at(-3)(), journal.attachments.pop()?.content), { timeout: 20_000 })
+      .toMatch(/one\n.*page bug/)
     for (const action of failureActions.slice(-2)) await action()
     const [url, screenshot] = journal.attachments
     expect(url.content).toMatch(/\/noisy$/)

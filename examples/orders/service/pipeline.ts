@@ -58,13 +58,20 @@ export async function startPipeline(options: PipelineOptions): Promise<Pipeline>
     if (fault === 'duplicate') batch.push(batch.at(-1)!)
     if (fault === 'reorder') batch.reverse()
     if (fault === 'delay') await delay(FAULT_DELAY_MS)
-    await producer.send({ topic, messages: batch.map((order) => ({ key: order.customer, value: JSON.stringify(order) })) })
+    await producer.send({
+      topic,
+      messages: batch.map((order) => ({ key: order.customer, value: JSON.stringify(order) })),
+    })
   }
-  await channel.consume(queue, (message) => {
+  await channel.consume(
+    queue,
+    (message) => {
       if (!message || waiting.push(JSON.parse(message.content.toString()) as Order) < options.batchSize) return
       const [batch, fault] = [waiting.splice(0), ++batches === 2 ? options.fault : undefined]
       invoicing = invoicing.then(() => invoice(batch, fault))
-    }, { noAck: true })
+    },
+    { noAck: true },
+  )
 
   return {
     exchange,

@@ -18,9 +18,14 @@ export async function startServer(place: (order: Order) => Promise<void>): Promi
     const body = request.method === 'POST' ? ((await json(request)) as Record<string, string>) : {}
     switch (`${request.method} ${pathname}`) {
       case 'POST /login':
-        return body['password'] && PASSWORDS[body['name'] ?? ''] === body['password'] ? [200, { name: body['name'] }] : [401, {}]
+        return body['password'] && PASSWORDS[body['name'] ?? ''] === body['password']
+          ? [200, { name: body['name'] }]
+          : [401, {}]
       case 'GET /hints':
-        return [200, CATALOGUE.filter((item) => item.toLowerCase().includes(searchParams.get('q')?.toLowerCase() ?? ''))]
+        return [
+          200,
+          CATALOGUE.filter((item) => item.toLowerCase().includes(searchParams.get('q')?.toLowerCase() ?? '')),
+        ]
       case 'GET /orders':
         return [200, orders]
       case 'POST /orders': {

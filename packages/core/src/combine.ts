@@ -9,23 +9,13 @@ export type AllOf<TTypes> = TTypes extends readonly [abstract new () => infer TF
   ? TFirst & AllOf<TRest>
   : unknown
 
-/** Lets a combined tests class take the type of `steps` from its `stepsType`. */
-export interface StepsFromType {
-  /** The class of `steps`. */
-  readonly stepsType: new () => object
-  /** This test's steps. */
-  readonly steps: InstanceType<this['stepsType']>
-}
-
 /**
  * Makes one base class of several steps classes, tests classes or configuration classes.
  * Set-ups run from left to right, and teardowns from right to left.
  */
 export function combine<const TTypes extends readonly [AnyClass, AnyClass, ...AnyClass[]]>(
   ...types: TTypes
-): new (
-  path?: string | URL,
-) => AllOf<TTypes> & (InstanceType<TTypes[0]> extends AbstractTestsBase ? StepsFromType : unknown) {
+): new (path?: string | URL) => AllOf<TTypes> {
   const [first, ...others] = types as readonly AnyClass[] as [new (...values: unknown[]) => object, ...AnyClass[]]
   const stranger = others.find((type) => ancestry(type).at(-1) !== ancestry(first).at(-1))
   if (stranger) {

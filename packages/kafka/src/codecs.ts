@@ -1,5 +1,5 @@
 import zlib from 'node:zlib'
-import { lazyDependency } from '@thenwise/support'
+import { asBuffer, lazyDependency } from '@thenwise/support'
 
 /** Kafka's number for each codec. */
 export const COMPRESSIONS = { none: 0, gzip: 1, snappy: 2, lz4: 3, zstd: 4 } as const
@@ -16,10 +16,6 @@ const XERIAL_HEADER_BYTES = 16
 const LZ4_HEADER = Buffer.from('04224d18604082', 'hex')
 const ZSTD_HEADER = Buffer.from('28b52ffd0030', 'hex')
 const BLOCK_BYTES = 65_536
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-}
 
 /** Java clients wrap Snappy blocks in the xerial framing; librdkafka writes a bare block. */
 function unsnappy(bytes: Buffer): Uint8Array {

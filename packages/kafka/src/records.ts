@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import type { MessageMetadata } from '@thenwise/messaging'
-import { show, ThenwiseError } from '@thenwise/support'
-import { asBuffer } from './codecs.ts'
+import { asBuffer, show, ThenwiseError } from '@thenwise/support'
 import type { FetchedPartition, FetchedRecord, OutgoingRecord } from './driver.ts'
 
 const RECORD_OVERHEAD_BYTES = 24

@@ -1,6 +1,6 @@
 import { CaptureWriter, type Capture, type CapturedItem } from '@thenwise/capture'
 import { createLogger, currentScenario, scenarioOf } from '@thenwise/core'
-import { checkOptionNames, messageOf, nextTurn, now, show, ThenwiseError, within } from '@thenwise/support'
+import { asBuffer, checkOptionNames, messageOf, nextTurn, now, show, ThenwiseError, within } from '@thenwise/support'
 import { asText, toBytes, type Codec } from './codecs.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { Pacer, type Pace } from './pacing.ts'
@@ -210,10 +210,6 @@ function checkOutgoing(messages: unknown, options: PublishOptions): void {
 
 function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Message<V> {
   return new Message(body, metadata)
-}
-
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 }
 
 /** A Map compares objects by identity, and users mean their value. */

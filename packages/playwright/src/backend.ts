@@ -4,7 +4,8 @@ import { stripVTControlCharacters } from 'node:util'
 import type { ElementHandle, Page } from 'playwright-core'
 
 // Playwright says these of a page that was replaced, or an element that left it, before it could act.
-const REPLACED = /context was destroyed|Cannot find context|no such (?:frame|node|handle)|not attached to the DOM|is navigating|Unable to adopt/i
+const REPLACED =
+  /context was destroyed|Cannot find context|no such (?:frame|node|handle)|not attached to the DOM|is navigating|Unable to adopt/i
 const SCREENSHOT_TIMEOUT_MS = 10_000
 
 export class PlaywrightBackend implements UiBackend {
@@ -63,7 +64,9 @@ export class PlaywrightBackend implements UiBackend {
     const element = (await this.#page.evaluateHandle(callWith({ task: 'element', hops })).catch(failure)).asElement()
     if (!element) throw notYet('The element left the page.')
     // Only this error is known to come before the action. After any other, the click may have happened.
-    await action(element).catch((error: unknown) => (/not attached to the DOM/.test(messageOf(error)) ? failure(error) : permanent(error)))
+    await action(element).catch((error: unknown) =>
+      /not attached to the DOM/.test(messageOf(error)) ? failure(error) : permanent(error),
+    )
   }
 }
 
@@ -73,9 +76,14 @@ function callWith(request: PageRequest): string {
 }
 
 function reasonOf(error: unknown): string {
-  const lines = stripVTControlCharacters(messageOf(error)).replace(/^\w+\.[\w.]+: /, '').split('\n')
+  const lines = stripVTControlCharacters(messageOf(error))
+    .replace(/^\w+\.[\w.]+: /, '')
+    .split('\n')
   // Its call log repeats itself for every retry.
-  return [...new Set(lines.map((line) => line.trimEnd().replace(/^\s+(?:\d+ ×|-)/, '  -')))].slice(0, 15).join('\n').trim()
+  return [...new Set(lines.map((line) => line.trimEnd().replace(/^\s+(?:\d+ ×|-)/, '  -')))]
+    .slice(0, 15)
+    .join('\n')
+    .trim()
 }
 
 function permanent(cause: unknown): never {

@@ -1,1 +1,2 @@
 export * from './playwright-tests.ts'
+export { missingPlaywrightBrowser } from './launching.ts'

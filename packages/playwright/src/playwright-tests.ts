@@ -1,6 +1,13 @@
 import { AbstractTestsBase, shared, sharingKey, type GenericSteps } from '@thenwise/core'
 import { ThenwiseError } from '@thenwise/support'
-import { attachEvidenceOnFailure, readBrowserSettings, UiContext, UiSteps, type BrowserSettings, type UiConfiguration } from '@thenwise/ui'
+import {
+  attachEvidenceOnFailure,
+  readBrowserSettings,
+  UiContext,
+  UiSteps,
+  type BrowserSettings,
+  type UiConfiguration,
+} from '@thenwise/ui'
 import { mkdtemp, readFile, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'

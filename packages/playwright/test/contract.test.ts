@@ -7,7 +7,9 @@ import { uiContract } from '../../../test-support/ui-contract.ts'
 
 describeWith('chromium', 'Chromium', () => uiContract(PlaywrightTests, () => '', /Chrome/))
 
-describeWith('firefox-esr', 'Firefox', () => uiContract(PlaywrightTests, () => 'playwright:browser_type=firefox', /Firefox/))
+describeWith('firefox-esr', 'Firefox', () =>
+  uiContract(PlaywrightTests, () => 'playwright:browser_type=firefox', /Firefox/),
+)
 
 describeWith('chromium', 'a Playwright server', () => {
   let server

@@ -4,7 +4,11 @@ import type { WebDriver, WebElement } from 'selenium-webdriver'
 import type { Lease } from './sessions.ts'
 
 // WebDriver checks these before it acts, so nothing has happened.
-const BEFORE_ACTING = new Set(['StaleElementReferenceError', 'ElementClickInterceptedError', 'ElementNotInteractableError'])
+const BEFORE_ACTING = new Set([
+  'StaleElementReferenceError',
+  'ElementClickInterceptedError',
+  'ElementNotInteractableError',
+])
 const NAVIGATING = /navigat|execution context|Document was unloaded|does not belong to the document|frame detached/i
 const CALL = `return (${PAGE_SCRIPT})(arguments[0])`
 const ERROR_PAGE = `return /^(chrome-error|about:(net|cert)error)/.test(document.URL) && document.body.innerText`

@@ -1,1 +1,2 @@
 export * from './selenium-tests.ts'
+export { missingSeleniumBrowser } from './launching.ts'

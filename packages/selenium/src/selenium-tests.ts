@@ -1,6 +1,13 @@
 import { AbstractTestsBase, shared, sharingKey, type GenericSteps } from '@thenwise/core'
 import { ThenwiseError } from '@thenwise/support'
-import { attachEvidenceOnFailure, readBrowserSettings, UiContext, UiSteps, type BrowserSettings, type UiConfiguration } from '@thenwise/ui'
+import {
+  attachEvidenceOnFailure,
+  readBrowserSettings,
+  UiContext,
+  UiSteps,
+  type BrowserSettings,
+  type UiConfiguration,
+} from '@thenwise/ui'
 import type { WebDriver } from 'selenium-webdriver'
 import { SeleniumBackend } from './backend.ts'
 import { launchSelenium } from './launching.ts'

@@ -38,7 +38,9 @@ export class DriverPool {
     try {
       if (this.#closed) throw new ThenwiseError('The browser started after its tests had ended.')
       const hasBidi = typeof (await driver.getCapabilities()).get('webSocketUrl') === 'string'
-      return hasBidi ? await this.#isolate(driver, windowSize) : { driver, console: [], release: () => this.#quit(driver) }
+      return hasBidi
+        ? await this.#isolate(driver, windowSize)
+        : { driver, console: [], release: () => this.#quit(driver) }
     } catch (error) {
       await this.#quit(driver)
       if (reused) return this.lend(launch, windowSize)

@@ -12,7 +12,16 @@ describeWith(['chromium', 'chromedriver'], 'a remote endpoint', () => {
     sandbox = new Sandbox('webdriver')
     port = (await freePorts(1))()
     const env = { ...process.env, TMPDIR: sandbox.folder }
-    await sandbox.run({ name: 'chromedriver', command: findProgram('chromedriver'), args: [`--port=${port}`], env, readyText: 'successfully' }, 30_000)
+    await sandbox.run(
+      {
+        name: 'chromedriver',
+        command: findProgram('chromedriver'),
+        args: [`--port=${port}`],
+        env,
+        readyText: 'successfully',
+      },
+      30_000,
+    )
   })
   afterAll(() => sandbox.close())
   const args = process.getuid?.() === 0 ? '--no-sandbox' : ''

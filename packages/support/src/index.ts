@@ -1,4 +1,5 @@
 export * from './adoption.ts'
+export * from './bytes.ts'
 export * from './cleanups.ts'
 export * from './clock.ts'
 export * from './errors.ts'

@@ -1,1 +1,6 @@
-export { PlaywrightSteps, PlaywrightTests, type PlaywrightUiContext } from '@thenwise/playwright'
+export {
+  missingPlaywrightBrowser,
+  PlaywrightSteps,
+  PlaywrightTests,
+  type PlaywrightUiContext,
+} from '@thenwise/playwright'

@@ -1,1 +1,1 @@
-export { SeleniumSteps, SeleniumTests, type SeleniumUiContext } from '@thenwise/selenium'
+export { missingSeleniumBrowser, SeleniumSteps, SeleniumTests, type SeleniumUiContext } from '@thenwise/selenium'

@@ -38,7 +38,8 @@ export class By {
 
   /** By one class. */
   static className(name: string): By {
-    if (/\s/.test(name)) throw new ThenwiseError(`By.className takes one class, not ${show(name)}. Use By.css for several.`)
+    if (/\s/.test(name))
+      throw new ThenwiseError(`By.className takes one class, not ${show(name)}. Use By.css for several.`)
     return By.of('className', name)
   }
 
@@ -73,13 +74,15 @@ export class By {
   }
 
   private static of(kind: string, value: string): By {
-    if (typeof value !== 'string' || value === '') throw new ThenwiseError(`By.${kind} needs text, but got ${show(value)}.`)
+    if (typeof value !== 'string' || value === '')
+      throw new ThenwiseError(`By.${kind} needs text, but got ${show(value)}.`)
     return new By([{ kind, value }])
   }
 
   /** Only the match at this position, counting from 0. */
   nth(index: number): By {
-    if (!Number.isInteger(index) || index < 0) throw new ThenwiseError(`nth needs a position from 0, not ${show(index)}.`)
+    if (!Number.isInteger(index) || index < 0)
+      throw new ThenwiseError(`nth needs a position from 0, not ${show(index)}.`)
     const last = this.hops.at(-1)!
     return last.index === undefined ? new By([...this.hops.slice(0, -1), { ...last, index }]) : this
   }
@@ -91,7 +94,9 @@ export class By {
 
   /** As it reads in a step's name. */
   toString(): string {
-    const hops = this.hops.map(({ kind, value, index }) => `${kind} ${JSON.stringify(value)}${index === undefined ? '' : ` [${index}]`}`)
+    const hops = this.hops.map(
+      ({ kind, value, index }) => `${kind} ${JSON.stringify(value)}${index === undefined ? '' : ` [${index}]`}`,
+    )
     return hops.reverse().join(' within ')
   }
 }

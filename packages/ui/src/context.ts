@@ -129,9 +129,11 @@ export class UiContext {
   }
 
   async #read(by: By): Promise<ElementState[]> {
-    const answer = (await this.#backend.evaluate({ task: 'read', hops: checkBy(by).hops })) as ElementState[] | { invalid: string }
+    const answer = (await this.#backend.evaluate({ task: 'read', hops: checkBy(by).hops })) as
+      ElementState[] | { invalid: string }
     if ('invalid' in answer) throw new ThenwiseError(`The locator ${by} is not valid: ${answer.invalid}`)
-    for (const { attributes, value } of answer) if (attributes['type'] === 'password') registerSecret(value ?? undefined)
+    for (const { attributes, value } of answer)
+      if (attributes['type'] === 'password') registerSecret(value ?? undefined)
     return answer
   }
 

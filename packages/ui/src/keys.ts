@@ -20,7 +20,9 @@ export const NAMED_KEYS: Readonly<Record<string, string>> = {
   ArrowDown: '\uE015',
   Insert: '\uE016',
   Delete: '\uE017',
-  ...Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`F${index + 1}`, String.fromCharCode(0xe031 + index)])),
+  ...Object.fromEntries(
+    Array.from({ length: 12 }, (_, index) => [`F${index + 1}`, String.fromCharCode(0xe031 + index)]),
+  ),
   Meta: '\uE03D',
 }
 

@@ -13,7 +13,8 @@ export function hasValue(expected: Expected<string>): Matcher<UiElement> {
 
 /** Matches an element that has the attribute, with this value if one is given. */
 export function hasAttribute(name: string, expected?: Expected<string>): Matcher<UiElement> {
-  if (expected === undefined) return having(`an element with the attribute ${name}`, (element) => element.attribute(name) !== undefined)
+  if (expected === undefined)
+    return having(`an element with the attribute ${name}`, (element) => element.attribute(name) !== undefined)
   return adapted<UiElement, string>(`attribute ${name}`, (element) => element.attribute(name) as string, expected)
 }
 

@@ -13,8 +13,7 @@ export interface ElementState {
 }
 
 export type PageRequest = { readonly hops: readonly Hop[] } & (
-  | { readonly task: 'read' | 'element' | 'focus' | 'caretToEnd' }
-  | { readonly task: 'select'; readonly option: string }
+  { readonly task: 'read' | 'element' | 'focus' | 'caretToEnd' } | { readonly task: 'select'; readonly option: string }
 )
 
 /**

@@ -1,4 +1,12 @@
-import { GenericSteps, keepTrying, scenarioOf, stepTimeout, watchTimes, type WaitOptions, type WatchOptions } from '@thenwise/core'
+import {
+  GenericSteps,
+  keepTrying,
+  scenarioOf,
+  stepTimeout,
+  watchTimes,
+  type WaitOptions,
+  type WatchOptions,
+} from '@thenwise/core'
 import { asMatcher, assertThat, type Expected } from '@thenwise/matchers'
 import { checkOptionNames, formatDuration, maskSecrets, now, show, ThenwiseError } from '@thenwise/support'
 import { checkBy, type By } from './by.ts'
@@ -19,7 +27,8 @@ export class UiSteps<TConfiguration extends UiConfiguration = UiConfiguration> e
 
   /** Makes the following steps use this browser. */
   uiContext(context: UiContext): this {
-    if (!(context instanceof UiContext)) throw new ThenwiseError(`uiContext needs tests.uiContext, but got ${show(context)}.`)
+    if (!(context instanceof UiContext))
+      throw new ThenwiseError(`uiContext needs tests.uiContext, but got ${show(context)}.`)
     return this.step('a browser', () => void contexts.set(this, context))
   }
 
@@ -56,8 +65,11 @@ export class UiSteps<TConfiguration extends UiConfiguration = UiConfiguration> e
 
   /** Waits until the one element that is found matches. No element is a failure, whatever the matcher. */
   theElement(by: By, expected: Expected<UiElement>, options: WaitOptions = {}): this {
-    if (typeof expected !== 'object') throw new ThenwiseError(`theElement takes a matcher, such as hasText(${show(expected)}).`)
-    return this.step(`the element ${named(by, options)}`, () => eventually(this, () => this.ui.soleElement(by), expected, options))
+    if (typeof expected !== 'object')
+      throw new ThenwiseError(`theElement takes a matcher, such as hasText(${show(expected)}).`)
+    return this.step(`the element ${named(by, options)}`, () =>
+      eventually(this, () => this.ui.soleElement(by), expected, options),
+    )
   }
 
   /** Waits until the elements that are found match. A match on no elements must hold for `watchMs`. */
@@ -97,7 +109,12 @@ function named(by: By, options: WaitOptions): string {
   return maskSecrets(String(by))
 }
 
-function eventually<T>(steps: object, supplier: () => Promise<T>, expected: Expected<T>, options: WaitOptions): Promise<void> {
+function eventually<T>(
+  steps: object,
+  supplier: () => Promise<T>,
+  expected: Expected<T>,
+  options: WaitOptions,
+): Promise<void> {
   const check = async (): Promise<void> => assertThat<T>(await supplier(), expected)
   return keepTrying(scenarioOf(steps), check, { timeoutMs: stepTimeout(steps, options), maxDelayMs: 100 })
 }

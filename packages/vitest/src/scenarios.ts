@@ -13,7 +13,11 @@ type Declare<TArguments extends readonly unknown[]> = {
   (name: string, body: (...values: TArguments) => unknown, timeout?: number): void
   (name: string, options: TestOptions, body: (...values: TArguments) => unknown): void
 }
-type WithEach<TContext> = { each: Each<TContext> } & {
+type WithEach<TContext> = {
+  each: Each<TContext>
+  skipIf(condition: unknown): WithEach<TContext> & TestAPI<TContext>['skip']
+  runIf(condition: unknown): WithEach<TContext> & TestAPI<TContext>['skip']
+} & {
   [Modifier in 'skip' | 'only' | 'concurrent' | 'fails']: WithEach<TContext>
 }
 
@@ -23,18 +27,20 @@ export type ScenarioTest<TTests extends AbstractTestsBase> = WithEach<ScenarioCo
 
 // Made at load, since Vitest refuses a file's fixture inside `describe`, where `scenarios` may be called.
 // Outside a worker there are no tests to declare, and `extend` would throw.
-const closingShared = ('__vitest_worker__' in globalThis
-  ? baseTest.extend<{ thenwiseSharedResources: undefined }>({
-      thenwiseSharedResources: [
-        // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
-        async ({}, use) => {
-          await use(undefined)
-          await closeShared()
-        },
-        { scope: 'file', auto: true },
-      ],
-    })
-  : baseTest) as TestAPI
+const closingShared = (
+  '__vitest_worker__' in globalThis
+    ? baseTest.extend<{ thenwiseSharedResources: undefined }>({
+        thenwiseSharedResources: [
+          // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
+          async ({}, use) => {
+            await use(undefined)
+            await closeShared()
+          },
+          { scope: 'file', auto: true },
+        ],
+      })
+    : baseTest
+) as TestAPI
 
 /** Gives a `test` that runs each of its scenarios with a new instance of the tests class. */
 export function scenarios<TTests extends AbstractTestsBase>(testsType: new () => TTests): ScenarioTest<TTests> {
