@@ -1,0 +1,41 @@
+import { fileError, readText } from '@thenwise/support'
+import { LIMITS } from './limits.ts'
+import { childPath, origins, setKey, type Origin } from './origins.ts'
+import { parseYaml, type YamlCollection, type YamlNode } from './yaml-reader.ts'
+
+/** Reads one YAML or JSON file as it stands: no layers and no placeholders. `placeOf` knows its lines. */
+export function readYaml(file: string, maxBytes: number = LIMITS.fileBytes): unknown {
+  return yamlValue(readText(file, maxBytes), file)
+}
+
+export function yamlValue(text: string, file: string): unknown {
+  return toValue(parseYaml(text, file), '')
+}
+
+function toValue(node: YamlNode, path: string): unknown {
+  if (node.kind === 'scalar') return node.value
+  const value = node.kind === 'list' ? [] : {}
+  const origin: Origin = { path, place: node.place, keys: new Map() }
+  for (const { key, place, node: child } of merged(node)) {
+    setKey(value, key, toValue(child, childPath(path, key)))
+    origin.keys.set(key, child.kind === 'scalar' ? { place, text: child.text, value: child.value } : { place })
+  }
+  origins.set(value, origin)
+  return value
+}
+
+/** A map's own keys win over merged ones, and an earlier merge over a later one. */
+function merged(map: YamlCollection): YamlCollection['entries'] {
+  const entries = new Map<string, YamlCollection['entries'][number]>()
+  for (const entry of map.entries) {
+    if (entry.key !== '<<') {
+      entries.set(entry.key, entry)
+      continue
+    }
+    for (const source of entry.node.kind === 'list' ? entry.node.entries.map(({ node }) => node) : [entry.node]) {
+      if (source.kind !== 'map') throw fileError(entry.place, '<< needs a map, as in <<: *name.')
+      for (const inherited of merged(source)) if (!entries.has(inherited.key)) entries.set(inherited.key, inherited)
+    }
+  }
+  return [...entries.values()]
+}
