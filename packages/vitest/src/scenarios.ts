@@ -1,5 +1,6 @@
 import { appendToMessage, closeShared, ScenarioRun, type AbstractTestsBase, type ScenarioContext } from '@thenwise/core'
 import { test as baseTest, type TestAPI, type TestContext, type TestOptions } from 'vitest'
+import { endWithRunner } from './orphans.ts'
 import { withScenarioBodies } from './wrapping.ts'
 
 // Each teardown action has a limit of its own, with a better message than the hook's.
@@ -44,6 +45,7 @@ const closingShared = (
 
 /** Gives a `test` that runs each of its scenarios with a new instance of the tests class. */
 export function scenarios<TTests extends AbstractTestsBase>(testsType: new () => TTests): ScenarioTest<TTests> {
+  endWithRunner()
   const runs = new WeakMap<object, Promise<ScenarioRun<TTests>>>()
   const runOf = (context: Starter): Promise<ScenarioRun<TTests>> => {
     const run = runs.get(context.task) ?? start(testsType, context, () => runs.delete(context.task))
