@@ -31,7 +31,7 @@ export class OrderTests extends combine(
     this.scenario.onTeardown(server.stop)
     process.env['SHOP_URL'] = server.url
 
-    const orders = await this.queueHandler({ exchange: pipeline.exchange, ...asJson<Order>() })
+    const orders = await this.queueHandler({ exchange: pipeline.exchange, routingKey: '#', ...asJson<Order>() })
     const invoices = await this.topicHandler({ topic: pipeline.topic, ...asJson<Order>() })
     await this.steps.given.aQueueHandler(orders).consuming().and.aTopicHandler(invoices).consuming()
     return { orders, invoices }
