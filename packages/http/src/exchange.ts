@@ -30,7 +30,7 @@ export function exchange(
   { deadline, maxBytes, signals }: ExchangeLimits,
 ): Promise<RawResponse> {
   return new Promise((resolve, reject) => {
-    let controller: Dispatcher.DispatchController | undefined
+    let abort: ((reason: Error) => void) | undefined
     let head: Pick<RawResponse, 'status' | 'headers'> | undefined
     let settled = false
     let size = 0
@@ -48,34 +48,38 @@ export function exchange(
     const stop = (reason: unknown): void => {
       if (settled) return
       fail(reason)
-      controller?.abort(new Error('stopped'))
+      abort?.(new Error('stopped'))
     }
     const onAbort = (): void => stop(signals.find((signal) => signal.aborted)?.reason)
     const cancelTimer = after(deadline - now(), () => {
       const progress = head ? `the body had not ended after ${formatBytes(size)}` : 'the server had not answered'
-      stop(new DeadlinePassed(controller ? progress : 'there was no connection yet'))
+      stop(new DeadlinePassed(abort ? progress : 'there was no connection yet'))
     })
     for (const signal of signals) signal.addEventListener('abort', onAbort)
 
+    // The older of undici's two handler shapes: once Node's own fetch has run, the global dispatcher is Node's,
+    // which on Node 20 and 22 knows no other.
     const handler: Dispatcher.DispatchHandler = {
-      onRequestStart(started) {
-        controller = started
+      onConnect(given) {
+        abort = given
         // Given up while connecting: it must not go out late.
-        if (settled) started.abort(new Error('stopped'))
+        if (settled) abort(new Error('stopped'))
       },
-      onResponseStart(_, status, received) {
-        head = { status, headers: received }
+      onHeaders(status, raw) {
+        head = { status, headers: parseHeaders(raw) }
+        return true
       },
-      onResponseData(_, chunk) {
+      onData(chunk) {
         size += chunk.length
         if (size > maxBytes) stop(tooLarge(maxBytes))
         else chunks.push(chunk)
+        return true
       },
-      onResponseEnd() {
+      onComplete() {
         settle()
         resolve({ status: head!.status, headers: head!.headers, bytes: Buffer.concat(chunks), timestamp: now() })
       },
-      onResponseError: (_, error) => fail(error),
+      onError: fail,
     }
     const path = url.pathname + url.search
     // Our own deadline replaces undici's, which run on timers that a test may fake.
@@ -86,6 +90,18 @@ export function exchange(
       fail(error)
     }
   })
+}
+
+function parseHeaders(raw: readonly (Buffer | Buffer[])[]): RawResponse['headers'] {
+  const headers: Record<string, string | string[]> = Object.create(null) as Record<string, string>
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index]!.toString().toLowerCase()
+    for (const value of [raw[index + 1]!].flat()) {
+      const [earlier, text] = [headers[name], value.toString('latin1')]
+      headers[name] = earlier === undefined ? text : [earlier, text].flat()
+    }
+  }
+  return headers
 }
 
 /**
