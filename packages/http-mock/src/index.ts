@@ -1,0 +1,8 @@
+export type { MockCookies } from './cookies.ts'
+export { MockException, NoMockAddress } from './errors.ts'
+export { HttpMockTests } from './http-mock-tests.ts'
+export { HttpMocker, type HttpMockerOptions } from './http-mocker.ts'
+export { ANY, type UrlPattern } from './pattern.ts'
+export type { MockRequest } from './request.ts'
+export type { JsonEncoder, MockBody, MockResponse, ResponseContext } from './responses.ts'
+export type { MockRoute, RouteOptions } from './route.ts'
