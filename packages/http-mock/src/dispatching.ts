@@ -1,9 +1,9 @@
-import { encodeQuery, bytesOf, headersOf } from './wire.ts'
 import { messageOf } from '@thenwise/support'
 import type { Dispatcher } from 'undici'
 import { NO_BODY, type Sent } from './request.ts'
 import type { Reply } from './responses.ts'
 import { ask, mockersFor, passing, state } from './scopes.ts'
+import { bytesOf, encodeQuery, headersOf } from './wire.ts'
 
 type Options = Dispatcher.DispatchOptions
 type Handler = Dispatcher.DispatchHandler
@@ -39,12 +39,19 @@ function originOf(dispatcher: object): string | undefined {
 async function read({ method, headers: given, body }: Options, url: URL): Promise<Sent> {
   const headers = headersOf(given)
   if (/FormData|Blob|File/.test(Object.prototype.toString.call(body))) {
-    const encoded = new Response(body as never)
+    const encoded = new Response(Symbol.iterator in Object(body) ? builtInForm(body as never) : (body as never))
     const type = encoded.headers.get('content-type')
     if (type) headers['content-type'] ??= type
     return { method: method.toUpperCase(), url, headers, body: await bytesOf(encoded.body) }
   }
   return { method: method.toUpperCase(), url, headers, body: body == null ? NO_BODY : await bytesOf(body) }
+}
+
+/** Newer versions of Node do not take the FormData of an installed undici for one. */
+function builtInForm(fields: Iterable<[string, string | Blob]>): FormData {
+  const form = new FormData()
+  for (const [name, value] of fields) form.append(name, value)
+  return form
 }
 
 /** Plays a reply to a handler of the old or the new kind. With no reply, the handler is someone else's. */
@@ -65,7 +72,8 @@ export function deliver(handler: Handler, decide: (isAborted: () => boolean) => 
     abort(reason?: unknown): void {
       if (ended) return
       ended = controller.aborted = true
-      const error = (controller.reason = typeof reason === 'object' && reason ? (reason as Error) : new Error(messageOf(reason ?? 'aborted')))
+      const error = (controller.reason =
+        typeof reason === 'object' && reason ? (reason as Error) : new Error(messageOf(reason ?? 'aborted')))
       wake()
       if (modern) handler.onResponseError?.(controller, error)
       else handler.onError?.(error)
@@ -97,6 +105,7 @@ export function deliver(handler: Handler, decide: (isAborted: () => boolean) => 
 
 function grouped(pairs: Reply['headers']): Record<string, string | string[]> {
   const headers: Record<string, string | string[]> = {}
-  for (const [name, value] of pairs) headers[name] = Object.hasOwn(headers, name) ? [headers[name]!, value].flat() : value
+  for (const [name, value] of pairs)
+    headers[name] = Object.hasOwn(headers, name) ? [headers[name]!, value].flat() : value
   return headers
 }

@@ -62,7 +62,10 @@ export function mockedAddRequest(real: AddRequest): AddRequest {
       const sent = { method, url, headers: headersOf(request.getHeaders()), body: NO_BODY }
       const refuse = (error: unknown): void => void (connect(), request.destroy(error as Error))
       return void ask(mockers, sent).then(
-        (reply) => (reply ? refuse(new Error('An upgrade cannot be mocked. Give its route realHttp.')) : real.call(this, request, options)),
+        (reply) =>
+          reply
+            ? refuse(new Error('An upgrade cannot be mocked. Give its route realHttp.'))
+            : real.call(this, request, options),
         refuse,
       )
     }

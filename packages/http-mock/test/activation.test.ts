@@ -31,14 +31,25 @@ test('A4: each call of a wrapped function has a fresh mocker', async () => {
     mock.get('/', { json })
     return [await textOf(SHOP), mock.callCount]
   })
-  expect(await Promise.all([wrapped(1), wrapped(2)])).toEqual([['<1>', 1], ['<2>', 1]])
+  expect(await Promise.all([wrapped(1), wrapped(2)])).toEqual([
+    ['<1>', 1],
+    ['<2>', 1],
+  ])
 })
 
 test('A5: a wrapped class', async () => {
   onTestFinished(() => void (HttpMocker.TEST_PREFIX = 'test'))
   HttpMocker.TEST_PREFIX = 'foo'
-  class Base { fooOne(mock) { return [this, mock] } }
-  class Thing extends Base { testTwo(mock) { return mock } }
+  class Base {
+    fooOne(mock) {
+      return [this, mock]
+    }
+  }
+  class Thing extends Base {
+    testTwo(mock) {
+      return mock
+    }
+  }
   const thing = new (new HttpMocker().wrapClass(Thing))()
   expect(await thing.fooOne()).toEqual([thing, expect.any(HttpMocker)])
   expect([thing.testTwo(), new Base().fooOne()[1]]).toEqual([undefined, undefined])

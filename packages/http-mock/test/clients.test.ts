@@ -14,7 +14,12 @@ const early = fetch
 const post = (body) => ({ method: 'POST', body })
 const rest = (options) => async (path, body) => (await new RestSession(options).send({ path, ...post(body) })).text()
 const nodeRequest = (url, options, body?) =>
-  new Promise((resolve, reject) => http.request(url, options, (answer) => resolve(text(answer))).on('error', reject).end(body))
+  new Promise((resolve, reject) =>
+    http
+      .request(url, options, (answer) => resolve(text(answer)))
+      .on('error', reject)
+      .end(body),
+  )
 
 describe.each(
   Object.entries({
@@ -24,7 +29,8 @@ describe.each(
     'fetch with a dispatcher': (url, body) => textOf(url, { ...post(body), dispatcher: new undici.Agent() }),
     'undici.fetch': async (url, body) => (await undici.fetch(url, post(body))).text(),
     'undici.request': async (url, body) => (await undici.request(url, post(body))).body.text(),
-    'undici.Pool': async (url, body) => (await new undici.Pool(new URL(url).origin).request({ path: '/a', ...post(body) })).body.text(),
+    'undici.Pool': async (url, body) =>
+      (await new undici.Pool(new URL(url).origin).request({ path: '/a', ...post(body) })).body.text(),
     'a REST session': rest({}),
     'a REST session with TLS settings': rest({ tls: { verify: false } }),
     'node:http': (url, body) => nodeRequest(url, { method: 'POST', agent: false }, body),
@@ -52,11 +58,18 @@ test('axios over https follows redirects, and times out', async () => {
   mock.get('https://shop.test/a', { statusCode: 302, headers: { location: '/b' } })
   mock.get('https://shop.test/b', [{ json: [1] }, { text: () => new Promise(() => {}) }])
   expect((await axios.get('https://shop.test/a', { proxy: false })).data).toEqual([1])
-  expect((await failureOf(axios.get('https://shop.test/b', { proxy: false, timeout: 20 }))).message).toContain('timeout')
+  expect((await failureOf(axios.get('https://shop.test/b', { proxy: false, timeout: 20 }))).message).toContain(
+    'timeout',
+  )
 })
 
 test('a stream that breaks fails the read', async () => {
-  started().get('/', { body: async function* () { yield 'a'; throw new Error('cut') } })
+  started().get('/', {
+    body: async function* () {
+      yield 'a'
+      throw new Error('cut')
+    },
+  })
   expect((await failureOf(textOf(SHOP))).cause.message).toBe('cut')
   expect(await failureOf(nodeRequest(SHOP, {}))).toBeInstanceOf(Error)
 })
@@ -97,5 +110,8 @@ test('A7: mounted on a client for a prefix', async () => {
   const dispatcher = new undici.Agent()
   using mock = new HttpMocker().mount(dispatcher, `${SHOP}/a`)
   mock.get(ANY, { text: 'mounted' })
-  expect([await textOf(`${SHOP}/a/b`, { dispatcher }), await textOf(SHOP, { dispatcher })]).toEqual(['mounted', 'global'])
+  expect([await textOf(`${SHOP}/a/b`, { dispatcher }), await textOf(SHOP, { dispatcher })]).toEqual([
+    'mounted',
+    'global',
+  ])
 })

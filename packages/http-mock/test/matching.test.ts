@@ -7,7 +7,12 @@ test('M1: the last route wins, however general, and is never used up', async () 
   mock.get('/a', { text: 'exact' })
   mock.request(ANY, ANY, { text: 'any' })
   mock.get('/b', { text: 'b' })
-  for (const [path, text] of [['a', 'any'], ['a', 'any'], ['b', 'b']]) expect(await textOf(`${SHOP}/${path}`)).toBe(text)
+  for (const [path, text] of [
+    ['a', 'any'],
+    ['a', 'any'],
+    ['b', 'b'],
+  ])
+    expect(await textOf(`${SHOP}/${path}`)).toBe(text)
 })
 
 test('M2, M11, M12: the additional matcher is asked last', async () => {
@@ -92,8 +97,19 @@ test('H1 to H4, H6: histories', async () => {
   expect([mock.callCount, mock.calledOnce, route.calledOnce, mock.lastRequest.matcher]).toEqual([2, false, true, null])
   const [first] = mock.requestHistory
   const { scheme, netloc, hostname, port, path, query, qs } = first
-  expect([scheme, netloc, hostname, port, path, query]).toEqual(['https', 'shop.test', 'shop.test', 443, '/a', 'x=y&x=&z'])
-  expect([qs, first.json(), `${first}`]).toEqual([{ x: ['y', ''], z: [''] }, { é: 1 }, 'POST https://shop.test/A?X=Y&x=&z'])
+  expect([scheme, netloc, hostname, port, path, query]).toEqual([
+    'https',
+    'shop.test',
+    'shop.test',
+    443,
+    '/a',
+    'x=y&x=&z',
+  ])
+  expect([qs, first.json(), `${first}`]).toEqual([
+    { x: ['y', ''], z: [''] },
+    { é: 1 },
+    'POST https://shop.test/A?X=Y&x=&z',
+  ])
   expect(first.matcher).toBe(route)
   expect([mock.requests.length, mock.responses.length]).toEqual([2, 1])
   mock.resetMock()

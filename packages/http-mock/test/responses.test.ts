@@ -12,18 +12,41 @@ describe.each([
     ['R1', {}, '', [], 200, 'OK'],
     ['R1', { json: { n: 1 } }, '{"n":1}', [['content-type', 'application/json']]],
     ['R2', { content: Buffer.from('a') }, 'a', []],
-    ['R2', { raw: new Response('a', { status: 404 }) }, 'a', [['content-type', 'text/plain;charset=UTF-8']], 404, 'Not Found'],
+    [
+      'R2',
+      { raw: new Response('a', { status: 404 }) },
+      'a',
+      [['content-type', 'text/plain;charset=UTF-8']],
+      404,
+      'Not Found',
+    ],
     ['R3', { json: null, text: 'a' }, 'a', []],
     ['R3', { json: false, headers: { 'Content-Type': 'a/b' } }, 'false', [['content-type', 'a/b']]],
-    ['R4', { text: 'é', headers: { 'Content-Type': 'a/b;charset=latin1' } }, '\xe9', [['content-type', 'a/b;charset=latin1']]],
+    [
+      'R4',
+      { text: 'é', headers: { 'Content-Type': 'a/b;charset=latin1' } },
+      '\xe9',
+      [['content-type', 'a/b;charset=latin1']],
+    ],
     ['R4', { text: 'é' }, '\xc3\xa9', []],
     ['R5', { statusCode: 204, reason: 'Gone fishing', text: 'a' }, '', [], 204, 'Gone fishing'],
-    ['R9', { headers: { 'set-cookie': 'a=1' }, cookies: { b: { value: '2', secure: true } } }, '', [['set-cookie', 'a=1'], ['set-cookie', 'b=2; Path=/; Secure']]],
+    [
+      'R9',
+      { headers: { 'set-cookie': 'a=1' }, cookies: { b: { value: '2', secure: true } } },
+      '',
+      [
+        ['set-cookie', 'a=1'],
+        ['set-cookie', 'b=2; Path=/; Secure'],
+      ],
+    ],
   ])('%s: %j', async (_, options, bytes, headers, status = 200, reason = 'OK') => {
     started().get('/', options)
     const response = (await fetch(SHOP, init)).clone()
     expect([response.status, response.statusText, response.url]).toEqual([status, reason, `${SHOP}/`])
-    expect([Buffer.from(await response.arrayBuffer()).toString('latin1'), [...response.headers]]).toEqual([bytes, headers])
+    expect([Buffer.from(await response.arrayBuffer()).toString('latin1'), [...response.headers]]).toEqual([
+      bytes,
+      headers,
+    ])
   })
 
   test('R6: what a callback changes does not leak', async () => {
