@@ -51,7 +51,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   readonly name: string
   readonly from: string | undefined
   readonly to: string | undefined
-  readonly items: CapturedItem<TBody, TMetadata>[] = []
+  readonly items: CapturedItem<TBody, TMetadata>[]
   failure: Error | undefined
   rejects: Capture | undefined
   readonly #summarize: CaptureOptions<TBody, TMetadata>['summarize']
@@ -60,7 +60,9 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   #bytes = 0
   #listeners: readonly (() => void)[] = []
 
-  constructor(options: CaptureOptions<TBody, TMetadata>) {
+  /** `items` are those of a finished recording. They are not copied. */
+  constructor(options: CaptureOptions<TBody, TMetadata>, items: readonly CapturedItem<TBody, TMetadata>[] = []) {
+    this.items = items as CapturedItem<TBody, TMetadata>[]
     this.name = options.name
     this.from = options.from
     this.to = options.to

@@ -42,6 +42,10 @@ export interface Journal {
   readonly file: string
   status: Status
   message?: string | undefined
+  /** Prose about the test, or a plan assertion's configuration. */
+  description?: string | undefined
+  /** Allure's labels, such as `feature` and `severity`. */
+  labels?: readonly { readonly name: string; readonly value: string }[] | undefined
   startedAt: number
   durationMs: number
   /** The test's own text. A function, since only a report needs it. */

@@ -1,4 +1,4 @@
-import { count, formatDuration, indent, maskSecrets, now, shorten, show } from '@thenwise/support'
+import { count, formatDuration, indent, maskSecrets, now, shorten, showBody } from '@thenwise/support'
 import type { Journal, StepRecord } from './journal.ts'
 
 const MARKS = { passed: '✓', failed: '✗', broken: '✗', running: '…', skipped: '-' } as const
@@ -48,7 +48,7 @@ function trafficLines({ traffic, startedAt }: Journal): string[] {
       const first = Math.max(0, capture.length - ITEMS_LOOKED_AT)
       const route = capture.from && capture.to ? `${capture.from} → ${capture.to}` : capture.name
       return capture.items.slice(first).map(({ body, timestamp }, offset) => {
-        return { timestamp, text: `${route}: ${oneLine(capture.summary(first + offset) ?? show(body))}` }
+        return { timestamp, text: `${route}: ${oneLine(capture.summary(first + offset) ?? showBody(body))}` }
       })
     })
     .sort((a, b) => a.timestamp - b.timestamp)

@@ -1,4 +1,4 @@
-import { messageOf } from './errors.ts'
+import { messageOf, ThenwiseError } from './errors.ts'
 import { maskSecrets } from './secrets.ts'
 
 export const EXIT = { passed: 0, failed: 1, couldNotRun: 2 } as const
@@ -8,4 +8,21 @@ export function couldNotRun(error: unknown): number {
   const stack = process.env['THENWISE_DEBUG'] ? (error as Error | undefined)?.stack : undefined
   process.stderr.write(`thenwise: ${maskSecrets(stack ?? messageOf(error))}\n`)
   return EXIT.couldNotRun
+}
+
+/** Aborts on the first Ctrl-C or SIGTERM; a second one ends the process as usual. Returns what stops listening. */
+export function abortOnSignals(aborter: AbortController): () => void {
+  const stop = (): void => void process.off('SIGINT', abort).off('SIGTERM', abort)
+  const abort = (signal: string): void => {
+    stop()
+    aborter.abort(new ThenwiseError(`The run was interrupted (${signal}).`))
+  }
+  process.on('SIGINT', abort).on('SIGTERM', abort)
+  return stop
+}
+
+/** Ends the process with `process.exitCode`, once a pipe has taken all the output. */
+export async function endProcess(): Promise<never> {
+  for (const stream of [process.stdout, process.stderr]) await new Promise((resolve) => stream.write('', resolve))
+  process.exit()
 }

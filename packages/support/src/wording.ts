@@ -1,10 +1,21 @@
+import { isUtf8 } from 'node:buffer'
 import { inspect } from 'node:util'
+import { asBuffer } from './bytes.ts'
 import { maskSecrets } from './secrets.ts'
 
 /** A value on one line, for a message: masked, then cut to `maxLength`. */
 export function show(value: unknown, maxLength = 300): string {
   const options = { depth: 6, breakLength: Infinity, compact: true, maxArrayLength: 20, maxStringLength: 20_000 }
   return shorten(maskSecrets(inspect(value, options)), maxLength)
+}
+
+/** A captured body on one line: as text if its bytes are UTF-8. */
+export function showBody(body: unknown, maxLength = 300): string {
+  if (!ArrayBuffer.isView(body)) return show(body, maxLength)
+  const bytes = asBuffer(body as Uint8Array)
+  if (!isUtf8(bytes))
+    return `${count(bytes.length, 'byte')}: ${shorten(bytes.toString('hex', 0, maxLength), maxLength / 2)}`
+  return shorten(maskSecrets(bytes.toString('utf8', 0, maxLength + 20_000)), maxLength).replace(/\s+/g, ' ')
 }
 
 /** Mask first: half a secret is no longer recognised. */

@@ -1,0 +1,74 @@
+import { extensionFor, type Attachment, type Journal, type StepRecord } from '@thenwise/core'
+import { maskSecrets } from '@thenwise/support'
+import { createHash, randomUUID } from 'node:crypto'
+import { existsSync, readdirSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { writeReportFile } from './files.ts'
+
+export const ALLURE_FOLDER = 'allure-results'
+
+/** Removes earlier results, and nothing else that the folder holds. */
+export function emptyAllureResults(folder: string): void {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    if (/-(?:result\.json|container\.json|attachment(?:\.\w+)?)$/.test(name)) rmSync(join(folder, name))
+  }
+}
+
+export function writeAllureResults(journals: readonly Journal[], folder: string): void {
+  const written = new Map<Attachment, object>()
+  const attach = (attachment: Attachment): object => {
+    const { name, content, contentType } = attachment
+    if (!written.has(attachment)) {
+      const source = `${randomUUID()}-attachment${extensionFor(contentType)}`
+      writeReportFile(join(folder, source), typeof content === 'string' ? maskSecrets(content) : content)
+      written.set(attachment, { name, source, type: contentType })
+    }
+    return written.get(attachment)!
+  }
+  const repeats = new Map<string, number>()
+  for (const journal of journals) {
+    const { name, suite, status, message, startedAt, durationMs } = journal
+    const fullName = [journal.file, ...suite, name].join(' / ')
+    // Allure takes results of one history for retries, and would hide a failure behind its namesake.
+    repeats.set(fullName, (repeats.get(fullName) ?? 0) + 1)
+    const historyId = createHash('sha256')
+      .update(`${fullName} ${repeats.get(fullName)}`)
+      .digest('hex')
+      .slice(0, 32)
+    const log =
+      journal.log.length > 0 ? [{ name: 'Log', contentType: 'text/plain', content: journal.log.join('\n') }] : []
+    const result = {
+      uuid: randomUUID(),
+      historyId,
+      name,
+      fullName,
+      status,
+      statusDetails: { message },
+      stage: 'finished',
+      ...span(startedAt, durationMs),
+      // Allure reads this as Markdown and HTML. An indented block stays text.
+      description: journal.description?.replace(/^/gm, '    '),
+      labels: [{ name: 'framework', value: 'thenwise' }, ...(journal.labels ?? [])],
+      links: journal.links,
+      steps: journal.steps.map(allureStep),
+      attachments: [...journal.attachments, ...log].map(attach),
+    }
+    const json = JSON.stringify(result, (_, value: unknown) => (typeof value === 'string' ? maskSecrets(value) : value))
+    writeReportFile(join(folder, `${result.uuid}-result.json`), json)
+  }
+}
+
+function allureStep({ keyword, name, status, note, startedAt, durationMs, steps }: StepRecord): object {
+  return {
+    name: keyword ? `${keyword} ${name}` : name,
+    status: status === 'running' ? 'broken' : status,
+    statusDetails: { message: note },
+    stage: 'finished',
+    ...(startedAt > 0 && span(startedAt, durationMs)),
+    steps: steps.map(allureStep),
+  }
+}
+
+function span(startedAt: number, durationMs: number): { start: number; stop: number } {
+  return { start: Math.round(startedAt), stop: Math.round(startedAt + durationMs) }
+}
