@@ -1,6 +1,6 @@
 import type * as S3 from '@aws-sdk/client-s3'
-import { after, formatBytes, loadDriver, messageOf, registerSecret, ThenwiseError } from '@thenwise/support'
-import type { Readable } from 'node:stream'
+import { formatBytes, loadDriver, messageOf, registerSecret, ThenwiseError } from '@thenwise/support'
+import type { IncomingMessage } from 'node:http'
 import { z } from 'zod'
 import { MAX_ITEM_BYTES } from './values.ts'
 
@@ -21,12 +21,10 @@ export class S3Bucket {
   readonly #sdk = loadDriver<typeof S3>('@aws-sdk/client-s3', 'S3')
   readonly #client: S3.S3Client
   readonly #config: S3BucketConfig
-  readonly #silenceMs: number
 
   constructor(config: S3BucketConfig, { silenceMs = SILENCE_MS }: { silenceMs?: number } = {}) {
     registerSecret(config.SecretKey)
     this.#config = config
-    this.#silenceMs = silenceMs
     this.#client = new this.#sdk.S3Client({
       endpoint: config.ServiceURL,
       region: config.Region,
@@ -40,6 +38,16 @@ export class S3Bucket {
       responseChecksumValidation: 'WHEN_REQUIRED',
       requestHandler: { connectionTimeout: silenceMs, socketTimeout: silenceMs },
     })
+    // The SDK may stop watching the socket once the headers are in.
+    this.#client.middlewareStack.add(
+      (next) => async (request) => {
+        const result = await next(request)
+        const { body } = result.response as { body: IncomingMessage }
+        body.setTimeout(silenceMs, () => body.destroy(new Error(`it timed out after ${silenceMs} ms of silence`)))
+        return result
+      },
+      { step: 'deserialize', priority: 'low' },
+    )
   }
 
   /** The objects under a prefix. With a delimiter, only those at its first level. */
@@ -63,22 +71,14 @@ export class S3Bucket {
     return this.#attempt(`read "${key}"`, async () => {
       const command = new this.#sdk.GetObjectCommand({ Bucket: this.#config.StorageBucket, Key: key })
       const response = await this.#client.send(command)
-      const body = response.Body as Readable
-      const watch = (): (() => void) => after(this.#silenceMs, () => body.destroy(new Error('the server fell silent')))
       const chunks: Buffer[] = []
-      let [size, cancel] = [0, watch()]
-      try {
-        for await (const chunk of body as AsyncIterable<Buffer>) {
-          cancel()
-          cancel = watch()
-          size += chunk.length
-          if (Math.max(size, response.ContentLength ?? 0) > maxBytes) {
-            throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`)
-          }
-          chunks.push(chunk)
+      let size = 0
+      for await (const chunk of response.Body as AsyncIterable<Buffer>) {
+        size += chunk.length
+        if (Math.max(size, response.ContentLength ?? 0) > maxBytes) {
+          throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`)
         }
-      } finally {
-        cancel()
+        chunks.push(chunk)
       }
       return Buffer.concat(chunks)
     })
