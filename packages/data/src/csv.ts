@@ -53,13 +53,14 @@ export function parseCsv(bytes: Uint8Array, file: string, options: CsvOptions = 
   const delimiter = hint?.[1] ?? options.delimiter?.replace(/^\\t$/, '\t') ?? detectDelimiter(text, file)
   const all = recordsOf(text, file, { delimiter, trim })
   const isFilled = (record: CsvRecord): boolean => filled(record) > 0
-  const records = all.slice(Math.max(0, all.findIndex(isFilled)), all.findLastIndex(isFilled) + 1)
+  const records = all.slice(all.findIndex(isFilled), all.findLastIndex(isFilled) + 1)
+  if (records.length === 0) throw fileError({ file }, 'it is empty. Fill it or remove it.')
   const header = hasHeader ? records.shift() : undefined
   const columns = columnsOf(header, records, options.columnNames, file)
   const rows = (skipEmptyRows ? records.filter(isFilled) : records).map((record) => {
     const { line, fields } = record
     if (isFilled(record) && (fields.length < columns.length || filled(record) > columns.length)) {
-      const sizes = `${count(fields.length, 'value')}, but there are ${count(columns.length, 'column')}`
+      const sizes = `${count(fields.length, 'value')}, but the table has ${count(columns.length, 'column')}`
       const fix = `Give each column a value, and quote those that hold ${JSON.stringify(delimiter)}.`
       throw fileError({ file, line }, `the row has ${sizes} (${columns.slice(0, 10).join(', ')}). ${fix}`)
     }

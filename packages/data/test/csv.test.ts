@@ -27,12 +27,13 @@ test('follows its options', () => {
 })
 
 test.each([
-  ['a,b\n"1\n1",2\n3\n', 'a.csv:4: the row has 1 value, but there are 2 columns'],
+  ['a,b\n"1\n1",2\n3\n', 'a.csv:4: the row has 1 value, but the table has 2 columns'],
   ['sep=;\na;b\n1;2;3', 'a.csv:3: the row has 3 values'],
   ['a,b\n1,"2\n3,4\n', 'a.csv:2: a quote is never closed'],
   ['a,b\n"x,1\n"y",2', 'a.csv:2: text follows a closing quote'],
   ['a,a\n1,2', 'a.csv:1: column 2 repeats the name "a"'],
   ['a;b,c\n1;2,3', 'Set Delimiter'],
+  ['\n,,\n', 'a.csv: it is empty'],
   ['PK\x03\x04', 'Save the sheet as CSV'],
 ])('refuses %j', (text, message) => {
   expect(() => read(text)).toThrow(message)

@@ -8,7 +8,8 @@ import { failureOf } from '../../../test-support/failures.ts'
 import { folderWith } from '../../../test-support/folders.ts'
 import { bodies, firstOf, generate, list } from './sources.ts'
 
-const own = (generate, more = {}) => firstOf([{ Name: 'A', Generator: 'Own', ...more }], { Own: defineGenerator({ generate }) })
+const own = (generate, more = {}) =>
+  firstOf([{ Name: 'A', Generator: 'Own', ...more }], { Own: defineGenerator({ generate }) })
 
 test('reports every problem with its line, and no follow-up', async () => {
   const text = `DataSources:
@@ -64,7 +65,13 @@ test('an endless lazy source is read only as far as needed, then closed', async 
     },
   })
   const main = { Name: 'A', Generator: 'Stacking', GeneratorConfiguration: { Count: 2, ItemsPerGenerator: [5] } }
-  const source = firstOf([{ ...main, DataSourceNames: ['B'] }, { Name: 'B', Generator: 'Endless', Lazy: true }], { Endless })
+  const source = firstOf(
+    [
+      { ...main, DataSourceNames: ['B'] },
+      { Name: 'B', Generator: 'Endless', Lazy: true },
+    ],
+    { Endless },
+  )
   expect([await bodies(source.items()), made, closed]).toEqual([[1, 2], 2, true])
 })
 
@@ -79,7 +86,10 @@ test('a generator that reuses one object does not spoil earlier items', async ()
       yield item
     }
   })
-  expect((await source.items())[0]).toEqual({ body: { total: { cents: 1 }, raw: Buffer.of(1) }, metadata: { IoMatchIndex: 1 } })
+  expect((await source.items())[0]).toEqual({
+    body: { total: { cents: 1 }, raw: Buffer.of(1) },
+    metadata: { IoMatchIndex: 1 },
+  })
 })
 
 test('an own configuration is validated, and its items serialized', async () => {
@@ -118,7 +128,12 @@ test('joins and stacks sources', async () => {
 test('replays stored and finished sessions', async () => {
   const at = '2020-01-01T00:00:00.0015000Z'
   const Data = [{ Body: 'WzFd', MetaData: { Http: null, IoMatchIndex: 0 }, Timestamp: at }]
-  const file = { Name: 'Old', UtcStartTime: at, UtcEndTime: at, Outputs: [{ Name: 'out', SerializationType: 'Json', Data }] }
+  const file = {
+    Name: 'Old',
+    UtcStartTime: at,
+    UtcEndTime: at,
+    Outputs: [{ Name: 'out', SerializationType: 'Json', Data }],
+  }
   const replay = (SessionName, Name, Type) =>
     firstOf([
       {
@@ -129,7 +144,9 @@ test('replays stored and finished sessions', async () => {
       },
       list('B', [Buffer.from(JSON.stringify(file))]),
     ]).items({ sessions: [{ name: 'New', inputs: [{ name: 'in', items: [{ body: 7, metadata: {} }] }] }] })
-  expect(await replay('Old', 'out', 'Output')).toEqual([{ body: [1], metadata: { IoMatchIndex: 0 }, timestamp: 1577836800001.5 }])
+  expect(await replay('Old', 'out', 'Output')).toEqual([
+    { body: [1], metadata: { IoMatchIndex: 0 }, timestamp: 1577836800001.5 },
+  ])
   expect(await bodies(replay('New', 'in', 'Input'))).toEqual([7])
   await expect(replay('Old', 'out', 'Input')).rejects.toThrow('Session "Old" has no input "out"')
   await expect(replay('Olde', 'out', 'Input')).rejects.toThrow('Did you mean "Old"')

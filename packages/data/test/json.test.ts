@@ -5,7 +5,12 @@ import { expect, test } from 'vitest'
 import { bodies, generate, list } from './sources.ts'
 
 const copies = (Count, JsonFieldReplacements, template = { a: 0 }) =>
-  bodies(generate('Json', { Count, JsonDataSourceName: 't', JsonFieldReplacements }, [list('t', [template]), list('ids', [1, 2])]))
+  bodies(
+    generate('Json', { Count, JsonDataSourceName: 't', JsonFieldReplacements }, [
+      list('t', [template]),
+      list('ids', [1, 2]),
+    ]),
+  )
 const random = (schema, Count = 20, Seed = 1) =>
   bodies(generate('JsonSchemaDraft4', { Count, Seed, JsonDataSourceName: 's' }, [list('s', [schema])]))
 const MOMENT = { Year: 2024, Month: 2, Day: 28, Hour: 23, Minute: 4, Second: 5, Millisecond: 60, DayOffset: 1 }
@@ -20,16 +25,26 @@ test.each([
   [{ ByteArray: { Value: [104, 105] } }, 'aGk='],
   [{ DateTime: MOMENT }, '2024-02-29T23:04:05.0600000Z'],
   [{ DateTime: { ...MOMENT, TimeZone: 'Asia/Kolkata' } }, '2024-03-01T04:34:05.0600000+05:30'],
-  [{ DateTime: { ...MOMENT, Format: "ddd d MMMM yy 'at' h:mm:ss.FFF tt z" } }, 'Thu 29 February 24 at 11:04:05.06 PM +0'],
+  [
+    { DateTime: { ...MOMENT, Format: "ddd d MMMM yy 'at' h:mm:ss.FFF tt z" } },
+    'Thu 29 February 24 at 11:04:05.06 PM +0',
+  ],
   [{ UnixEpochTime: MOMENT }, 1709247845],
-  [{ UnixEpochTime: { ...MOMENT, UnixEpochScaleType: 'Milliseconds', UnixEpochObjectType: 'String' } }, '1709247845060'],
+  [
+    { UnixEpochTime: { ...MOMENT, UnixEpochScaleType: 'Milliseconds', UnixEpochObjectType: 'String' } },
+    '1709247845060',
+  ],
 ])('replaces a field by %j', async (replacement, a) => {
   expect(await copies(1, [{ Path: '$.a', ...replacement }])).toEqual([{ a }])
 })
 
 test('takes values from another source', async () => {
   const from = (OutOfRangePolicy) => [{ Path: '$[*]', FromDataSource: { Name: 'ids', OutOfRangePolicy } }]
-  expect(await copies(3, from('Loop'), Buffer.from('[0,0]'))).toEqual([[1, 1], [2, 2], [1, 1]])
+  expect(await copies(3, from('Loop'), Buffer.from('[0,0]'))).toEqual([
+    [1, 1],
+    [2, 2],
+    [1, 1],
+  ])
   expect(await copies(3, from(), [0])).toEqual([[1], [2], [null]])
 })
 
@@ -46,17 +61,31 @@ const small = fc.nat(4)
 const { schema: satisfiable } = fc.letrec((tie) => ({
   schema: fc.oneof(
     { maxDepth: 3 },
-    fc.constantFrom({ type: 'boolean' }, { type: ['null', 'string'] }, { enum: [1, 'a', { b: [] }] }, { not: { type: 'string' } }),
+    fc.constantFrom(
+      { type: 'boolean' },
+      { type: ['null', 'string'] },
+      { enum: [1, 'a', { b: [] }] },
+      { not: { type: 'string' } },
+    ),
     fc.tuple(small, small).map(([a, b]) => ({ type: 'string', minLength: a, maxLength: a + b })),
-    fc.constantFrom('^[A-Z]{2}-\\d{3,}$', '(ab|c)+[^a-z]?\\.x*', '^\\w+@é$').map((pattern) => ({ type: 'string', pattern })),
-    fc.constantFrom('date-time', 'date', 'time', 'email', 'hostname', 'ipv4', 'ipv6', 'uri', 'uuid').map((format) => ({ format })),
-    fc.tuple(fc.integer(), small).map(([minimum, n]) => ({ type: 'integer', minimum, maximum: minimum + 9, multipleOf: n + 1 })),
+    fc
+      .constantFrom('^[A-Z]{2}-\\d{3,}$', '(ab|c)+[^a-z]?\\.x*', '^\\w+@é$')
+      .map((pattern) => ({ type: 'string', pattern })),
+    fc
+      .constantFrom('date-time', 'date', 'time', 'email', 'hostname', 'ipv4', 'ipv6', 'uri', 'uuid')
+      .map((format) => ({ format })),
+    fc
+      .tuple(fc.integer(), small)
+      .map(([minimum, n]) => ({ type: 'integer', minimum, maximum: minimum + 9, multipleOf: n + 1 })),
     fc.constantFrom({ type: 'number', multipleOf: 0.01 }, { maximum: -0.5, minimum: -0.51 }),
     fc.tuple(tie('schema'), small).map(([items, minItems]) => ({ type: 'array', items, minItems, maxItems: 4 })),
     fc.array(tie('schema'), { minLength: 1, maxLength: 3 }).map((items) => ({ items, additionalItems: false })),
     fc.tuple(tie('schema'), tie('schema')).map((anyOf) => ({ anyOf })),
     fc.tuple(tie('schema'), tie('schema'), small).map(([a, b, n]) => ({
-      allOf: [{ properties: { a }, required: ['a'] }, { properties: { b }, minProperties: n, maxProperties: n + 1 }],
+      allOf: [
+        { properties: { a }, required: ['a'] },
+        { properties: { b }, minProperties: n, maxProperties: n + 1 },
+      ],
     })),
   ),
 }))

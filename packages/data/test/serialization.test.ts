@@ -6,11 +6,14 @@ import { folderWith } from '../../../test-support/folders.ts'
 import { firstOf, list, utf16 } from './sources.ts'
 
 const write = (Serializer, body, SpecificType) => createSerializer({ Serializer, SpecificType })(body)
-const read = (Deserializer, bytes, SpecificType) => createDeserializer({ Deserializer, SpecificType })(Buffer.from(bytes))
+const read = (Deserializer, bytes, SpecificType) =>
+  createDeserializer({ Deserializer, SpecificType })(Buffer.from(bytes))
 
 test.each(['Json', 'Yaml', 'MessagePack'])('%s reads what it wrote', (format) => {
   const leaf = fc.oneof(fc.string(), fc.maxSafeInteger(), fc.boolean(), fc.constantFrom(null, 1.5, 'no', '007', 'é\n'))
-  const value = fc.dictionary(fc.stringMatching(/^[a-c:]{1,3}$/), fc.oneof(leaf, fc.array(leaf)), { noNullPrototype: true })
+  const value = fc.dictionary(fc.stringMatching(/^[a-c:]{1,3}$/), fc.oneof(leaf, fc.array(leaf)), {
+    noNullPrototype: true,
+  })
   fc.assert(
     fc.property(value, (body) => void expect(read(format, write(format, body))).toEqual(body)),
     { seed: 1 },
@@ -38,8 +41,12 @@ test('XML keeps attributes, repeats and text as written', () => {
   const text = '<order id="007" paid="true"><item> a &amp; &lt;b&gt;</item><item>é</item><note></note></order>'
   expect(write('XmlElement', order).toString()).toBe(text)
   expect(read('Xml', write('Xml', order))).toEqual(order)
-  expect(read('Xml', utf16(`<?xml version="1.0" encoding="utf-16"?>\n${text.replace('<item>é', '\n <item>&#233;')}\n`))).toEqual(order)
-  expect(read('Xml', Buffer.from('<?xml version="1.0" encoding="windows-1251"?><a>\xe4\xe0</a>', 'latin1'))).toEqual({ a: 'да' })
+  expect(
+    read('Xml', utf16(`<?xml version="1.0" encoding="utf-16"?>\n${text.replace('<item>é', '\n <item>&#233;')}\n`)),
+  ).toEqual(order)
+  expect(read('Xml', Buffer.from('<?xml version="1.0" encoding="windows-1251"?><a>\xe4\xe0</a>', 'latin1'))).toEqual({
+    a: 'да',
+  })
 })
 
 test.each([
@@ -73,7 +80,9 @@ test('Protobuf takes its type from a .proto file', () => {
   const order = { orderId: 'a', total: { cents: '9007199254740993' }, at: '2020-01-02T03:04:05Z' }
   const bytes = write('ProtobufMessage', order, type)
   expect(write('ProtobufMessage', Buffer.from('{"order_id":"a"}'), type).toString('hex')).toBe('0a0161')
-  expect(read('ProtobufMessage', bytes, { TypeFullName: 'Acme.Shop.Order', AssemblyName: type.ProtoFile })).toEqual(order)
+  expect(read('ProtobufMessage', bytes, { TypeFullName: 'Acme.Shop.Order', AssemblyName: type.ProtoFile })).toEqual(
+    order,
+  )
   expect(write('ProtobufMessage', read('ProtobufMessage', bytes, type))).toEqual(bytes)
   expect(() => write('ProtobufMessage', { ordrId: 'a' }, type)).toThrow('ordrId')
   expect(() => read('ProtobufMessage', [0x0a, 9], type)).toThrow('it is not a shop.Order message')

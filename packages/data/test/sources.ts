@@ -9,7 +9,10 @@ export const list = (Name, Bodies) => ({ Name, Generator: 'List', GeneratorConfi
 /** The first of these sources, or the problems of them all. */
 export function firstOf(entries, hooks = {}) {
   const problems = new Problems()
-  const sources = buildDataSources({ DataSources: entries }, { hooks: new HookSet().with({ List, ...hooks }), problems })
+  const sources = buildDataSources(
+    { DataSources: entries },
+    { hooks: new HookSet().with({ List, ...hooks }), problems },
+  )
   problems.throwIfAny()
   return sources.named(entries[0], 'Name', problems)
 }
