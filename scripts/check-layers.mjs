@@ -12,6 +12,7 @@ const LAYERS = [
   ['report'],
   ['mocker'],
   ['data'],
+  ['twig'],
   ['documents'],
   ['http-mock'],
   ['rest', 'rabbitmq', 'kafka', 'playwright', 'selenium'],
