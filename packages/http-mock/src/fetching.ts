@@ -7,14 +7,14 @@ import { headersOf } from './wire.ts'
 
 type Fetch = typeof fetch
 
-const SIMPLE_OPTIONS = new Set(['method', 'headers', 'body'])
+const SIMPLE_OPTIONS = new Set(['method', 'headers', 'body', 'signal'])
 const SIMPLE_METHODS = new Set(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'])
 const MANAGED_HEADER = /^(?:host|content-length|connection|range|sec-.*|if-.*)$/
 const DEFAULT_HEADERS = { accept: '*/*', 'accept-language': '*', 'sec-fetch-mode': 'cors', 'user-agent': 'node' }
 
 /**
  * A `fetch` that answers plain requests itself, which is several times faster.
- * All else (signals, streams, redirects, compression) is left to the real one, on a mocked dispatcher.
+ * All else (streams, redirects, compression) is left to the real one, on a mocked dispatcher.
  */
 export function mockedFetch(
   real: Fetch,
@@ -26,15 +26,19 @@ export function mockedFetch(
     const sent = simpleRequest(input, init ?? {})
     const mockers = sent ? mockersFor(sent.url.href, globalDispatcher(false)) : []
     if (!sent || mockers.length === 0) return real(input, init)
+    const signal = init?.signal
+    signal?.throwIfAborted()
     let reply: Reply | undefined
     try {
-      reply = await ask(mockers, sent)
+      reply = await (signal ? untilAborted(signal, () => ask(mockers, sent)) : ask(mockers, sent))
     } catch (cause) {
+      signal?.throwIfAborted()
       throw new TypeError('fetch failed', { cause })
     }
     if (reply && isSimple(reply)) {
       const { body, status, reason: statusText, headers } = reply
-      return fetched(new Response(body as Buffer, { status, statusText, headers }), sent.url.href)
+      const content = signal ? abortable(signal, body as Buffer) : (body as Buffer)
+      return fetched(new Response(content, { status, statusText, headers }), sent.url.href)
     }
     // The first hop is decided and recorded already.
     let hops = 0
@@ -49,9 +53,29 @@ export function mockedFetch(
   }
 }
 
+function untilAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal.addEventListener('abort', reject)
+    void work()
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', reject))
+  })
+}
+
+/** A body that can no longer be read once the signal has aborted. */
+function abortable(signal: AbortSignal, bytes: Buffer): ReadableStream<Uint8Array> {
+  const pull = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
+    signal.throwIfAborted()
+    if (bytes.length > 0) controller.enqueue(new Uint8Array(bytes))
+    controller.close()
+  }
+  return new ReadableStream({ pull }, { highWaterMark: 0 })
+}
+
 function simpleRequest(input: Parameters<Fetch>[0], init: RequestInit): Sent | undefined {
   if (!isPlainObject(init as unknown) || Object.keys(init).some((name) => !SIMPLE_OPTIONS.has(name))) return undefined
-  const { method = 'GET', body: text } = init
+  const { method = 'GET', body: text, signal } = init
+  if (signal != null && !(signal instanceof AbortSignal)) return undefined
   if (!SIMPLE_METHODS.has(method) || (text != null && (typeof text !== 'string' || method === 'GET'))) return undefined
   const url = typeof input === 'string' || input instanceof URL ? URL.parse(String(input)) : null
   if (!url || !/^https?:\/\/[^@#]*$/.test(url.href) || mayBeBlocked(url.port)) return undefined

@@ -6,7 +6,8 @@ import { causeOf, SHOP, started, textOf } from './mockers.ts'
 
 describe.each([
   ['a plain fetch', {}],
-  ['the whole fetch stack', { signal: new AbortController().signal }],
+  ['a fetch with a signal', { signal: new AbortController().signal }],
+  ['the whole fetch stack', { redirect: 'follow' }],
 ])('%s', (_, init) => {
   test.each([
     ['R1', {}, '', [], 200, 'OK'],
@@ -93,10 +94,14 @@ describe.each([
   })
 })
 
-test('an abort ends a request that gets no answer', async () => {
-  const aborter = new AbortController()
-  started().get('/', { text: () => new Promise(() => aborter.abort()) })
-  expect((await failureOf(fetch(SHOP, { signal: aborter.signal }))).name).toBe('AbortError')
+test.each([{}, { redirect: 'follow' }])('an abort ends a wait and a read, with %j', async (init) => {
+  const [first, second] = [new AbortController(), new AbortController()]
+  started().get('/', [{ text: () => new Promise(() => first.abort()) }, { text: 'a' }])
+  expect((await failureOf(fetch(SHOP, { ...init, signal: first.signal }))).name).toBe('AbortError')
+  const response = await fetch(SHOP, { ...init, signal: second.signal })
+  second.abort()
+  await expect(response.text()).rejects.toThrow()
+  expect((await failureOf(fetch(SHOP, { ...init, signal: second.signal }))).name).toBe('AbortError')
 })
 
 test.each([
