@@ -1,6 +1,5 @@
 import { after, formatBytes, nextTurn, now, ThenwiseError } from '@thenwise/support'
 import type { Dispatcher } from 'undici'
-import { withOlderCallbacks } from './older-handler.ts'
 import type { OutgoingRequest } from './request.ts'
 
 export interface RawResponse {
@@ -86,7 +85,7 @@ export function exchange(
     // Our own deadline replaces undici's, which run on timers that a test may fake.
     const options = { origin: url.origin, path, method, headers, body, headersTimeout: 0, bodyTimeout: 0 }
     try {
-      dispatch(dispatcher, options, withOlderCallbacks(handler))
+      dispatch(dispatcher, options, handler)
     } catch (error) {
       fail(error)
     }
