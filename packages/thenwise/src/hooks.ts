@@ -1,3 +1,4 @@
+export { type AssertionContext, type AssertionHook, type AssertionVerdict, defineAssertion } from '@thenwise/checks'
 export { defineGenerator } from '@thenwise/data'
 export type {
   Communication,

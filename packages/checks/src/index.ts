@@ -1,0 +1,8 @@
+export { BUILT_IN as BUILT_IN_ASSERTIONS } from './built-in/all.ts'
+export * from './configuration.ts'
+export * from './hook.ts'
+export * from './link-configuration.ts'
+export * from './links.ts'
+export type { Outcome } from './outcome.ts'
+export * from './prepare.ts'
+export type { PlannedSession } from './selection.ts'
