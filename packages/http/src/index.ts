@@ -1,6 +1,7 @@
 export * from './client.ts'
 export { interceptRequests } from './dispatchers.ts'
 export * from './headers.ts'
+export * from './listening.ts'
 export * from './request.ts'
 export * from './response.ts'
 export * from './section-settings.ts'

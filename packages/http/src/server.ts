@@ -1,6 +1,5 @@
 import {
   checkOptionNames,
-  codeOf,
   formatBytes,
   isThenable,
   maskSecrets,
@@ -11,7 +10,7 @@ import {
 } from '@thenwise/support'
 import http, { type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http'
 import https from 'node:https'
-import type { AddressInfo, Socket } from 'node:net'
+import { listen } from './listening.ts'
 import { checkCount, checkTls, nodeTlsIdentity, type TlsIdentity } from './settings.ts'
 
 export interface ServerTls extends TlsIdentity {
@@ -57,12 +56,6 @@ export interface HttpServer {
 const DEFAULT_MAX_BODY_BYTES = 16 * 1024 ** 2
 const NO_BODY = Buffer.alloc(0)
 
-const LISTEN_PROBLEMS: Readonly<Record<string, string>> = {
-  EADDRINUSE: 'the port is already in use (EADDRINUSE). Stop what listens there, or choose another port.',
-  EACCES: 'this user may not use the port (EACCES). Choose one above 1023.',
-  EADDRNOTAVAIL: 'this machine has no such address (EADDRNOTAVAIL).',
-}
-
 export async function startHttpServer(options: HttpServerOptions, handler: HttpHandler): Promise<HttpServer> {
   checkOptionNames('An HTTP server', options, ['host', 'port', 'tls', 'maxBodyBytes', 'onError'])
   checkCount('maxBodyBytes', options.maxBodyBytes)
@@ -72,35 +65,8 @@ export async function startHttpServer(options: HttpServerOptions, handler: HttpH
   const server = tls ? createSecureServer(tls) : http.createServer()
   server.on('request', (request, response) => serve(request, response, handler, options))
 
-  // `closeAllConnections` misses those that are still in their TLS handshake.
-  const sockets = new Set<Socket>()
-  server.on('connection', (socket: Socket) => {
-    sockets.add(socket)
-    socket.once('close', () => sockets.delete(socket))
-  })
-  try {
-    await new Promise<void>((resolve, reject) => server.on('error', reject).listen({ host, port }, resolve))
-  } catch (cause) {
-    const problem = LISTEN_PROBLEMS[codeOf(cause) ?? ''] ?? messageOf(cause)
-    throw new ThenwiseError(`Cannot listen on ${host}:${port}: ${problem}`, { cause })
-  }
-  const bound = (server.address() as AddressInfo).port
-  let closed: Promise<void> | undefined
-  return {
-    url: `${tls ? 'https' : 'http'}://${reachableName(host)}:${bound}`,
-    port: bound,
-    close: () =>
-      (closed ??= new Promise((resolve) => {
-        server.close(() => resolve())
-        for (const socket of sockets) socket.destroy()
-      })),
-  }
-}
-
-function reachableName(host: string): string {
-  if (host === '0.0.0.0') return '127.0.0.1'
-  if (host === '::') return '[::1]'
-  return host.includes(':') ? `[${host}]` : host
+  const { address, ...listener } = await listen(server, host, port)
+  return { url: `${tls ? 'https' : 'http'}://${address}`, ...listener }
 }
 
 function createSecureServer(tls: ServerTls): http.Server {
