@@ -16,4 +16,9 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: 'write a small working project',
     run: async (words) => (await import('./init-command.ts')).init(words),
   },
+  {
+    name: 'mock',
+    summary: 'serve mocks of HTTP, gRPC, TCP and UDP from a YAML file',
+    run: async (words) => (await import('./mock-command.ts')).mock(words),
+  },
 ]

@@ -12,3 +12,12 @@ export type {
   SessionData,
   SessionFailure,
 } from '@thenwise/data'
+export { defineProcessor } from '@thenwise/mocker'
+export type {
+  MockMetadata,
+  MockRequest,
+  MockResponse,
+  Processor,
+  ProcessorContext,
+  ProcessorDefinition,
+} from '@thenwise/mocker'

@@ -1,0 +1,31 @@
+import type { DataSource } from '@thenwise/data'
+import { createHook, type Hook, type StandardSchema } from '@thenwise/documents'
+import { checkOptionNames } from '@thenwise/support'
+import type { MockRequest, MockResponse } from './messages.ts'
+
+/** What a processor is called with, once for each request. */
+export interface ProcessorContext<TConfiguration = unknown> {
+  /** The stub's `ProcessorConfiguration`. */
+  readonly configuration: TConfiguration
+  /** The request, or the item of a socket. */
+  readonly request: MockRequest
+  /** The stub's `DataSourceNames`. */
+  readonly dataSources: readonly DataSource[]
+}
+
+/** Your own way of making a response. */
+export interface ProcessorDefinition<TConfiguration = unknown> {
+  /** Validates `ProcessorConfiguration` before any server starts. */
+  readonly configuration?: StandardSchema<TConfiguration>
+  /** Gives the response. If it throws, the internal-error stub answers. */
+  process(context: ProcessorContext<TConfiguration>): MockResponse | PromiseLike<MockResponse>
+}
+
+/** A processor that a stub can name. */
+export type Processor = Hook<'processor', ProcessorDefinition['process']>
+
+/** Makes a processor. A stub names it by the name that it is exported under. */
+export function defineProcessor<TConfiguration = unknown>(definition: ProcessorDefinition<TConfiguration>): Processor {
+  checkOptionNames('defineProcessor', definition, ['configuration', 'process'])
+  return createHook('processor', definition.configuration, definition.process as ProcessorDefinition['process'])
+}
