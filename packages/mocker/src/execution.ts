@@ -1,6 +1,6 @@
 import { createLogger } from '@thenwise/core'
-import { buildDataSources, type DataSource } from '@thenwise/data'
-import { bind, bindEach, printTemplate, Problems, warnOfMisspeltSections } from '@thenwise/documents'
+import { buildDataSources, BUILT_IN_GENERATORS, type DataSource, type GeneratorHook } from '@thenwise/data'
+import { bind, bindEach, printTemplate, Problems, resolveHook, warnOfMisspeltSections } from '@thenwise/documents'
 import type { HookSet, Tree } from '@thenwise/documents'
 import { checkCount } from '@thenwise/http'
 import { checkOptionNames, ThenwiseError } from '@thenwise/support'
@@ -49,7 +49,12 @@ export class Execution {
 
     const lazy = new Set(dataSources.config.filter((entry) => entry.Lazy).map((entry) => entry.Name))
     this.#eagerSources = [...stubs.values()].flatMap((stub) => stub.dataSources).filter(({ name }) => !lazy.has(name))
-    this.#effective = { DataSources: dataSources.config, Stubs, Servers, Controller }
+    this.#effective = {
+      DataSources: dataSources.config.map((entry) => effectiveSource(entry, hooks)),
+      Stubs,
+      Servers,
+      Controller,
+    }
     this.#parts = { actions: preparing.actions, servers, controller: Controller }
     this.#log = log
     this.#startable = !unknownIsWarning
@@ -72,6 +77,14 @@ export class Execution {
     for (const source of this.#eagerSources) await source.items()
     return Mocker.start(this.#parts, options, this.#log)
   }
+}
+
+/** With the generator's own spelling and defaults, so that a file and its twin in code print the same. */
+function effectiveSource(entry: object, hooks: HookSet): object {
+  const keys = { nameKey: 'Generator', configurationKey: 'GeneratorConfiguration' }
+  const request = { ...keys, hooks, builtIn: BUILT_IN_GENERATORS, entry, problems: new Problems() }
+  const generator = resolveHook<GeneratorHook>({ kind: 'generator', ...request })
+  return generator ? { ...entry, GeneratorConfiguration: generator.configuration } : entry
 }
 
 function bindServers(tree: Tree, problems: Problems): BoundServer[] {

@@ -12,6 +12,8 @@ import { prepareTransactions, resetConnection, transact, type Transaction } from
 interface HttpReply {
   readonly status: number
   readonly headers: Record<string, string>
+  /** Names and values in turn, which Node writes fastest. */
+  readonly rawHeaders: string[]
   readonly body: Buffer
   /** The body as Latin-1 text, if it is short: Node then sends it in one piece with the head. */
   readonly text: string | undefined
@@ -96,11 +98,11 @@ class HttpTransaction implements Transaction {
   }
 
   send(answer: MockResponse): void {
-    const { status, headers, body, text } = replyOf(answer)
+    const { status, headers, rawHeaders, body, text } = replyOf(answer)
     const { tap } = this.serving
     if (this.response.destroyed) return
     const timestamp = tap.watched ? now() : undefined
-    this.response.writeHead(status, headers)
+    this.response.writeHead(status, rawHeaders)
     if (text === undefined) this.response.end(body)
     else this.response.end(text, 'latin1')
     if (timestamp === undefined) return
@@ -141,5 +143,11 @@ function encode({ body: given, metadata }: MockResponse): HttpReply {
     headers['content-type'] ??= typeof given === 'string' ? 'text/plain; charset=utf-8' : 'application/json'
   }
   if (!bodiless && !headers['transfer-encoding']) headers['content-length'] ??= String(body.length)
-  return { status, headers, body, text: body.length <= LONGEST_JOINED_BODY ? body.toString('latin1') : undefined }
+  return {
+    status,
+    headers,
+    rawHeaders: Object.entries(headers).flat(),
+    body,
+    text: body.length <= LONGEST_JOINED_BODY ? body.toString('latin1') : undefined,
+  }
 }

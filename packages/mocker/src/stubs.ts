@@ -2,7 +2,7 @@ import { createDeserializer, createSerializer, type DataSource, type DataSources
 import type { DeserializeConfig, SerializeConfig } from '@thenwise/data'
 import { checkUniqueNames, resolveHook, type HookSet, type Problems } from '@thenwise/documents'
 import { checkOptionNames, isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/support'
-import { andThen, bytesOf, isBytes, type MockRequest, type MockResponse } from './messages.ts'
+import { andThen, isBytes, type MockRequest, type MockResponse } from './messages.ts'
 import { BUILT_IN_PROCESSORS, isConstant } from './processors.ts'
 import { protoFileOf } from './proto.ts'
 import type { BoundStub } from './schemas.ts'

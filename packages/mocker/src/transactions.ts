@@ -19,7 +19,14 @@ export interface Transaction {
 }
 
 /** What HTTP and gRPC servers have in common. */
-export function prepareTransactions(config: BoundHttp | BoundGrpc, preparing: Preparing) {
+interface TransactionServer {
+  readonly notFound: Stub | undefined
+  readonly onError: Stub | undefined
+  readonly tls: ReturnType<typeof readIdentity>
+  readonly where: (serving: Serving) => { host: string; port: number }
+}
+
+export function prepareTransactions(config: BoundHttp | BoundGrpc, preparing: Preparing): TransactionServer {
   const { actions } = preparing
   actions.carry('input', 'output')
   return {

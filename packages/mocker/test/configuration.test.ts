@@ -52,7 +52,7 @@ test('builders read, update and delete what YAML gave', async () => {
     .updateController((controller) => controller.configure({ ServerName: 't' }))
   expect(builder.build().template()).toMatch(/Name: e.*DataSourceNames:\s+- e.*Port: 81.*ServerName: t/s)
   expect(() => builder.deleteStub('oke')).toThrow('Did you mean "ok"?')
-  expect(() => builder.createController({} as any)).toThrow('already')
+  expect(() => builder.createController({})).toThrow('already')
   builder.deleteDataSource('e').deleteStub('ok').deleteServerAt(0).deleteController()
   expect([builder.readDataSources(), builder.readStubs(), builder.readServers(), builder.readController()]).toEqual([
     [],

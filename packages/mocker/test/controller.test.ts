@@ -21,7 +21,7 @@ const instance = (Redis = at(redis.port), parts = {}) =>
     ...parts,
   })
 const post = (url, body = '') => ask(url, { method: 'POST', body })
-const send = (command, { port = redis.port, ms = 5000, ...options }: any = {}) =>
+const send = (command, { port = redis.port, ms = 5000, ...options } = {}) =>
   sendMockerCommand(
     {
       ServerName: 'Shop',

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import { folderWith } from '../../../test-support/folders.ts'
 import { ask, endpoint, files, http, started } from './support.ts'
 
-async function answer(Processor, ProcessorConfiguration, { stub = {}, init = {}, ...parts }: any = {}) {
+async function answer(Processor, ProcessorConfiguration, { stub = {}, init = {}, ...parts } = {}) {
   const stubs = [{ Name: 's', Processor, ProcessorConfiguration, ...stub }]
   const mocker = await started({ stubs, servers: [http([endpoint('/a/{itemId}', 's', 'Post')])], ...parts })
   const response = await fetch(`${mocker.url}/a/7?q=1`, { method: 'POST', body: ' héllo ', ...init })
@@ -125,7 +125,7 @@ test.for([
   [() => ({ metadata: { Http: { StatusCode: 7 } } }), 'from 200 to 999'],
   [() => ({ metadata: { Http: { Headers: { a: 'b\r\nc: d' } } } }), 'line break'],
 ])('a faulty processor gives 500 and a log line: %#', async ([process, said]) => {
-  const { status, log } = await answer('Own', undefined, { hooks: { Own: defineProcessor({ process } as any) } })
+  const { status, log } = await answer('Own', undefined, { hooks: { Own: defineProcessor({ process }) } })
   expect([status, log]).toEqual([500, expect.stringContaining(said as string)])
 })
 

@@ -89,8 +89,8 @@ describe('HTTP', () => {
     [true, '::', '127.0.0.1'],
     [false, undefined, '0.0.0.0'],
   ])('IsLocalhost %s with host %s means %s', ([IsLocalhost, host, expected]) => {
-    const { where } = prepareTransactions({ IsLocalhost } as any, { actions: { carry() {}, stubOf() {} } } as any)
-    expect(where({ host } as any).host).toBe(expected)
+    const { where } = prepareTransactions({ IsLocalhost }, { actions: { carry() {}, stubOf() {} } })
+    expect(where({ host }).host).toBe(expected)
   })
 
   test.for(['pfx', 'pem'])('HTTPS from a %s file', async (kind) => {

@@ -27,7 +27,7 @@ export const files = (Name, Path) => ({
   GeneratorConfiguration: { DataArrangeOrder: 'AsciiAsc', FileSystem: { Path } },
 })
 
-export function builderOf({ stubs = [], servers = [], sources = [], hooks = {}, controller }: any) {
+export function builderOf({ stubs = [], servers = [], sources = [], hooks = {}, controller }) {
   const builder = new ExecutionBuilder().withHooks(hooks)
   sources.forEach((source) => builder.createDataSource(source))
   stubs.forEach((stub) => builder.createStub(stub))
@@ -50,11 +50,11 @@ export async function ask(url, init?) {
 }
 
 export function stockClient(address, credentials = grpc.credentials.createInsecure()) {
-  const { Stock } = grpc.loadPackageDefinition(loadSync(PROTO)).shop as any
+  const { Stock } = grpc.loadPackageDefinition(loadSync(PROTO)).shop
   const client = new Stock(address, credentials, { 'grpc.enable_http_proxy': 0 })
   onTestFinished(() => client.close())
   return (rpc, message, options = {}) =>
-    new Promise<any>((resolve) => client[rpc](message, options, (error, reply) => resolve(error ?? reply)))
+    new Promise((resolve) => client[rpc](message, options, (error, reply) => resolve(error ?? reply)))
 }
 
 /** A TCP client, and all that it reads until it is disconnected. */
