@@ -3,6 +3,7 @@ import { get, type IncomingMessage } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { findProgram, missingPrerequisite } from '@thenwise/services'
 import { describe, test } from 'vitest'
+import { findInitdb } from './postgres.ts'
 import { type BrokerName, DESK_VARIABLE, type Shared } from './shared-brokers.ts'
 
 /** For a hook or test that may be the first to need a broker, and so waits for its download and start. */
@@ -44,5 +45,7 @@ export function describeWith(needs: string | readonly string[], name: string, su
 
 function missing(need: string): string | undefined {
   if (need === 'rabbitmq' || need === 'kafka' || need === 'redis') return missingPrerequisite(need)
-  return findProgram(need) ? undefined : `Install ${need}, as .ci/install-system-packages does.`
+  return (need === 'postgresql' ? findInitdb() : findProgram(need))
+    ? undefined
+    : `Install ${need}, as .ci/install-system-packages does.`
 }

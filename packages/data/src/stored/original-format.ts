@@ -1,9 +1,9 @@
-import { fileError, isPlainObject } from '@thenwise/support'
+import { isPlainObject } from '@thenwise/support'
 import { z } from 'zod'
-import { readJson } from './formats/json.ts'
-import type { Communication, ItemMetadata, SessionData } from './items.ts'
-import { createDeserializer } from './serialization.ts'
-import { fromBase64 } from './values.ts'
+import type { Communication, ItemMetadata, SessionData } from '../items.ts'
+import { createDeserializer } from '../serialization.ts'
+import { fromBase64 } from '../values.ts'
+import { checkShape } from './shape.ts'
 
 const time = z.iso.datetime({ offset: true })
 const storedItem = z.object({
@@ -53,13 +53,9 @@ function communicationOf(stored: z.output<typeof storedCommunication>, origin: s
   return { name: stored.Name, ...(stored.SerializationType && { serialization: stored.SerializationType }), items }
 }
 
-/** Reads a `<session>.json` file, whose bodies are base64. */
-export function readStoredSession(bytes: Uint8Array, origin: string): SessionData {
-  const { data, error } = storedSession.safeParse(readJson(bytes, origin))
-  if (error) {
-    const { path, message } = error.issues[0]!
-    throw fileError({ file: origin }, `it is not a stored session (${path.join(':') || 'top level'}: ${message}).`)
-  }
+/** Reads the original tool's `<session>.json`, whose bodies are base64. */
+export function originalSession(document: unknown, origin: string): SessionData {
+  const data = checkShape(storedSession, document, origin)
   return {
     name: data.Name,
     startedAt: epochOf(data.UtcStartTime),

@@ -1,0 +1,2 @@
+export * from './configuration.ts'
+export * from './storage.ts'
