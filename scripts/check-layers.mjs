@@ -11,6 +11,7 @@ const LAYERS = [
   ['sessions', 'checks', 'storages'],
   ['report'],
   ['mocker'],
+  ['flow-checks'],
   ['data'],
   ['twig'],
   ['documents'],
