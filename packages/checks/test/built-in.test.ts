@@ -1,4 +1,5 @@
 import { BUILT_IN_ASSERTIONS } from '@thenwise/checks'
+import { readStoredSession, writeStoredSession } from '@thenwise/data'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { firstUnmatched } from '../src/built-in/matching.ts'
@@ -105,6 +106,13 @@ describe.each(Object.keys(BUILT_IN_ASSERTIONS))('%s', (type) => {
     expect(await run(good)).toMatch(/^passed/)
     expect(await run(bad)).toMatch(/^failed/)
     expect(await run(bad)).toContain(reason)
+  })
+
+  test('gives the same verdicts on stored sessions', async () => {
+    for (const data of [good, bad]) {
+      const stored = readStoredSession(Buffer.concat([...writeStoredSession(data)]), 'S.json')
+      expect(await run(stored)).toBe(await run(data))
+    }
   })
 
   test('does not pass on no data, an unknown name or a failed action', async () => {
