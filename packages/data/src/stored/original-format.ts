@@ -40,7 +40,7 @@ function withoutNulls(map: Record<string, unknown>): Record<string, unknown> {
 }
 
 function communicationOf(stored: z.output<typeof storedCommunication>, origin: string): Communication {
-  const format = SELF_DESCRIBING.find((name) => name === stored.SerializationType)
+  const format = SELF_DESCRIBING.find((name) => name.toLowerCase() === stored.SerializationType?.trim().toLowerCase())
   const deserialize = createDeserializer(format && { Deserializer: format })
   const items = stored.Data.map(({ Body, MetaData, Timestamp }, index) => {
     const bytes = fromBase64(Body)
@@ -50,7 +50,11 @@ function communicationOf(stored: z.output<typeof storedCommunication>, origin: s
       ...(Timestamp && { timestamp: epochOf(Timestamp) }),
     }
   })
-  return { name: stored.Name, ...(stored.SerializationType && { serialization: stored.SerializationType }), items }
+  return {
+    name: stored.Name,
+    ...(stored.SerializationType && { serialization: format ?? stored.SerializationType }),
+    items,
+  }
 }
 
 /** Reads the original tool's `<session>.json`, whose bodies are base64. */
