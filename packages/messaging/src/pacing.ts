@@ -92,4 +92,9 @@ export class Pacer {
     const waitMs = (this.#startedAt ??= now()) + this.#schedule.next().value - now()
     return waitMs > 0 ? sleep(waitMs, signal) : undefined
   }
+
+  /** Moves the rest of the schedule, so that a deliberate pause is not caught up with. */
+  postpone(ms: number): void {
+    if (this.#startedAt !== undefined) this.#startedAt += ms
+  }
 }

@@ -60,6 +60,18 @@ export class RabbitMqAdmin {
     await this.#request(doing, (channel) => channel.bindQueue(queue, exchange, routingKey, headers))
   }
 
+  /** Routes an exchange's messages on to another exchange. */
+  async bindExchange(
+    destination: string,
+    source: string,
+    routingKey = '',
+    headers: Readonly<Record<string, unknown>> = {},
+  ): Promise<void> {
+    const doing = `bind ${named('exchange', destination)} to ${named('exchange', source)}`
+    checkShortText('routingKey', routingKey)
+    await this.#request(doing, (channel) => channel.bindExchange(destination, source, routingKey, headers))
+  }
+
   /** Drops the messages that wait in a queue, and gives their number. */
   async purgeQueue(name: string): Promise<number> {
     return (await this.#request(`purge ${named('queue', name)}`, (channel) => channel.purgeQueue(name))).messageCount
