@@ -21,3 +21,4 @@ export type {
   ProcessorContext,
   ProcessorDefinition,
 } from '@thenwise/mocker'
+export { defineProbe, type ProbeContext, type ProbeHook } from '@thenwise/sessions'

@@ -1,0 +1,52 @@
+import { createDeserializer, type Deserializer, type Item } from '@thenwise/data'
+import { sendMockerCommand } from '@thenwise/mocker'
+import { formatDuration, ThenwiseError } from '@thenwise/support'
+import type { Action, Prepare } from '../action.ts'
+import type { Recording } from '../recording.ts'
+import type { BoundSession } from '../schemas/session.ts'
+
+const DEFAULT_STAGE = 4
+
+export function prepareMockerCommand(
+  config: BoundSession['MockerCommands'][number],
+  { Publishers, Transactions }: BoundSession,
+  { problems }: Prepare,
+): Action {
+  const { Consume, TriggerAction } = config.Command
+  const common = { name: config.Name, type: 'MockerCommand' } as const
+  if (!Consume) {
+    const run: Action['run'] = async ({ signal }) => void (await sendMockerCommand(config, { signal }))
+    return { ...common, role: TriggerAction ? 'send' : 'setup', stage: config.Stage ?? DEFAULT_STAGE, run }
+  }
+  // Decoded here, so that one bad body does not cost the others.
+  const { InputDeserialize, OutputDeserialize, ...undecoded } = Consume
+  const decodeInput = createDeserializer(InputDeserialize, problems)
+  const decodeOutput = createDeserializer(OutputDeserialize, problems)
+  const sendingStages = [...Publishers, ...Transactions].map(({ Stage }) => Stage)
+  return {
+    ...common,
+    role: 'listen',
+    stage: config.Stage ?? Math.min(DEFAULT_STAGE, ...sendingStages),
+    input: { filter: Consume.InputDataFilter, serialization: InputDeserialize?.Deserializer },
+    output: { filter: Consume.OutputDataFilter, serialization: OutputDeserialize?.Deserializer },
+    async run({ signal, ready, senders, input, output }) {
+      let isEarly = senders.length > 0
+      void Promise.race(senders).then(() => (isEarly = false))
+      const outcome = await sendMockerCommand(
+        { ...config, Command: { Consume: undecoded } },
+        { signal, onRecording: ready },
+      )
+      record(outcome.input, decodeInput, input)
+      record(outcome.output, decodeOutput, output)
+      if (!isEarly || input.length + output.length > 0) return
+      const problem = `It stopped recording after ${formatDuration(Consume.TimeoutMs)}, before anything was sent.`
+      throw new ThenwiseError(`${problem} Raise its TimeoutMs, or give it a later Stage.`)
+    },
+  }
+}
+
+function record(items: readonly Item[] | undefined, decode: Deserializer, recording: Recording): void {
+  for (const { body, metadata, timestamp } of items ?? []) {
+    recording.addEncoded(body as Uint8Array | null, decode, metadata, timestamp)
+  }
+}
