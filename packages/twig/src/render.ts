@@ -1,35 +1,42 @@
-import { randomUUID } from 'node:crypto'
-import { lazyDependency, messageOf } from '@thenwise/support'
-import type * as Twing from 'twing'
+import { hasRawBytes, toBytes } from './bytes.ts'
+import { startBudget } from './limits.ts'
+import { compileStatement } from './statements.ts'
+import type { Statement } from './statements.ts'
+import { parse } from './syntax.ts'
 import { TemplateError } from './template-error.ts'
 
-const twing = lazyDependency<typeof Twing>('twing')
-const sources: Record<string, string> = {}
-let shared: Twing.TwingSynchronousEnvironment | undefined
+const TWIG_OPENER = /\{[{%#]/
+const MOST_CACHED = 5000
+const cache = new Map<string, Statement>()
 
-function load(source: string): Twing.TwingSynchronousEnvironment {
-  if (!shared) {
-    shared = twing().createSynchronousEnvironment(twing().createSynchronousArrayLoader(sources))
-    shared.addFunction(twing().createSynchronousFunction('uuidv4', () => randomUUID(), []))
+function compile(source: string): Statement {
+  let template = cache.get(source)
+  if (!template) {
+    const syntax = parse(source)
+    startBudget()
+    template = compileStatement(syntax)
+    if (cache.size >= MOST_CACHED) cache.clear()
+    cache.set(source, template)
   }
-  sources[source] = source
-  return shared
+  return template
 }
 
+/** Renders Twig as PHP would, without escaping. Throws `TemplateError`. */
 export function renderTemplate(source: string, context: Record<string, unknown>): string {
-  if (!/\{[{%#]/.test(source)) return source
-  try {
-    return load(source).render(source, context)
-  } catch (error) {
-    throw new TemplateError(messageOf(error), 1)
-  }
+  if (!TWIG_OPENER.test(source)) return source
+  const template = compile(source)
+  startBudget()
+  const output = template(new Map(Object.entries(context)))
+  return hasRawBytes(output) ? toBytes(output).toString() : output
 }
 
+/** What is wrong with a template whatever its context: its syntax, or an unknown function, filter, test or tag. */
 export function templateProblem(source: string): string | undefined {
   try {
-    load(source).loadTemplate(source)
+    if (TWIG_OPENER.test(source)) compile(source)
     return undefined
   } catch (error) {
-    return messageOf(error)
+    if (error instanceof TemplateError) return error.message
+    throw error
   }
 }

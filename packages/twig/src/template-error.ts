@@ -1,4 +1,4 @@
-import { ThenwiseError } from '@thenwise/support'
+import { messageOf, ThenwiseError } from '@thenwise/support'
 
 /** A template that cannot be read or rendered. */
 export class TemplateError extends ThenwiseError {
@@ -9,5 +9,14 @@ export class TemplateError extends ThenwiseError {
   constructor(message: string, line: number) {
     super(message)
     this.line = line
+  }
+}
+
+/** Gives a failure this line, unless a part further in has given it one. */
+export function atLine<T>(line: number, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    throw error instanceof TemplateError ? error : new TemplateError(messageOf(error), line)
   }
 }
