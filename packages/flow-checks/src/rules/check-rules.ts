@@ -1,7 +1,7 @@
 import { isSecretName, MASK, maskSecrets, shorten } from '@thenwise/support'
 import { type FlowMessage, showFound } from '../message.ts'
 import { ruleProblem, RULES } from './known-rules.ts'
-import { type Field, fieldsAt, ruleData, splitPath, valueAt } from './paths.ts'
+import { fieldsAt, occurrenceCounter, ruleData, splitPath, valueAt, withWildcardsOf } from './paths.ts'
 import { isBlank } from './php-values.ts'
 import { EXCLUSIONS } from './presence-rules.ts'
 import { type ParsedRule, parseRules, type Subject } from './rule.ts'
@@ -15,31 +15,22 @@ export function checkRules(
   messages: Readonly<Record<string, string>> = {},
 ): string[] {
   const data = ruleData(message)
+  const count = occurrenceCounter(data)
   const fields = Object.entries(rules).flatMap(([pattern, written]) => {
     const parsed = parseRules(written)
-    const peers = fieldsAt(data, splitPath(pattern))
-    return peers.map((field) => ({ pattern, path: field.path, subjects: subjectsOf(data, field, parsed, peers) }))
+    const sibling = (...names: string[]): ParsedRule | undefined => parsed.find(({ name }) => names.includes(name))
+    return fieldsAt(data, splitPath(pattern)).map((field) => {
+      const other = (path: string): unknown => valueAt(data, withWildcardsOf(field, path))
+      const occurrences: Subject['occurrences'] = (path, keyOf) => count(path, keyOf, field.value)
+      const subjects = parsed.map((rule): Subject => ({ ...field, ...rule, pattern, sibling, other, occurrences }))
+      return { path: field.path, subjects }
+    })
   })
   const excluded = new Set(fields.filter(({ subjects }) => subjects.some(excludes)).map(({ path }) => path.join('\0')))
   return fields
     .filter(({ path }) => !path.some((_, index) => excluded.has(path.slice(0, index + 1).join('\0'))))
-    .flatMap(({ pattern, subjects }) =>
-      failuresOf(subjects).map(([subject, reason]) =>
-        describe(subject, reason, customMessage(messages, pattern, subject)),
-      ),
-    )
-}
-
-function subjectsOf(data: unknown, field: Field, rules: readonly ParsedRule[], peers: readonly Field[]): Subject[] {
-  const sibling = (...names: string[]): ParsedRule | undefined => rules.find(({ name }) => names.includes(name))
-  const other = (path: string): unknown => {
-    const keys = [...field.wildcards]
-    return valueAt(
-      data,
-      splitPath(path).map((key) => (key === '*' ? (keys.shift() ?? key) : key)),
-    )
-  }
-  return rules.map((rule) => ({ ...field, ...rule, sibling, other, peers }))
+    .flatMap(({ subjects }) => failuresOf(subjects))
+    .map(([subject, reason]) => describe(subject, reason, customMessage(messages, subject)))
 }
 
 function excludes(subject: Subject): boolean {
@@ -67,12 +58,11 @@ function isSkipped({ value, sibling }: Subject, implicit = false): boolean {
 /** By `path.rule`, with or without wildcards, then by `rule`, then by `path`. */
 function customMessage(
   messages: Readonly<Record<string, string>>,
-  pattern: string,
   subject: Subject,
 ): string | undefined {
   const path = subject.path.join('.')
   const entries = Object.entries(messages)
-  const keys = [`${path}.${subject.name}`, `${pattern}.${subject.name}`, subject.name, path, pattern]
+  const keys = [`${path}.${subject.name}`, `${subject.pattern}.${subject.name}`, subject.name, path, subject.pattern]
   const plain = (key: string): string => key.toLowerCase().replaceAll('_', '')
   return keys.map((key) => entries.find(([name]) => plain(name) === plain(key))?.[1]).find(Boolean)
 }

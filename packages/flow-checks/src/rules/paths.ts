@@ -41,6 +41,29 @@ export function fieldsAt(data: unknown, path: readonly string[]): Field[] {
   return fields
 }
 
+/** Another path, with each `*` standing for what it stood for in this field's. */
+export function withWildcardsOf({ wildcards }: Field, path: string): string[] {
+  const keys = [...wildcards]
+  return splitPath(path).map((key) => (key === '*' ? (keys.shift() ?? key) : key))
+}
+
+type KeyOf = (value: unknown) => string
+
+/** Counts each path's values once, so that comparing every item with all the others takes linear time. */
+export function occurrenceCounter(data: unknown): (path: string, keyOf: KeyOf, value: unknown) => number {
+  const tallies = new Map<KeyOf, Map<string, Map<string, number>>>()
+  return (path, keyOf, value) => {
+    const byPath = tallies.get(keyOf) ?? new Map<string, Map<string, number>>()
+    if (!byPath.has(path)) {
+      const tally = new Map<string, number>()
+      const values = fieldsAt(data, splitPath(path)).filter((field) => field.value !== undefined)
+      for (const key of values.map((field) => keyOf(field.value))) tally.set(key, (tally.get(key) ?? 0) + 1)
+      tallies.set(keyOf, byPath.set(path, tally))
+    }
+    return byPath.get(path)!.get(keyOf(value)) ?? 0
+  }
+}
+
 // A list's `length` is its own, but not enumerable.
 function childOf(parent: unknown, key: string): unknown {
   return isArray(parent) && Object.prototype.propertyIsEnumerable.call(parent, key) ? parent[key] : undefined

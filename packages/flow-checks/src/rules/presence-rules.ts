@@ -10,7 +10,7 @@ const not =
     !condition(subject)
 
 /** Whether the path in the first parameter has one of the values that follow. */
-export function otherIsListed({ parameters: [path = '', ...values], other }: Subject): boolean {
+function otherIsListed({ parameters: [path = '', ...values], other }: Subject): boolean {
   const value = other(path) ?? null
   if (value === null) return values.some((item) => item.toLowerCase() === 'null')
   if (typeof value === 'boolean') return values.includes(String(value))

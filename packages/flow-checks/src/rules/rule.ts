@@ -15,8 +15,10 @@ export interface Subject extends Field, ParsedRule {
   sibling(...names: string[]): ParsedRule | undefined
   /** The value at another path, whose `*` stand for the same keys as this one's. */
   other(path: string): unknown
-  /** The same list for every field of one path. */
-  readonly peers: readonly Field[]
+  /** How many fields under a path with wildcards have a value with this one's key. */
+  occurrences(path: string, keyOf: (value: unknown) => string): number
+  /** The path as written. */
+  readonly pattern: string
 }
 
 export interface Rule {
