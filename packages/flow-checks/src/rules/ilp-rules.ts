@@ -1,5 +1,6 @@
 import { lazyDependency, show } from '@thenwise/support'
 import type * as IlpPacket from 'ilp-packet'
+import { instantOf } from './dates.ts'
 import { looselyEqual, textOf } from './php-values.ts'
 import type { Rule, RuleTable, Subject } from './rule.ts'
 
@@ -61,7 +62,7 @@ export const ILP_RULES: RuleTable = {
   ilp_packet_expiration: packetRule(
     'expiration',
     pathOrLiteral('body.expiration'),
-    (found, expected) => Date.parse(found) === Date.parse(expected),
+    (found, expected) => Date.parse(found) === instantOf(expected),
   ),
   ilp_packet_destination: {
     ...packetRule(

@@ -1,4 +1,5 @@
 import { count, nearest } from '@thenwise/support'
+import { DATE_RULES } from './date-rules.ts'
 import { ILP_RULES } from './ilp-rules.ts'
 import { PRESENCE_RULES } from './presence-rules.ts'
 import type { ParsedRule, Rule } from './rule.ts'
@@ -7,7 +8,7 @@ import { TEXT_RULES } from './text-rules.ts'
 import { VALUE_RULES } from './value-rules.ts'
 
 export const RULES: ReadonlyMap<string, Rule> = new Map(
-  Object.entries({ ...PRESENCE_RULES, ...VALUE_RULES, ...SIZE_RULES, ...TEXT_RULES, ...ILP_RULES }),
+  Object.entries({ ...PRESENCE_RULES, ...VALUE_RULES, ...SIZE_RULES, ...TEXT_RULES, ...DATE_RULES, ...ILP_RULES }),
 )
 
 const UNSUPPORTED: Readonly<Record<string, readonly string[]>> = {

@@ -42,7 +42,7 @@ export function compilePcre(written: string): RegExp | string {
   }
   const [, inline = '', source = ''] = /^(?:\(\?([imsx]+)\))?(.*)$/s.exec(text.slice(1, end))!
   const flags = text.slice(end + 1) + inline
-  const unknown = /[^imsxuADSU]/.exec(flags)
+  const unknown = /[^imsxuADS]/.exec(flags)
   if (unknown) return `the pattern has the unknown flag "${unknown[0]}"`
   try {
     const translated = translate(source, flags)
