@@ -5,7 +5,10 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { folderWith } from '../../../test-support/folders.ts'
 
-const encodings = { publicKeyEncoding: { type: 'spki', format: 'pem' }, privateKeyEncoding: { type: 'pkcs8', format: 'pem' } }
+const encodings = {
+  publicKeyEncoding: { type: 'spki', format: 'pem' },
+  privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
+}
 const pair = generateKeyPairSync('rsa', { modulusLength: 2048, ...encodings })
 const rsa = { key: pair.privateKey, public_key: pair.publicKey }
 const hmac = { alg: 'HS256', key: 'shared words', public_key: 'shared words' }
@@ -37,13 +40,18 @@ describe.each(['RS256', 'RS384', 'RS512', 'HS256', 'HS384', 'HS512'])('%s', (alg
     const good = signed(message, settings)
     expect(verifyMessage(good, settings).status).toBe('passed')
     expect(verifyMessage({ ...good, body: {} }, settings)).toEqual(failure('does not match'))
-    expect(verifyMessage({ ...good, headers: { ...good.headers, source: ['other'] } }, settings)).toEqual(failure("protects Source as 'bank', but the message has 'other'"))
+    expect(verifyMessage({ ...good, headers: { ...good.headers, source: ['other'] } }, settings)).toEqual(
+      failure("protects Source as 'bank', but the message has 'other'"),
+    )
   })
 })
 
 test('the mojaloop transform wraps two parts of the compact form', () => {
   const [protectedHeader, , signature] = signMessage(message, rsa).value.split('.')
-  expect(signMessage(message, { ...rsa, transform: 'mojaloop' })).toEqual({ header: 'FSPIOP-Signature', value: JSON.stringify({ signature, protectedHeader }) })
+  expect(signMessage(message, { ...rsa, transform: 'mojaloop' })).toEqual({
+    header: 'FSPIOP-Signature',
+    value: JSON.stringify({ signature, protectedHeader }),
+  })
 })
 
 test('nothing is signed without a key or over a signature, and nothing checked without a public key', () => {
@@ -73,20 +81,36 @@ test('a public key is never a shared secret', () => {
 
 describe('the payload', () => {
   const status = (body, raw, payload) =>
-    verifyMessage(withToken({ headers: {}, body, rawBody: raw === undefined ? raw : new TextEncoder().encode(raw) }, token(payload)), hmac).status
+    verifyMessage(
+      withToken(
+        { headers: {}, body, rawBody: raw === undefined ? raw : new TextEncoder().encode(raw) },
+        token(payload),
+      ),
+      hmac,
+    ).status
 
   test('of a message with no body is empty, null or the marker', () => {
     expect(signMessage({ headers: {}, body: 'empty_body' }, hmac).value).toBe(token(''))
     expect(signMessage({ headers: {}, body: null }, hmac).value).toBe(token('null'))
     for (const [body, raw] of [['empty_body'], [null], [null, '']]) {
-      expect(['', 'null', '"empty_body"', '{}'].map((payload) => status(body, raw, payload))).toEqual(['passed', 'passed', 'passed', 'failed'])
+      expect(['', 'null', '"empty_body"', '{}'].map((payload) => status(body, raw, payload))).toEqual([
+        'passed',
+        'passed',
+        'passed',
+        'failed',
+      ])
     }
   })
 
   test('is the bytes received or their compact form', () => {
     const raw = '{ "b c": 1.0, "1": 2 }'
     const payloads = [raw, '{"b c":1.0,"1":2}', '{"1":2,"b c":1}', '']
-    expect(payloads.map((payload) => status(JSON.parse(raw), raw, payload))).toEqual(['passed', 'passed', 'passed', 'failed'])
+    expect(payloads.map((payload) => status(JSON.parse(raw), raw, payload))).toEqual([
+      'passed',
+      'passed',
+      'passed',
+      'failed',
+    ])
   })
 
   test('of text that is not JSON is that text', () => {
@@ -96,7 +120,10 @@ describe('the payload', () => {
 
 describe('keys', () => {
   test('are read from files however saved, and again when they change', () => {
-    const folder = folderWith({ key: Buffer.from(`\uFEFF${rsa.key.replaceAll('\n', '\r\n')}`, 'utf16le'), pub: rsa.public_key })
+    const folder = folderWith({
+      key: Buffer.from(`\uFEFF${rsa.key.replaceAll('\n', '\r\n')}`, 'utf16le'),
+      pub: rsa.public_key,
+    })
     const files = { key: join(folder, 'key'), public_key: join(folder, 'pub') }
     expect(verifyMessage(signed(message, files), files).status).toBe('passed')
     expect(() => signMessage(message, { ...files, alg: 'HS256' })).toThrow('needs a shared secret')

@@ -17,7 +17,10 @@ function requestsTo(post, rest) {
 }
 
 describe('schemas', () => {
-  const schemas = { Tree: { type: 'object', properties: { children: { type: 'array', items: ref('Tree') } } }, 'a/b': integer }
+  const schemas = {
+    Tree: { type: 'object', properties: { children: { type: 'array', items: ref('Tree') } } },
+    'a/b': integer,
+  }
   test.each([
     [{ required: ['a'] }, { a: 1 }, {}, 'body.a is required'],
     [{ properties: { a: {} }, additionalProperties: false }, { a: 1 }, { b: 1 }, 'body.b is not allowed'],
@@ -25,13 +28,28 @@ describe('schemas', () => {
     [{ minimum: 0, exclusiveMinimum: true }, 1, 0, 'body must be > 0: found 0'],
     [{ maximum: 5, exclusiveMaximum: false }, 5, 6, 'body must be <= 5: found 6'],
     [{ multipleOf: 0.01 }, 0.07, 0.071, 'body must be multiple of 0.01: found 0.071'],
-    [{ items: { nullable: true, allOf: [ref('a~1b')] } }, [null, 2n ** 60n], ['1'], "body.0 must be integer: found '1'"],
+    [
+      { items: { nullable: true, allOf: [ref('a~1b')] } },
+      [null, 2n ** 60n],
+      ['1'],
+      "body.0 must be integer: found '1'",
+    ],
     [{ items: integer }, [1], [null], 'body.0 must be integer: found null'],
     [{ format: 'date' }, '2030-01-02', '2030-02-30', `body must match format "date": found '2030-02-30'`],
     [{ pattern: '^\\p{L}$' }, 'é', '1', `body must match pattern "^\\p{L}$": found '1'`],
     [{ pattern: '^\\_$' }, '_', '1', `body must match pattern "^\\_$": found '1'`],
-    [{ properties: { password: { minLength: 9 } } }, {}, { password: 'short' }, 'body.password must NOT have fewer than 9 characters: found ***'],
-    [ref('Tree'), { children: [{}] }, { children: [{ children: 1 }] }, 'body.children.0.children must be array: found 1'],
+    [
+      { properties: { password: { minLength: 9 } } },
+      {},
+      { password: 'short' },
+      'body.password must NOT have fewer than 9 characters: found ***',
+    ],
+    [
+      ref('Tree'),
+      { children: [{}] },
+      { children: [{ children: 1 }] },
+      'body.children.0.children must be array: found 1',
+    ],
   ])('%j', (schema, good, bad, line) => {
     const check = requestsTo({ requestBody: json(schema) }, { components: { schemas } })
     expect(check({ body: good })).toEqual([])
@@ -49,7 +67,9 @@ describe('schemas', () => {
   test('many failures are cut short, and deep bodies refused', () => {
     const check = requestsTo({ requestBody: json({ items: integer }) })
     expect(check({ body: Array(52).fill('a') }).slice(50)).toEqual(['and 2 more problems'])
-    expect(check({ body: JSON.parse('['.repeat(300) + ']'.repeat(300)) })).toEqual([expect.stringContaining('200 levels')])
+    expect(check({ body: JSON.parse('['.repeat(300) + ']'.repeat(300)) })).toEqual([
+      expect.stringContaining('200 levels'),
+    ])
   })
 })
 
@@ -70,7 +90,11 @@ describe('bodies', () => {
   test('may be text or a form', () => {
     const form = 'application/x-www-form-urlencoded'
     const properties = { n: integer, list: { type: 'array', items: integer } }
-    const check = requestsTo({ requestBody: { content: { 'text/*': { schema: { type: 'string', maxLength: 2 } }, [form]: { schema: { properties } } } } })
+    const check = requestsTo({
+      requestBody: {
+        content: { 'text/*': { schema: { type: 'string', maxLength: 2 } }, [form]: { schema: { properties } } },
+      },
+    })
     expect([...check(typed('text/plain', null, 'ab')), ...check(typed(form, null, 'n=1&list=2'))]).toEqual([])
     expect(check(typed('text/plain', null, 'abc'))).toHaveLength(1)
     expect(check(typed(form, null, 'n=x&list=y&list=2'))).toHaveLength(2)
@@ -80,7 +104,10 @@ describe('bodies', () => {
 describe('parameters', () => {
   const list = { type: 'array', items: integer }
   const map = { type: 'object', properties: { a: integer } }
-  const sent = (place, text) => ({ query: { uri: `/a?${text}` }, header: { headers: { P: [text] } }, cookie: { headers: { Cookie: [text] } } })[place]
+  const sent = (place, text) =>
+    ({ query: { uri: `/a?${text}` }, header: { headers: { P: [text] } }, cookie: { headers: { Cookie: [text] } } })[
+      place
+    ]
 
   test.each([
     ['query', { schema: integer }, 'p=1', 'p=1&p=1.5'],
@@ -119,26 +146,35 @@ describe('parameters', () => {
 
   test("of an operation replace its path's", () => {
     const header = (name, required) => ({ name, in: 'header', required })
-    const spec = specOf({ '/a': { parameters: [header('A', true), header('B', true)], post: { parameters: [header('a', false)] } } })
+    const spec = specOf({
+      '/a': { parameters: [header('A', true), header('B', true)], post: { parameters: [header('a', false)] } },
+    })
     expect(spec.checkRequest(POST, { path: '/a', headers: {}, body: null })).toEqual(['headers.B is required'])
   })
 })
 
 test('one security alternative must be met in full', () => {
-  const securitySchemes = { key: { type: 'apiKey', in: 'query', name: 'k' }, user: { type: 'http', scheme: 'basic' }, jwt: { type: 'http', scheme: 'bearer' } }
+  const securitySchemes = {
+    key: { type: 'apiKey', in: 'query', name: 'k' },
+    user: { type: 'http', scheme: 'basic' },
+    jwt: { type: 'http', scheme: 'bearer' },
+  }
   const rest = { components: { securitySchemes }, security: [{ key: [], user: [] }, { jwt: [] }] }
   const check = requestsTo({}, rest)
   expect(check({ headers: { Authorization: ['Bearer x'] } })).toEqual([])
   expect(check({ uri: '/a?k=1', headers: { authorization: ['Basic x'] } })).toEqual([])
   expect(check({ uri: '/a?k=1' })).toHaveLength(1)
-  expect(check({ headers: { authorization: ['Basic x'] } })).toEqual([expect.stringContaining('security: the request needs k in the query, or')])
+  expect(check({ headers: { authorization: ['Basic x'] } })).toEqual([
+    expect.stringContaining('security: the request needs k in the query, or'),
+  ])
   expect(requestsTo({ security: [] }, rest)({})).toEqual([])
 })
 
 test('a response is chosen by status, then range, then default', () => {
   const needs = (name) => ({ headers: { [name]: { required: true } } })
   const responses = { 200: needs('A'), 201: json(integer), 204: json(integer), '2XX': needs('B') }
-  const check = (all, status) => specOf({ '/a': { post: { responses: all } } }).checkResponse(POST, { status, headers: {}, body: null })
+  const check = (all, status) =>
+    specOf({ '/a': { post: { responses: all } } }).checkResponse(POST, { status, headers: {}, body: null })
   expect([200, 201, 204, 202, 500].map((status) => check(responses, status))).toEqual([
     ['headers.A is required'],
     ['body is required'],
@@ -154,7 +190,9 @@ test('operations and callbacks are looked up by name', () => {
   const spec = specOf({ '/a': { post: { callbacks: { done: { '{$request.header.url}': { put } } } } } })
   const callback = { origin_method: 'POST', origin_path: '/a', name: 'done' }
   const message = { path: '/anywhere', headers: JSON_TYPE, body: 'x' }
-  expect(spec.checkRequest({ path: '/x', method: 'PUT', callback }, message)).toEqual(["body must be integer: found 'x'"])
+  expect(spec.checkRequest({ path: '/x', method: 'PUT', callback }, message)).toEqual([
+    "body must be integer: found 'x'",
+  ])
   expect(spec.operationProblem(POST)).toBeUndefined()
   expect(spec.checkResponse({ ...POST, path: '/b' }, message)).toEqual(['api.yaml has no path /b. Did you mean "/a"?'])
   expect(spec.operationProblem({ ...POST, method: 'get' })).toBe('api.yaml has no GET for /a. It has: POST.')

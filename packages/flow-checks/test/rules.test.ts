@@ -2,16 +2,20 @@ import { checkRules } from '@thenwise/flow-checks'
 import { describe, expect, test } from 'vitest'
 
 const ABSENT = undefined
-const check = (rule, value, others = {}) => checkRules({ headers: {}, body: { ...others, v: value } }, { 'body.v': rule })
+const check = (rule, value, others = {}) =>
+  checkRules({ headers: {}, body: { ...others, v: value } }, { 'body.v': rule })
 
 /** Each row: the rules, values that pass, values that fail, and the rest of the body. */
 function table(rows) {
-  test.each(rows.map(([rule, good, bad, others]) => ({ rule, good, bad, others })))('$rule beside $others', ({ rule, good, bad, others }) => {
-    expect(good.filter((value) => check(rule, value, others).length > 0)).toEqual([])
-    expect(bad.filter((value) => check(rule, value, others).length !== 1)).toEqual([])
-    // A rule that cannot run fails too, which would prove nothing.
-    expect(bad.flatMap((value) => check(rule, value, others)).join()).not.toMatch(/no such rule|needs|not supported/)
-  })
+  test.each(rows.map(([rule, good, bad, others]) => ({ rule, good, bad, others })))(
+    '$rule beside $others',
+    ({ rule, good, bad, others }) => {
+      expect(good.filter((value) => check(rule, value, others).length > 0)).toEqual([])
+      expect(bad.filter((value) => check(rule, value, others).length !== 1)).toEqual([])
+      // A rule that cannot run fails too, which would prove nothing.
+      expect(bad.flatMap((value) => check(rule, value, others)).join()).not.toMatch(/no such rule|needs|not supported/)
+    },
+  )
 }
 
 describe('presence', () => {
@@ -69,8 +73,16 @@ describe('types and values', () => {
     ['array:a,b', [{ a: 1 }, {}], [{ a: 1, c: 1 }]],
     ['required_array_keys:a,b', [{ a: 1, b: null }], [{ a: 1 }, 'a', null]],
     ['bool', [true, false, 0, 1, '0', '1'], ['true', 2, null]],
-    ['int', [0, -5, '12', ' +12 ', 2n ** 63n - 1n, -(2n ** 63n)], [1.5, '1.0', '012', 'a1', '1a', 2n ** 63n, [1], false]],
-    ['numeric', [1.5, 1n, '-1', '10.25', '.55', '5.', '1e10', '1E-3', ' 1 '], ['1a', 'a1', '0x1', '1e', '.', '1,5', true, null, [1]]],
+    [
+      'int',
+      [0, -5, '12', ' +12 ', 2n ** 63n - 1n, -(2n ** 63n)],
+      [1.5, '1.0', '012', 'a1', '1a', 2n ** 63n, [1], false],
+    ],
+    [
+      'numeric',
+      [1.5, 1n, '-1', '10.25', '.55', '5.', '1e10', '1E-3', ' 1 '],
+      ['1a', 'a1', '0x1', '1e', '.', '1,5', true, null, [1]],
+    ],
     ['in:a,8.00,1', ['a', 8, '8', '08', 8n, true], ['A', 'b', 8.01, 7, false, null, ['a']]],
     ['in:9007199254740993', [9007199254740993n], [9007199254740992n, '9007199254740992']],
     ['in:', [null, false], ['a', 0]],
@@ -123,15 +135,43 @@ describe('formats', () => {
     ['alpha_dash', ['a-_1', 12], ['a.', '.a', null]],
     ['starts_with:x,12,', ['xa', 123], ['ax', ['x']]],
     ['ends_with:x,23,', ['ax', 123], ['xa']],
-    ['url', ['http://localhost', 'HTTPS://u:p@a.test:8443/a%20b?c=d#e', 'http://127.0.0.1:1/', 'http://[::1]/', 'ftp://a.test'],
-      ['a.test', '/a', 'http://', 'http:/a', 'nope://a', ' http://a', 'http://a/b c', 'http://a/%zz', 'http://a:b', 'http://<a>', 1]],
-    ['email:rfc', ['a.b+c@d-e.test', 'a@localhost', '"a b"@c.test', 'a@[127.0.0.1]', `${'a'.repeat(252)}@b`],
-      ['a', 'a@', '@b', 'a..b@c', 'a b@c', 'a@-b', 'a@b-', 'a@b..c', 'a@[x]', `${'a'.repeat(253)}@b`]],
+    [
+      'url',
+      [
+        'http://localhost',
+        'HTTPS://u:p@a.test:8443/a%20b?c=d#e',
+        'http://127.0.0.1:1/',
+        'http://[::1]/',
+        'ftp://a.test',
+      ],
+      [
+        'a.test',
+        '/a',
+        'http://',
+        'http:/a',
+        'nope://a',
+        ' http://a',
+        'http://a/b c',
+        'http://a/%zz',
+        'http://a:b',
+        'http://<a>',
+        1,
+      ],
+    ],
+    [
+      'email:rfc',
+      ['a.b+c@d-e.test', 'a@localhost', '"a b"@c.test', 'a@[127.0.0.1]', `${'a'.repeat(252)}@b`],
+      ['a', 'a@', '@b', 'a..b@c', 'a b@c', 'a@-b', 'a@b-', 'a@b..c', 'a@[x]', `${'a'.repeat(253)}@b`],
+    ],
     ['uuid', [uuid], [`${uuid}0`, `0${uuid}`, uuid.slice(1), uuid.replace('f', 'g')]],
     ['ip', ['10.0.0.1', '::1'], ['10.0.0.256', 'fe80::1%eth0']],
     ['ipv4', ['10.0.0.1'], ['::1']],
     ['ipv6', ['::1'], ['10.0.0.1']],
-    ['mac_address', ['01:23:45:67:89:aB', '01-23-45-67-89-ab', '0123.4567.89ab'], ['01:23-45:67:89:ab', '01:23:45:67:89', 'x0123.4567.89ab', '0123.4567.89abc']],
+    [
+      'mac_address',
+      ['01:23:45:67:89:aB', '01-23-45-67-89-ab', '0123.4567.89ab'],
+      ['01:23-45:67:89:ab', '01:23:45:67:89', 'x0123.4567.89ab', '0123.4567.89abc'],
+    ],
     ['json', ['{"a":1}', 1], ['{a:1}', {}, null]],
     ['timezone', ['UTC', 'Europe/Paris'], ['Mars/Olympus', '+01:00']],
   ])
@@ -173,7 +213,11 @@ describe('ILP packets', () => {
   const condition = 'BFvHBUSWAF-AJU_ktCIXp7AasowtvwyCRtqCIDWvfkU'
   const row = (rule, passes, others) => [rule, passes ? [packet] : [], passes ? [] : [packet], others]
   table([
-    ['ilpPacketAmount:250.0', [packet, `${packet}==`], [`DU${packet.slice(2)}`, packet.slice(0, 60), `${packet}!`, `!${packet}`, 'DAEA', 12]],
+    [
+      'ilpPacketAmount:250.0',
+      [packet, `${packet}==`],
+      [`DU${packet.slice(2)}`, packet.slice(0, 60), `${packet}!`, `!${packet}`, 'DAEA', 12],
+    ],
     row('ilpPacketAmount:251', false),
     row('ilpPacketAmount', true, { amount: { amount: '250' } }),
     row('ilpPacketAmount', true, { amount: 250 }),
@@ -201,13 +245,29 @@ describe('ILP packets', () => {
 
 describe('dates', () => {
   table([
-    ['date', ['2028-02-29', '2030-01-02T03:04:05.006Z', 'Wed, 02 Jan 2030 03:04:05 GMT'], ['2030-02-29', '2030-13-01', 'now', '+1 day', 'soon', 'order 12', 12, null]],
+    [
+      'date',
+      ['2028-02-29', '2030-01-02T03:04:05.006Z', 'Wed, 02 Jan 2030 03:04:05 GMT'],
+      ['2030-02-29', '2030-13-01', 'now', '+1 day', 'soon', 'order 12', 12, null],
+    ],
     ['date_format:Y-m-d', ['2030-01-02'], ['2030-1-2', '2030-02-30', '2030-01-02 ', 'x2030-01-02', null]],
-    ['date_format:Y-m-d\\TH:i:s.vP', ['2030-01-02T23:59:59.006+05:30'], ['2030-01-02T24:00:00.006+05:30', '2030-01-02T03:04:05.006Z', '2030-01-02T03:04:05x006+05:30']],
+    [
+      'date_format:Y-m-d\\TH:i:s.vP',
+      ['2030-01-02T23:59:59.006+05:30'],
+      ['2030-01-02T24:00:00.006+05:30', '2030-01-02T03:04:05.006Z', '2030-01-02T03:04:05x006+05:30'],
+    ],
     ['date_format:"D, d M Y H:i:s T"', ['Wed, 02 Jan 2030 03:04:05 GMT'], ['Thu, 02 Jan 2030 03:04:05 GMT']],
     ['date_format:H:i,Ymd', ['23:59', 20300102], ['23:60']],
-    ['date_format:l j F y g:i A', ['Wednesday 2 January 30 12:04 AM'], ['Wednesday 2 January 30 13:04 PM', 'Wednesday 02 January 30 1:04 PM']],
-    ['after:2030-01-02', ['2030-01-02T00:00:01Z'], ['2030-01-02', '2030-01-02T00:00:00.9Z', '2030-01-02T01:00:00+01:00', 'soon', null]],
+    [
+      'date_format:l j F y g:i A',
+      ['Wednesday 2 January 30 12:04 AM'],
+      ['Wednesday 2 January 30 13:04 PM', 'Wednesday 02 January 30 1:04 PM'],
+    ],
+    [
+      'after:2030-01-02',
+      ['2030-01-02T00:00:01Z'],
+      ['2030-01-02', '2030-01-02T00:00:00.9Z', '2030-01-02T01:00:00+01:00', 'soon', null],
+    ],
     ['after_or_equal:2030-01-02', ['2030-01-02', '2030-01-03'], ['2030-01-01T23:59:59Z']],
     ['before:2030-01-02', ['2030-01-01T23:59:59Z'], ['2030-01-02', '2030-01-03', 'soon']],
     ['before_or_equal:2030-01-02', ['2030-01-02', '2030-01-01'], ['2030-01-02T00:00:01Z']],
@@ -217,7 +277,11 @@ describe('dates', () => {
     ['after:body.a', ['2030-01-03'], ['2030-01-02'], { a: '2030-01-02' }],
     ['after:body.a', [], ['2030-01-03']],
     ['date_format:d/m/Y|after:02/01/2030', ['01/02/2030'], ['01/01/2030']],
-    ['date_format:Y-m-d h:i a O|date_equals:2030-01-02T18:34:00Z', ['2030-01-02 01:04 pm -0530'], ['2030-01-02 01:04 am -0530']],
+    [
+      'date_format:Y-m-d h:i a O|date_equals:2030-01-02T18:34:00Z',
+      ['2030-01-02 01:04 pm -0530'],
+      ['2030-01-02 01:04 am -0530'],
+    ],
     ['date_format:U|date_equals:1970-01-02', [86400], [86401]],
   ])
 })

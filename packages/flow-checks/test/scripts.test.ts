@@ -6,10 +6,28 @@ const failedPaths = (body, rules) => checkRules(withBody(body), rules).map((line
 
 describe('paths', () => {
   test('reach every part of a message, and headers in any case', () => {
-    const message = { method: 'GET', uri: '/a?b', path: '/a', status: 200, body: 'empty_body', headers: { 'X-A': ['1'], 'x-a': ['2'] } }
-    const rules = { method: 'in:GET', uri: 'in:/a?b', path: 'in:/a', status: 'in:200', body: 'in:empty_body', 'headers.X-a.1': 'in:2' }
-    expect(checkRules(message, Object.fromEntries(Object.entries(rules).map(([path, rule]) => [path, `required|${rule}`])))).toEqual([])
-    expect(checkRules(message, { 'headers.x-A.*': 'different:headers.X-A.0' })).toEqual(["headers.x-a.0 fails different:headers.X-A.0: found '1'"])
+    const message = {
+      method: 'GET',
+      uri: '/a?b',
+      path: '/a',
+      status: 200,
+      body: 'empty_body',
+      headers: { 'X-A': ['1'], 'x-a': ['2'] },
+    }
+    const rules = {
+      method: 'in:GET',
+      uri: 'in:/a?b',
+      path: 'in:/a',
+      status: 'in:200',
+      body: 'in:empty_body',
+      'headers.X-a.1': 'in:2',
+    }
+    expect(
+      checkRules(message, Object.fromEntries(Object.entries(rules).map(([path, rule]) => [path, `required|${rule}`]))),
+    ).toEqual([])
+    expect(checkRules(message, { 'headers.x-A.*': 'different:headers.X-A.0' })).toEqual([
+      "headers.x-a.0 fails different:headers.X-A.0: found '1'",
+    ])
   })
 
   test('find only data', () => {
@@ -19,15 +37,24 @@ describe('paths', () => {
   })
 
   test('expand * to the children that exist', () => {
-    expect(failedPaths({ a: [{ id: 1 }, {}], b: { k: '' }, c: 'text' }, { 'body.a.*.id': 'required', 'body.b.*': 'required', 'body.c.*': 'integer', 'headers.none.*': 'required' })).toEqual(['body.a.1.id', 'body.b.k'])
+    expect(
+      failedPaths(
+        { a: [{ id: 1 }, {}], b: { k: '' }, c: 'text' },
+        { 'body.a.*.id': 'required', 'body.b.*': 'required', 'body.c.*': 'integer', 'headers.none.*': 'required' },
+      ),
+    ).toEqual(['body.a.1.id', 'body.b.k'])
   })
 
   test('give * the same key in a parameter', () => {
-    expect(failedPaths([[{ a: 1 }, { a: 2 }], [{ a: 2, b: 1 }]], { 'body.*.*.b': 'required_if:body.*.*.a,2' })).toEqual(['body.0.1.b'])
+    expect(failedPaths([[{ a: 1 }, { a: 2 }], [{ a: 2, b: 1 }]], { 'body.*.*.b': 'required_if:body.*.*.a,2' })).toEqual(
+      ['body.0.1.b'],
+    )
   })
 
   test('are excluded with all that is under them', () => {
-    expect(failedPaths({ a: { b: 1 }, ab: 1 }, { 'body.a.b': 'string', 'body.a': 'exclude', 'body.ab': 'string' })).toEqual(['body.ab'])
+    expect(
+      failedPaths({ a: { b: 1 }, ab: 1 }, { 'body.a.b': 'string', 'body.a': 'exclude', 'body.ab': 'string' }),
+    ).toEqual(['body.ab'])
   })
 
   test.each([
@@ -42,7 +69,13 @@ describe('paths', () => {
 
 describe('failure lines', () => {
   test('name the path, the rule and the value, once for each failure', () => {
-    expect(checkRules(withBody({ a: 500, c: 'abc' }), { 'body.a': 'string|max:2', 'body.b': 'required', 'body.c': 'size:2' })).toEqual([
+    expect(
+      checkRules(withBody({ a: 500, c: 'abc' }), {
+        'body.a': 'string|max:2',
+        'body.b': 'required',
+        'body.c': 'size:2',
+      }),
+    ).toEqual([
       'body.a fails string: found 500',
       'body.a fails max:2: found 500 (its length is 3; add the rule numeric to compare the number)',
       'body.b fails required: found nothing',
@@ -52,19 +85,32 @@ describe('failure lines', () => {
 
   test('hide secrets, found or expected', () => {
     const message = withBody({ user: { password: 1234567 } }, { 'X-API-Key': ['found-value'] })
-    const lines = checkRules(message, { 'headers.x-api-key.0': 'in:wanted-value', headers: 'string', body: 'string' }, { in: ':input :values' })
+    const lines = checkRules(
+      message,
+      { 'headers.x-api-key.0': 'in:wanted-value', headers: 'string', body: 'string' },
+      { in: ':input :values' },
+    )
     expect(lines).toHaveLength(3)
     expect(lines.join()).not.toMatch(/-value|1234567/)
   })
 
-  test.each(['body.0.between', 'body.*.between', 'between', 'body.0', 'body.*'])('take a message by the key %s', (key) => {
-    expect(checkRules(withBody(['a']), { 'body.*': 'between:2,3' }, { 'body.1': 'No', [key]: ':attribute :input :min-:max.' })).toEqual([
-      "body.0 'a' 2-3. [body.0 fails between:2,3: found 'a' (its size is 1)]",
-    ])
-  })
+  test.each(['body.0.between', 'body.*.between', 'between', 'body.0', 'body.*'])(
+    'take a message by the key %s',
+    (key) => {
+      expect(
+        checkRules(
+          withBody(['a']),
+          { 'body.*': 'between:2,3' },
+          { 'body.1': 'No', [key]: ':attribute :input :min-:max.' },
+        ),
+      ).toEqual(["body.0 'a' 2-3. [body.0 fails between:2,3: found 'a' (its size is 1)]"])
+    },
+  )
 
   test('prefer the most exact message', () => {
-    expect(checkRules(withBody('c'), { body: 'in:a,b' }, { in: 'General', 'body.in': 'One of :values' })[0]).toMatch(/^One of a, b \[/)
+    expect(checkRules(withBody('c'), { body: 'in:a,b' }, { in: 'General', 'body.in': 'One of :values' })[0]).toMatch(
+      /^One of a, b \[/,
+    )
   })
 })
 
@@ -97,13 +143,19 @@ describe('a rule that cannot run', () => {
 })
 
 describe('lint', () => {
-  test.each(['body', 'body.a.*.b', 'status', 'headers.a', 'headers.a.10', 'headers.*.*', '*', '{{ a }}.b'])('accepts %s', (path) => {
-    expect(ruleProblems(path, 'required')).toEqual([])
-  })
+  test.each(['body', 'body.a.*.b', 'status', 'headers.a', 'headers.a.10', 'headers.*.*', '*', '{{ a }}.b'])(
+    'accepts %s',
+    (path) => {
+      expect(ruleProblems(path, 'required')).toEqual([])
+    },
+  )
 
-  test.each(['header.a', 'amount', 'status.code', 'headers.a.b', 'headers.a.0.b', 'headers.a.01'])('refuses %s', (path) => {
-    expect(ruleProblems(path, 'required')).toEqual([expect.stringContaining(`${path} can never exist`)])
-  })
+  test.each(['header.a', 'amount', 'status.code', 'headers.a.b', 'headers.a.0.b', 'headers.a.01'])(
+    'refuses %s',
+    (path) => {
+      expect(ruleProblems(path, 'required')).toEqual([expect.stringContaining(`${path} can never exist`)])
+    },
+  )
 
   test('judges only what Twig leaves alone', () => {
     expect(ruleProblems('body', 'max:{{ a | default(1) }}|{{ b }}|{% if a %}x|y{% endif %}')).toEqual([])

@@ -56,10 +56,7 @@ function isSkipped({ value, sibling }: Subject, implicit = false): boolean {
 }
 
 /** By `path.rule`, with or without wildcards, then by `rule`, then by `path`. */
-function customMessage(
-  messages: Readonly<Record<string, string>>,
-  subject: Subject,
-): string | undefined {
+function customMessage(messages: Readonly<Record<string, string>>, subject: Subject): string | undefined {
   const path = subject.path.join('.')
   const entries = Object.entries(messages)
   const keys = [`${path}.${subject.name}`, `${subject.pattern}.${subject.name}`, subject.name, path, subject.pattern]

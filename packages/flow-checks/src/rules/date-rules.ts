@@ -28,7 +28,8 @@ export const DATE_RULES: RuleTable = {
       const letter = parameters.map(unreadableLetter).find(Boolean)
       return letter && `the letter ${letter} is not supported`
     },
-    test: ({ value, parameters }) => parameters.some((format) => instantInFormat(textOf(value) ?? '', format) !== undefined),
+    test: ({ value, parameters }) =>
+      parameters.some((format) => instantInFormat(textOf(value) ?? '', format) !== undefined),
   },
   date_equals: dateComparison((later) => later === 0),
   after: dateComparison((later) => later > 0),

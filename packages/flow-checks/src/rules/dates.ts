@@ -58,7 +58,9 @@ export function instantInFormat(text: string, format: string): number | undefine
   if (!fields) return undefined
   const plain = plainDate((wanted) => fields.find((_, index) => wanted.includes(letters[index]!)))
   const written = reformat(plain, letters.join('|'))?.split('|')
-  const same = letters.every((letter, index) => `u${ZONE_LETTERS}`.includes(letter) || written?.[index] === fields[index])
+  const same = letters.every(
+    (letter, index) => `u${ZONE_LETTERS}`.includes(letter) || written?.[index] === fields[index],
+  )
   return same ? instantOf(plain) : undefined
 }
 

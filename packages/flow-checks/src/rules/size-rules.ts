@@ -6,7 +6,8 @@ function sizeOf(value: unknown, numeric: boolean): Numeric {
   return (numeric ? numberOf(value) : undefined) ?? [...castToText(value)].length
 }
 
-const isMarkedNumeric = ({ sibling }: Subject): boolean => sibling('numeric', 'integer', 'gt', 'gte', 'lt', 'lte') !== undefined
+const isMarkedNumeric = ({ sibling }: Subject): boolean =>
+  sibling('numeric', 'integer', 'gt', 'gte', 'lt', 'lte') !== undefined
 
 function notNumbers({ parameters }: ParsedRule): string | undefined {
   const bad = parameters.find((parameter) => numberOf(parameter) === undefined)

@@ -50,7 +50,8 @@ function isEmail(text: string): boolean {
 }
 
 // PHP takes no zone, as in fe80::1%eth0.
-const ipRule = (...versions: number[]): Rule => stringRule((text) => !text.includes('%') && versions.includes(isIP(text)))
+const ipRule = (...versions: number[]): Rule =>
+  stringRule((text) => !text.includes('%') && versions.includes(isIP(text)))
 
 export const TEXT_RULES: RuleTable = {
   regex: patternRule(true),
@@ -72,7 +73,11 @@ export const TEXT_RULES: RuleTable = {
   ip: ipRule(4, 6),
   ipv4: ipRule(4),
   ipv6: ipRule(6),
-  mac_address: stringRule((text) => /^(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|[\da-f]{4}(?:\.[\da-f]{4}){2})$/i.test(text)),
+  mac_address: stringRule((text) =>
+    /^(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|[\da-f]{4}(?:\.[\da-f]{4}){2})$/i.test(text),
+  ),
   json: textRule((text) => succeeds(() => JSON.parse(text))),
-  timezone: stringRule((text) => /^UTC$|\//i.test(text) && succeeds(() => new Intl.DateTimeFormat('en', { timeZone: text }))),
+  timezone: stringRule(
+    (text) => /^UTC$|\//i.test(text) && succeeds(() => new Intl.DateTimeFormat('en', { timeZone: text })),
+  ),
 }

@@ -15,7 +15,8 @@ function isInteger({ value }: Subject): boolean {
 }
 
 const strictKey = (value: unknown): string => stringifyJson(value)
-const looseKey = (value: unknown): string => (isArray(value) ? strictKey(value) : String(numberOf(value) ?? castToText(value)))
+const looseKey = (value: unknown): string =>
+  isArray(value) ? strictKey(value) : String(numberOf(value) ?? castToText(value))
 const caselessKey = (value: unknown): string => (isArray(value) ? strictKey(value) : castToText(value)).toLowerCase()
 
 function isDistinct({ pattern, parameters, occurrences }: Subject): boolean {
