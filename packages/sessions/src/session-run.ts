@@ -59,24 +59,25 @@ export class SessionRun {
 
   async #launchStages(): Promise<void> {
     const stages = [...new Set(this.#runs.map(({ action }) => action.stage))].filter(Number.isFinite)
-    let previous: { runs: readonly ActionRun[]; until: number } | undefined
+    let waitUntil = 0
     for (const stage of stages.sort((a, b) => a - b)) {
       const runs = this.#runs.filter(({ action }) => action.stage === stage)
       const pauses = this.#config.Stages.find(({ StageNumber }) => StageNumber === stage)
-      if (previous) await this.#wait(this.#toOutlast(previous.runs, runs), previous.until - now())
+      if (waitUntil > now()) await this.#wait(this.#toOutlast(runs), waitUntil - now())
       await this.#pause(pauses?.TimeoutBefore)
       await this.#launch(runs)
-      previous = pauses ? undefined : { runs, until: now() + LONGEST_STAGE_WAIT_MS }
+      waitUntil = pauses ? 0 : now() + LONGEST_STAGE_WAIT_MS
       await this.#pause(pauses?.TimeoutAfter)
     }
     this.listening.open()
   }
 
   /** What should end before the next stage. A probe may tear down what the sent messages are still passing through. */
-  #toOutlast(previous: readonly ActionRun[], next: readonly ActionRun[]): Latch[] {
+  #toOutlast(next: readonly ActionRun[]): Latch[] {
     const disturbs = next.some(({ action }) => action.role === 'setup' || action.role === 'free')
-    const inFlight = disturbs && having(previous, 'send').length > 0 ? having(this.#started, 'listen') : []
-    return [...having(previous, 'send'), ...having(previous, 'free'), ...inFlight].map(({ ended }) => ended)
+    const senders = having(this.#started, 'send')
+    const listeners = disturbs && senders.length > 0 ? having(this.#started, 'listen') : []
+    return [...senders, ...having(this.#started, 'free'), ...listeners].map(({ ended }) => ended)
   }
 
   async #launch(runs: readonly ActionRun[]): Promise<void> {

@@ -31,7 +31,9 @@ export function prepareMockerCommand(
     output: { filter: Consume.OutputDataFilter, serialization: OutputDeserialize?.Deserializer },
     async run({ signal, ready, senders, input, output }) {
       let isEarly = senders.length > 0
-      void Promise.race(senders).then(() => (isEarly = false))
+      // One with a Stage of its own may be meant for the next sender only.
+      const begun = config.Stage === undefined ? Promise.all(senders) : Promise.race(senders)
+      void begun.then(() => (isEarly = false))
       const outcome = await sendMockerCommand(
         { ...config, Command: { Consume: undecoded } },
         { signal, onRecording: ready },
@@ -39,7 +41,7 @@ export function prepareMockerCommand(
       record(outcome.input, decodeInput, input)
       record(outcome.output, decodeOutput, output)
       if (!isEarly || input.length + output.length > 0) return
-      const problem = `It stopped recording after ${formatDuration(Consume.TimeoutMs)}, before anything was sent.`
+      const problem = `It stopped recording after ${formatDuration(Consume.TimeoutMs)}, before the sending had begun.`
       throw new ThenwiseError(`${problem} Raise its TimeoutMs, or give it a later Stage.`)
     },
   }
