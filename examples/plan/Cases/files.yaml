@@ -1,0 +1,6 @@
+DataSources:0:
+  Generator: FromFileSystem
+  GeneratorConfiguration:
+    DataArrangeOrder: AsciiAsc
+    FileSystem:
+      Path: ${variables:testData??TestData}

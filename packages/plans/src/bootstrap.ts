@@ -1,0 +1,38 @@
+import { commandLogger } from '@thenwise/documents'
+import { ResultPrinter } from '@thenwise/report'
+import { checkOptionNames } from '@thenwise/support'
+import { parseInvocation } from './command-line.ts'
+import type { ExecutionBuilder } from './execution-builder.ts'
+import { loadBuilders } from './loading.ts'
+import { Runner, type RunnerOptions } from './runner.ts'
+
+/** What a host adds to the command line. */
+export interface BootstrapOptions<TRunner extends Runner = Runner> {
+  /** Your own subclass of `Runner`. */
+  readonly runner?: new (executionBuilders: ExecutionBuilder[], options?: RunnerOptions) => TRunner
+  /** Generators, assertions, probes and configurators by name, beside those of `--hooks`. */
+  readonly hooks?: Readonly<Record<string, unknown>>
+}
+
+/** Reads a command line and the files that it names. Nothing runs yet. No arguments print help. */
+export async function bootstrap<TRunner extends Runner = Runner>(
+  args: readonly string[] = [],
+  options: BootstrapOptions<TRunner> = {},
+): Promise<TRunner> {
+  checkOptionNames('bootstrap', options, ['runner', 'hooks'])
+  const Type = options.runner ?? (Runner as unknown as NonNullable<typeof options.runner>)
+  const invocation = parseInvocation(args)
+  if (!invocation) return new Type([])
+  const { json, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
+  const builders = await withQuietOutput(json, () => loadBuilders(invocation, options.hooks))
+  const emptyResults = emptyResultsDirectory ?? emptyAllureDirectory
+  const runner = new Type(builders, { json, serveResults, emptyResults, log: commandLogger(invocation) })
+  if (!invocation.processExit) runner.exitProcessOnCompletion = false
+  return runner
+}
+
+/** A hooks file may print as it loads. */
+function withQuietOutput<T>(json: boolean | undefined, work: () => Promise<T>): Promise<T> {
+  const printer = new ResultPrinter({ json })
+  return work().finally(() => printer.finish({ summary: false }))
+}

@@ -1,0 +1,6 @@
+export * from './bootstrap.ts'
+export * from './execution-builder.ts'
+export type { Execution, PlanResult } from './execution.ts'
+export * from './plan-tests.ts'
+export * from './runner.ts'
+export type { PlanMetadata } from './schema.ts'
