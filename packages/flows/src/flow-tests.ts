@@ -1,0 +1,33 @@
+import { createLogger } from '@thenwise/core'
+import { journalTests, type Scenarios } from '@thenwise/report'
+import { loadCases } from './flow-case.ts'
+import { checkFlowOptions, selectCases, settle, type FlowOptions } from './options.ts'
+import { runSession } from './session.ts'
+
+// Every wait in a case has a limit of its own, with a better message than the runner's.
+const TEST_TIMEOUT_MS = 3_600_000
+
+/** Options of `flowTests`. */
+export interface FlowTestsOptions extends Omit<FlowOptions, 'sut'> {
+  /** The real components. A function is called as each test starts, so it can give an address from a hook. */
+  readonly sut?: FlowOptions['sut'] | (() => FlowOptions['sut'] | Promise<FlowOptions['sut']>)
+}
+
+/** Declares one test for each case in these files and folders. */
+export function flowTests(scenarios: Scenarios, paths: string | readonly string[], options: FlowTestsOptions = {}): void {
+  checkFlowOptions({ ...options, sut: undefined })
+  const all = loadCases([paths].flat())
+  const test = journalTests(scenarios, TEST_TIMEOUT_MS)
+  const logger = createLogger('flows')
+  for (const flowCase of selectCases(all, options)) {
+    // A pass says nothing more, so the name must not let a simulated one be taken for a test of the system.
+    test(options.sut ? flowCase.name : `${flowCase.name} (simulated: no system is tested)`, async (signal) => {
+      const sut = typeof options.sut === 'function' ? await options.sut() : options.sut
+      const settings = settle({ startTimeoutMs: options.timeoutMs ?? 30_000, ...options, sut }, all)
+      const journals = await runSession([flowCase], settings, { signal, logger })
+      const [journal] = journals
+      if (options.sut && journal?.status === 'passed' && journal.message) logger.warn(`${flowCase.name}: ${journal.message}`)
+      return journals
+    })
+  }
+}

@@ -1,0 +1,80 @@
+import type { Journal } from '@thenwise/core'
+import type { CommandLogger } from '@thenwise/documents'
+import { count, maskSecrets, messageOf, TIMED_OUT, within } from '@thenwise/support'
+import { CaseRun } from './case-run.ts'
+import { titleOf, type FlowCase } from './flow-case.ts'
+import { openGateway, type Caller, type Endpoints } from './gateway.ts'
+import { nearestOf } from './matching.ts'
+import type { Settings } from './options.ts'
+
+export interface SessionHost {
+  readonly signal: AbortSignal
+  readonly logger: CommandLogger
+  onResult?(journal: Journal): void
+}
+
+/** Runs cases one at a time: first those that a real component begins, in the order it chooses, then the rest. */
+export async function runSession(cases: readonly FlowCase[], settings: Settings, host: SessionHost): Promise<Journal[]> {
+  const { signal, logger } = host
+  let runs: CaseRun[] = []
+  let announceStart = (): void => {}
+  const endpoints = await openGateway(cases, settings, (caller) => route(caller, runs, logger) && announceStart(), logger.warn)
+  const endAll = (reason: string): void => runs.forEach((run) => run.end(reason))
+  const interrupt = (): void => endAll(messageOf(signal.reason))
+  try {
+    runs = cases.map((flowCase) => new CaseRun(flowCase, settings, endpoints))
+    const results = runs.map((run) => run.finished.then((journal) => (host.onResult?.(journal), journal)))
+    signal.addEventListener('abort', interrupt)
+    if (signal.aborted) interrupt()
+    printUrls(runs, settings, endpoints, logger)
+    const prepared = (async () => settings.onListening?.(endpoints.urls, cases))().catch((error: unknown) => endAll(`onListening failed: ${messageOf(error)}`))
+
+    for (;;) {
+      const active = runs.find((run) => run.started && !run.ended)
+      const waiting = runs.filter((run) => run.awaitsStart)
+      if (active) await active.finished
+      else if (waiting.length === 0) break
+      else {
+        const begun = Promise.race([new Promise<void>((resolve) => (announceStart = resolve)), waiting[0]!.finished])
+        if ((await within(begun, settings.startTimeoutMs)) === TIMED_OUT) for (const run of waiting) run.timeOut(settings.startTimeoutMs)
+      }
+    }
+    for (const run of runs) {
+      await Promise.race([prepared, run.finished])
+      run.start()
+      await run.finished
+    }
+    return await Promise.all(results)
+  } finally {
+    signal.removeEventListener('abort', interrupt)
+    await endpoints.close()
+  }
+}
+
+/** Gives a request to the lowest open step that matches it. False if there is none. */
+function route(caller: Caller, runs: readonly CaseRun[], logger: CommandLogger): boolean {
+  const { arrival } = caller
+  const active = runs.find((run) => run.started && !run.ended)
+  const listening = active ? [active] : runs.filter((run) => run.awaitsStart)
+  const candidates = listening.flatMap((run) => run.candidates(arrival))
+  const match = candidates.find(({ reasons }) => reasons.length === 0)
+  if (match) {
+    match.run.take(match.step, caller)
+    return true
+  }
+  const nearest = nearestOf(candidates, arrival)
+  const why = nearest ? `The nearest is "${titleOf(nearest.step)}" of "${nearest.run.flowCase.name}", but ${nearest.reasons.join(', and ')}.` : 'No case is waiting.'
+  const description = maskSecrets(`No step matches ${arrival.method} ${arrival.uri} from "${arrival.source}" to "${arrival.target}". ${why}`)
+  nearest?.run.recorder.stray(description)
+  logger.warn(description)
+  caller.refuse(404, description)
+  return false
+}
+
+function printUrls(runs: readonly CaseRun[], { real }: Settings, endpoints: Endpoints, logger: CommandLogger): void {
+  const steps = runs.flatMap(({ flowCase }) => flowCase.steps).filter(({ source }) => real.has(source))
+  const lines = steps.map(({ source, target }) => `${source} → ${target}: ${endpoints.urlsOf(source, target).join(' or ')}`)
+  for (const line of new Set(lines)) logger.info(line)
+  const waiting = runs.filter((run) => run.awaitsStart)
+  if (waiting.length > 0) logger.info(`Waiting for the first request of ${waiting.length === 1 ? `"${waiting[0]!.flowCase.name}"` : `any of ${count(waiting.length, 'case')}`}.`)
+}

@@ -1,0 +1,1 @@
+export { flowTests, type FlowOptions, type FlowTestsOptions, type PairUrls, type SystemUnderTest } from '@thenwise/flows'
