@@ -7,7 +7,7 @@ const LAYERS = [
   ['thenwise'],
   ['cli'],
   ['vitest', 'vitest-plugin', 'jest'],
-  ['plans'],
+  ['plans', 'flows'],
   ['sessions', 'checks', 'storages'],
   ['report'],
   ['mocker'],

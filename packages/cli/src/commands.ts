@@ -16,9 +16,27 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: 'write a small working project',
     run: async (words) => (await import('./init-command.ts')).init(words),
   },
+  ...Object.entries({
+    run: "run a plan's sessions, then its assertions",
+    act: "run a plan's sessions, and save what they captured",
+    assert: "run a plan's assertions on saved sessions",
+    template: 'print the effective plan',
+    execute: 'run the plan commands that a file lists',
+  }).map(([name, summary]) => ({ name, summary, run: (words: string[]) => runPlan([name, ...words]) })),
+  {
+    name: 'flow',
+    summary: 'run multi-party HTTP test cases, simulating the other parties',
+    run: async (words) => (await import('@thenwise/flows')).runFlowCommand(words),
+  },
   {
     name: 'mock',
     summary: 'serve mocks of HTTP, gRPC, TCP and UDP from a YAML file',
     run: async (words) => (await import('./mock-command.ts')).mock(words),
   },
 ]
+
+/** It ends the process itself, so that a handle left open by a user's hook cannot keep it alive. */
+export async function runPlan(words: readonly string[]): Promise<number> {
+  await (await (await import('@thenwise/plans')).bootstrap(words)).run()
+  return Number(process.exitCode)
+}

@@ -1,5 +1,5 @@
 import { couldNotRun, suggestion, ThenwiseError } from '@thenwise/support'
-import { COMMANDS } from './commands.ts'
+import { COMMANDS, runPlan } from './commands.ts'
 import { ownManifest } from './manifest.ts'
 
 /** Runs a command line and gives its exit code: 0 passed, 1 failed, 2 could not run. */
@@ -10,6 +10,7 @@ export async function main(words: readonly string[]): Promise<number> {
     if (['--version', '-v', 'version'].includes(name)) return print(ownManifest().version)
     const command = COMMANDS.find((candidate) => candidate.name === name)
     if (command) return await command.run(rest)
+    if (/[\\/]|\.ya?ml$/i.test(name)) return await runPlan(words)
     const names = COMMANDS.map((candidate) => candidate.name)
     throw new ThenwiseError(`There is no command "${name}".${suggestion(name, names)} See thenwise --help.`)
   } catch (error) {
