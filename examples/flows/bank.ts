@@ -30,6 +30,9 @@ export async function startBank(secret: string, fault?: 'wrong amount' | 'bad si
     await book(transfer, String(request.headers['x-callback-url'])).catch(console.error)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  const bank: Bank = { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, stop: () => server.close().closeAllConnections() }
+  const bank: Bank = {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    stop: () => server.close().closeAllConnections(),
+  }
   return bank
 }

@@ -16,7 +16,15 @@ describe.runIf(uri)('the relay plan', () => {
   beforeAll(async () => (await startRelay(uri, prefix)).stop)
 
   const broker = { host: hostname, port: port || 5672, username, password }
-  const variables = [...Object.entries(broker).map(([key, value]) => `broker:${key}=${value}`), `prefix=${prefix}`, `testData=${here('TestData')}`]
+  const variables = [
+    ...Object.entries(broker).map(([key, value]) => `broker:${key}=${value}`),
+    `prefix=${prefix}`,
+    `testData=${here('TestData')}`,
+  ]
   const overwrites = variables.map((pair) => `variables:${pair}`)
-  planTests(scenarios, [here('test.qaas.yaml'), '-w', here('Variables/local.yaml'), '-c', here('Cases'), '-r', ...overwrites], { hooks })
+  planTests(
+    scenarios,
+    [here('test.qaas.yaml'), '-w', here('Variables/local.yaml'), '-c', here('Cases'), '-r', ...overwrites],
+    { hooks },
+  )
 })

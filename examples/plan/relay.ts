@@ -9,7 +9,11 @@ export async function startRelay(uri: string, prefix: string, dropping = -1): Pr
   const { queue } = await channel.assertQueue('', { exclusive: true })
   await channel.bindQueue(queue, input, '')
   let seen = 0
-  await channel.consume(queue, (message) => message && seen++ !== dropping && channel.publish(output, '/', message.content), { noAck: true })
+  await channel.consume(
+    queue,
+    (message) => message && seen++ !== dropping && channel.publish(output, '/', message.content),
+    { noAck: true },
+  )
   return {
     async stop() {
       for (const exchange of [input, output]) await channel.deleteExchange(exchange)

@@ -38,7 +38,10 @@ export class CaseRun {
     this.finished = new Promise((resolve) => (this.#finish = resolve))
     this.#settings = settings
     this.#endpoints = endpoints
-    const components = flowCase.components.map(({ name, slug }) => [slug, { name, slug, base_url: settings.real.get(slug)?.baseUrl?.href }])
+    const components = flowCase.components.map(({ name, slug }) => [
+      slug,
+      { name, slug, base_url: settings.real.get(slug)?.baseUrl?.href },
+    ])
     this.#variables = {
       steps: this.#messages,
       env: { ...settings.fileVars, ...settings.vars },
@@ -89,7 +92,8 @@ export class CaseRun {
   /** Fails the first step that is still awaited. */
   timeOut(afterMs: number): void {
     const awaited = this.flowCase.steps.find((step) => !this.#done.has(step) && this.#isReal(step.source))
-    if (awaited && !this.ended) this.#failAt(awaited, `timed out: ${awaited.source} sent no matching request within ${formatDuration(afterMs)}.`)
+    if (awaited && !this.ended)
+      this.#failAt(awaited, `timed out: ${awaited.source} sent no matching request within ${formatDuration(afterMs)}.`)
   }
 
   /** `broken` is why nothing could be judged. */
@@ -97,7 +101,9 @@ export class CaseRun {
     if (this.ended) return
     this.#cancelTimeout()
     this.#aborter.abort(new ThenwiseError('The case has ended.'))
-    const testedNothing = !this.flowCase.steps.some(({ source, target }) => this.#isReal(source) || this.#isReal(target))
+    const testedNothing = !this.flowCase.steps.some(
+      ({ source, target }) => this.#isReal(source) || this.#isReal(target),
+    )
     this.#finish(this.recorder.conclude({ testedNothing, broken }))
   }
 
@@ -143,7 +149,11 @@ export class CaseRun {
     const content = caller?.request ?? renderer.request(step.request)
     const pairUrls = caller ? [] : this.#endpoints.urlsOf(source, target)
     const address = addressOf(content.uri, this.#settings.real.get(target), pairUrls)
-    let request = withHeader<FlowRequest>({ ...content, ...address }, 'traceparent', `00-${this.#traceId}-${randomBytes(8).toString('hex')}-01`)
+    let request = withHeader<FlowRequest>(
+      { ...content, ...address },
+      'traceparent',
+      `00-${this.#traceId}-${randomBytes(8).toString('hex')}-01`,
+    )
     const requestJws = renderer.jws(step.request)
     if (!caller) request = signed(request, asSent(request), requestJws)
     if (!caller) this.onSimulated?.(step, { source, target, ...asSent(request) })
@@ -160,7 +170,9 @@ export class CaseRun {
     const written = repeat && !target && attempt <= repeat.count ? repeat.response : step.response
     let response: FlowResponse
     try {
-      response = target ? await sendTo(target, request, this.#settings.timeoutMs, this.#aborter.signal) : renderer.response(written)
+      response = target
+        ? await sendTo(target, request, this.#settings.timeoutMs, this.#aborter.signal)
+        : renderer.response(written)
     } catch (error) {
       // What is wrong with the request may be why there is no answer.
       if (!this.ended) this.recorder.checked(step, checkRequest(exchange, this.#settings))
@@ -172,7 +184,10 @@ export class CaseRun {
     this.#messages[step.number] = { request: forTemplates(request), response: forTemplates(response) }
 
     const scripts = intermediate ? repeat.scripts : step.responseScripts
-    const checks = [...checkRequest(exchange, this.#settings), ...checkResponse(exchange, { response, jws, scripts }, this.#settings)]
+    const checks = [
+      ...checkRequest(exchange, this.#settings),
+      ...checkResponse(exchange, { response, jws, scripts }, this.#settings),
+    ]
     if (!target && written === step.response) await this.#pause(renderer.delay(written))
     this.recorder.message(step, response)
     this.recorder.checked(step, checks, intermediate ? attempt : undefined)

@@ -10,7 +10,12 @@ const script = z.looseObject({
 })
 const scripts = z.array(script).default([])
 
-const templateKeys = { headers: z.unknown().optional(), body: z.unknown().optional(), delay: z.unknown().optional(), jws: z.unknown().optional() }
+const templateKeys = {
+  headers: z.unknown().optional(),
+  body: z.unknown().optional(),
+  delay: z.unknown().optional(),
+  jws: z.unknown().optional(),
+}
 const request = z.looseObject({ method: z.string(), uri: z.string(), ...templateKeys })
 const response = z.looseObject({ status: required, ...templateKeys })
 

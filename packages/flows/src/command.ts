@@ -1,7 +1,16 @@
 import { readJson } from '@thenwise/data'
 import { commandLogger, createCommand, parseCommandLine, type Command } from '@thenwise/documents'
 import { ResultPrinter, writeAllureResults } from '@thenwise/report'
-import { abortOnSignals, EXIT, fileError, isPlainObject, readBytes, readText, show, ThenwiseError } from '@thenwise/support'
+import {
+  abortOnSignals,
+  EXIT,
+  fileError,
+  isPlainObject,
+  readBytes,
+  readText,
+  show,
+  ThenwiseError,
+} from '@thenwise/support'
 import { loadCases } from './flow-case.ts'
 import { lintCases } from './lint.ts'
 import { selectCases, settle, type FlowOptions, type SystemUnderTest } from './options.ts'
@@ -67,7 +76,8 @@ function flowCommand(): Command {
   const pairs = (flag: string, description: string, valueIsOptional = false): void => {
     command.option(flag, `${description}; repeatable`, (text: string, earlier: Pairs = {}) => {
       const [, name, value] = /^([^=]+)(?:=(.*))?$/s.exec(text) ?? []
-      if (name === undefined || (value === undefined && !valueIsOptional)) throw new ThenwiseError(`${flag} needs a name, "=" and a value.`)
+      if (name === undefined || (value === undefined && !valueIsOptional))
+        throw new ThenwiseError(`${flag} needs a name, "=" and a value.`)
       return { ...earlier, [name]: value ?? '' }
     })
   }
@@ -92,7 +102,10 @@ function flowCommand(): Command {
   command.option('--host <address>', 'where to listen (default: 127.0.0.1)')
   amount('--port <port>', 'where to listen, for URLs that stay the same (default: a free one)')
   amount('--tls-port <port>', 'where to listen with mutual TLS')
-  command.option('--tls-cert <file>', 'our certificate').option('--tls-key <file>', 'our key').option('--tls-ca <file>', "who signs clients' certificates")
+  command
+    .option('--tls-cert <file>', 'our certificate')
+    .option('--tls-key <file>', 'our key')
+    .option('--tls-ca <file>', "who signs clients' certificates")
   pairs('--sut-ca <slug=file>', "who signs a real component's certificate")
   pairs('--sut-cert <slug=file>', 'the client certificate to show it')
   pairs('--sut-key <slug=file>', "that certificate's key")
@@ -121,17 +134,22 @@ function optionsOf(flags: Flags): FlowOptions {
 
 function systemsOf({ sut = {}, sutCa = {}, sutCert = {}, sutKey = {} }: Flags): Record<string, SystemUnderTest> {
   const stranger = Object.keys({ ...sutCa, ...sutCert, ...sutKey }).find((slug) => !Object.hasOwn(sut, slug))
-  if (stranger !== undefined) throw new ThenwiseError(`"${stranger}" has TLS settings, but is not real. Add --sut ${stranger}=URL.`)
+  if (stranger !== undefined)
+    throw new ThenwiseError(`"${stranger}" has TLS settings, but is not real. Add --sut ${stranger}=URL.`)
   const systems = Object.entries(sut).map(([slug, url]) => {
-    const [ca, cert, key] = [sutCa, sutCert, sutKey].map((files) => (files[slug] === undefined ? undefined : readText(files[slug])))
-    if ((cert === undefined) !== (key === undefined)) throw new ThenwiseError(`"${slug}" needs both --sut-cert and --sut-key.`)
+    const [ca, cert, key] = [sutCa, sutCert, sutKey].map((files) =>
+      files[slug] === undefined ? undefined : readText(files[slug]),
+    )
+    if ((cert === undefined) !== (key === undefined))
+      throw new ThenwiseError(`"${slug}" needs both --sut-cert and --sut-key.`)
     return [slug, { url, tls: (ca ?? cert) === undefined ? undefined : { ca, cert, key } }]
   })
   return Object.fromEntries(systems)
 }
 
 function listeningTls({ tlsCert, tlsKey, tlsCa, tlsPort }: Flags): FlowOptions['tls'] {
-  if (tlsCert && tlsKey && tlsCa) return { cert: readText(tlsCert), key: readText(tlsKey), ca: readText(tlsCa), port: tlsPort }
+  if (tlsCert && tlsKey && tlsCa)
+    return { cert: readText(tlsCert), key: readText(tlsKey), ca: readText(tlsCa), port: tlsPort }
   if ((tlsCert ?? tlsKey ?? tlsCa ?? tlsPort) === undefined) return undefined
   throw new ThenwiseError('Mutual TLS needs all of --tls-cert, --tls-key and --tls-ca.')
 }

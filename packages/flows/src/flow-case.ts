@@ -37,7 +37,8 @@ export interface FlowStep {
   readonly response: Written
   readonly requestScripts: readonly Script[]
   readonly responseScripts: readonly Script[]
-  readonly repeat: { max: number; count: number; condition: unknown; response: Written; scripts: readonly Script[] } | undefined
+  readonly repeat:
+    { max: number; count: number; condition: unknown; response: Written; scripts: readonly Script[] } | undefined
 }
 
 export interface FlowCase extends z.output<typeof headerSchema> {
@@ -77,7 +78,8 @@ function caseFilesIn(path: string): string[] {
 
 function loadCase(file: string): FlowCase {
   const written = readYaml(file)
-  if (!isPlainObject(written)) throw fileError({ file }, 'a test case is a map with name, use_case, behavior and test_steps.')
+  if (!isPlainObject(written))
+    throw fileError({ file }, 'a test case is a map with name, use_case, behavior and test_steps.')
   const problems = new Problems()
   const header = bind(headerSchema, { '': written }, '', problems)
   const components = readComponents(written, problems)
@@ -92,20 +94,29 @@ function loadCase(file: string): FlowCase {
 function readComponents(written: Written, problems: Problems): Component[] {
   const list = bind(z.array(z.unknown()).default([]), written, 'components', problems) ?? []
   return list.flatMap((entry, index) => {
-    const { name, slug, versions } = (typeof entry === 'string' ? { name: entry } : bind(componentSchema, list, index, problems)) ?? {}
-    if (name !== undefined || slug !== undefined) return [{ name: name ?? slug!, slug: slug ?? slugOf(name!), versions }]
+    const { name, slug, versions } =
+      (typeof entry === 'string' ? { name: entry } : bind(componentSchema, list, index, problems)) ?? {}
+    if (name !== undefined || slug !== undefined)
+      return [{ name: name ?? slug!, slug: slug ?? slugOf(name!), versions }]
     problems.add(list, index, 'a component needs a name or a slug.')
     return []
   })
 }
 
 function slugOf(name: string): string {
-  return name.toLowerCase().replace(/[^\p{L}\p{N}_]+/gu, '-').replace(/^-|-$/g, '') || name
+  return (
+    name
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}_]+/gu, '-')
+      .replace(/^-|-$/g, '') || name
+  )
 }
 
 /** By slug, then by name; else it is added. */
 function resolveComponent(components: Component[], reference: string): string {
-  const found = components.find(({ slug }) => slug === reference) ?? components.find(({ name, slug }) => name === reference || slug === slugOf(reference))
+  const found =
+    components.find(({ slug }) => slug === reference) ??
+    components.find(({ name, slug }) => name === reference || slug === slugOf(reference))
   if (found) return found.slug
   components.push({ name: reference, slug: slugOf(reference), versions: undefined })
   return slugOf(reference)
@@ -145,8 +156,15 @@ function readStep(list: unknown[], index: number, components: Component[], probl
 }
 
 /** The rules stay as written: a string is split at `|`, and a list's items are not. */
-function scriptsOf(bound: readonly { name: string; messages?: Record<string, string> | undefined }[], written: Written): Script[] {
-  return bound.map(({ name, messages }, index) => ({ name, messages, rules: mapAt(mapAt(written, String(index)), 'rules') }))
+function scriptsOf(
+  bound: readonly { name: string; messages?: Record<string, string> | undefined }[],
+  written: Written,
+): Script[] {
+  return bound.map(({ name, messages }, index) => ({
+    name,
+    messages,
+    rules: mapAt(mapAt(written, String(index)), 'rules'),
+  }))
 }
 
 export function valueAt(written: Written, key: string): unknown {
@@ -161,7 +179,10 @@ export function mapAt(written: Written, key: string): Written {
 function warnOfSlips(written: Written, known: readonly string[], problems: Problems): void {
   for (const key of Object.keys(written)) {
     if (known.some((name) => name.toLowerCase() === key.toLowerCase())) continue
-    const meant = nearest(key, known.filter((name) => valueAt(written, name) === undefined))
+    const meant = nearest(
+      key,
+      known.filter((name) => valueAt(written, name) === undefined),
+    )
     if (meant !== undefined) problems.warn(written, key, `this key is ignored. Did you mean "${meant}"?`)
   }
 }

@@ -14,7 +14,11 @@ export interface FlowTestsOptions extends Omit<FlowOptions, 'sut'> {
 }
 
 /** Declares one test for each case in these files and folders. */
-export function flowTests(scenarios: Scenarios, paths: string | readonly string[], options: FlowTestsOptions = {}): void {
+export function flowTests(
+  scenarios: Scenarios,
+  paths: string | readonly string[],
+  options: FlowTestsOptions = {},
+): void {
   checkFlowOptions({ ...options, sut: undefined })
   const all = loadCases([paths].flat())
   const test = journalTests(scenarios, TEST_TIMEOUT_MS)
@@ -26,7 +30,8 @@ export function flowTests(scenarios: Scenarios, paths: string | readonly string[
       const settings = settle({ startTimeoutMs: options.timeoutMs ?? 30_000, ...options, sut }, all)
       const journals = await runSession([flowCase], settings, { signal, logger })
       const [journal] = journals
-      if (options.sut && journal?.status === 'passed' && journal.message) logger.warn(`${flowCase.name}: ${journal.message}`)
+      if (options.sut && journal?.status === 'passed' && journal.message)
+        logger.warn(`${flowCase.name}: ${journal.message}`)
       return journals
     })
   }

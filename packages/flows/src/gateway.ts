@@ -32,7 +32,12 @@ export interface Endpoints {
 }
 
 /** Listens for real senders, if any case has one. Each ordered pair of components has the path `/<from>/<to>`. */
-export async function openGateway(cases: readonly FlowCase[], settings: Settings, onRequest: (caller: Caller) => void, warn: (line: string) => void): Promise<Endpoints> {
+export async function openGateway(
+  cases: readonly FlowCase[],
+  settings: Settings,
+  onRequest: (caller: Caller) => void,
+  warn: (line: string) => void,
+): Promise<Endpoints> {
   const { host, port, tls } = settings
   const servers: HttpServer[] = []
   const answers = new Set<Promise<void>>()
@@ -42,25 +47,38 @@ export async function openGateway(cases: readonly FlowCase[], settings: Settings
   }
   const listen = async (options: object, secure: boolean): Promise<void> => {
     const onError = (error: unknown): void => warn(messageOf(error))
-    servers.unshift(await startHttpServer({ host, onError, ...options }, (request, response) => onRequest(callerOf(request, response, secure, answers))))
+    servers.unshift(
+      await startHttpServer({ host, onError, ...options }, (request, response) =>
+        onRequest(callerOf(request, response, secure, answers)),
+      ),
+    )
   }
   try {
     if (cases.some(({ steps }) => steps.some(({ source }) => settings.real.has(source)))) {
       await listen({ port }, false)
-      if (tls) await listen({ port: tls.port, tls: { cert: tls.cert, key: tls.key, ca: tls.ca, requestCert: true } }, true)
+      if (tls)
+        await listen({ port: tls.port, tls: { cert: tls.cert, key: tls.key, ca: tls.ca, requestCert: true } }, true)
     }
   } catch (error) {
     await close()
     throw error
   }
   const origins = servers.length > 0 ? servers.map(({ url }) => url) : [NOWHERE]
-  const urlsOf = (source: string, target: string): string[] => origins.map((origin) => `${origin}/${encodeURIComponent(source)}/${encodeURIComponent(target)}`)
+  const urlsOf = (source: string, target: string): string[] =>
+    origins.map((origin) => `${origin}/${encodeURIComponent(source)}/${encodeURIComponent(target)}`)
   const slugs = [...new Set(cases.flatMap(({ components }) => components.map(({ slug }) => slug)))]
-  const urls = Object.fromEntries(slugs.map((from) => [from, Object.fromEntries(slugs.map((to) => [to, urlsOf(from, to)[0]!]))]))
+  const urls = Object.fromEntries(
+    slugs.map((from) => [from, Object.fromEntries(slugs.map((to) => [to, urlsOf(from, to)[0]!]))]),
+  )
   return { sessionId: randomUUID(), appUrl: origins[0]!, urls, urlsOf, close }
 }
 
-function callerOf({ method, url, body: rawBody, raw }: ServedRequest, response: ServerResponse, secure: boolean, answers: Set<Promise<void>>): Caller {
+function callerOf(
+  { method, url, body: rawBody, raw }: ServedRequest,
+  response: ServerResponse,
+  secure: boolean,
+  answers: Set<Promise<void>>,
+): Caller {
   const [, source = '', target = '', rest = ''] = /^\/([^/?]*)\/?([^/?]*)(.*)$/s.exec(url) ?? []
   // One leading slash, so that no request can name another host for us to forward it to.
   const uri = `/${rest.replace(/^[\\/]+/, '')}`
@@ -69,7 +87,9 @@ function callerOf({ method, url, body: rawBody, raw }: ServedRequest, response: 
   const body = parseBody(rawBody)
   const write = (status: number, head: HeaderLists, bytes: Uint8Array | string | undefined): Promise<void> => {
     if (!response.headersSent) response.writeHead(status, head).end(bytes)
-    const left: Promise<void> = finished(response).catch(() => {}).then(() => void answers.delete(left))
+    const left: Promise<void> = finished(response)
+      .catch(() => {})
+      .then(() => void answers.delete(left))
     answers.add(left)
     return left
   }
@@ -81,6 +101,7 @@ function callerOf({ method, url, body: rawBody, raw }: ServedRequest, response: 
       const { headers: head, bytes } = encodeMessage(answer)
       return write(answer.status, head, bytes)
     },
-    refuse: (status, reason) => void write(status, { 'content-type': ['application/json'] }, JSON.stringify({ message: maskSecrets(reason) })),
+    refuse: (status, reason) =>
+      void write(status, { 'content-type': ['application/json'] }, JSON.stringify({ message: maskSecrets(reason) })),
   }
 }

@@ -12,24 +12,41 @@ import { templateProblem } from '@thenwise/twig'
 /** Lists what can never match or pass: what the text shows, and what a simulated run against the case's own templates does. */
 export async function lintCases(cases: readonly FlowCase[], given: Settings): Promise<Journal[]> {
   const settings = { ...given, real: new Map(), delayScale: 0 }
-  const endpoints = await openGateway(cases, settings, () => {}, () => {})
+  const endpoints = await openGateway(
+    cases,
+    settings,
+    () => {},
+    () => {},
+  )
   const journals: Journal[] = []
   for (const flowCase of cases) {
     const findings = [...flowCase.warnings, ...flowCase.steps.flatMap(staticFindings)]
     const twin = cases.find(({ slug }) => slug !== undefined && slug === flowCase.slug)
-    if (twin && twin !== flowCase) findings.push(`${flowCase.file}: the slug "${flowCase.slug}" is also that of ${twin.file}.`)
+    if (twin && twin !== flowCase)
+      findings.push(`${flowCase.file}: the slug "${flowCase.slug}" is also that of ${twin.file}.`)
     const run = new CaseRun(flowCase, settings, endpoints)
     run.onSimulated = (step, arrival) => {
-      findings.push(...differences(step, arrival).map((reason) => finding(step.place, step, `its own request would not match it: ${reason}.`)))
+      findings.push(
+        ...differences(step, arrival).map((reason) =>
+          finding(step.place, step, `its own request would not match it: ${reason}.`),
+        ),
+      )
     }
     run.start()
     const journal = await run.finished
     if (journal.status === 'broken') findings.push(`${flowCase.file}: ${journal.message?.split('\n')[0]}`)
     journal.steps.forEach(({ status, note = '' }, index) => {
       const step = flowCase.steps[index]!
-      if (status === 'failed') findings.push(...note.split('\n').map((reason) => finding(step.place, step, `its own messages fail it: ${reason}`)))
+      if (status === 'failed')
+        findings.push(
+          ...note.split('\n').map((reason) => finding(step.place, step, `its own messages fail it: ${reason}`)),
+        )
     })
-    journals.push({ ...journal, status: findings.length > 0 ? 'failed' : 'passed', message: maskSecrets([...new Set(findings)].join('\n')) })
+    journals.push({
+      ...journal,
+      status: findings.length > 0 ? 'failed' : 'passed',
+      message: maskSecrets([...new Set(findings)].join('\n')),
+    })
   }
   return journals
 }
@@ -40,11 +57,19 @@ function finding(place: Place | undefined, step: FlowStep, problem: string): str
 
 function staticFindings(step: FlowStep): string[] {
   const scripts = [...step.requestScripts, ...step.responseScripts, ...(step.repeat?.scripts ?? [])]
-  const templates = [step.request, step.response, step.repeat?.response, ...scripts.map(({ rules }) => rules)].flatMap(textsIn)
+  const templates = [step.request, step.response, step.repeat?.response, ...scripts.map(({ rules }) => rules)].flatMap(
+    textsIn,
+  )
   return [
-    ...templates.flatMap(({ text, place }) => [templateProblem(text) ?? []].flat().map((problem) => finding(place, step, problem))),
-    ...templates.filter(({ text }) => /\$\{\w+\}/.test(text)).map(({ place }) => finding(place, step, '${NAME} is not expanded. Write {{ env.NAME }}.')),
-    ...textsIn(step.trigger).filter(({ text }) => text.includes('{{')).map(({ place }) => finding(place, step, 'a trigger is not a template, so this is compared as it is written.')),
+    ...templates.flatMap(({ text, place }) =>
+      [templateProblem(text) ?? []].flat().map((problem) => finding(place, step, problem)),
+    ),
+    ...templates
+      .filter(({ text }) => /\$\{\w+\}/.test(text))
+      .map(({ place }) => finding(place, step, '${NAME} is not expanded. Write {{ env.NAME }}.')),
+    ...textsIn(step.trigger)
+      .filter(({ text }) => text.includes('{{'))
+      .map(({ place }) => finding(place, step, 'a trigger is not a template, so this is compared as it is written.')),
     ...scripts.flatMap(({ rules }) =>
       Object.entries(rules).flatMap(([path, rule]) => {
         const problems = ruleProblems(path, Array.isArray(rule) ? rule.map(String) : String(rule))
@@ -56,5 +81,7 @@ function staticFindings(step: FlowStep): string[] {
 
 function textsIn(container: unknown): { text: string; place: Place | undefined }[] {
   if (typeof container !== 'object' || container === null) return []
-  return Object.entries(container).flatMap(([key, value]) => (typeof value === 'string' ? [{ text: value, place: placeOf(container, key) }] : textsIn(value)))
+  return Object.entries(container).flatMap(([key, value]) =>
+    typeof value === 'string' ? [{ text: value, place: placeOf(container, key) }] : textsIn(value),
+  )
 }

@@ -4,7 +4,8 @@ import { readJson, stringifyJson } from '@thenwise/data'
 export const EMPTY_BODY = 'empty_body'
 
 // They describe one connection or one encoding, and the next hop sets its own.
-const PER_HOP = /^(?:host|connection|keep-alive|transfer-encoding|content-length|content-encoding|accept-encoding|expect|upgrade|te|proxy-.*)$/i
+const PER_HOP =
+  /^(?:host|connection|keep-alive|transfer-encoding|content-length|content-encoding|accept-encoding|expect|upgrade|te|proxy-.*)$/i
 
 export type HeaderLists = Record<string, string[]>
 
@@ -34,11 +35,17 @@ export function parseBody(bytes: Uint8Array): unknown {
 }
 
 /** What goes over the wire. */
-export function encodeMessage({ headers, body, rawBody }: Message): { headers: HeaderLists; bytes: Uint8Array | undefined } {
+export function encodeMessage({ headers, body, rawBody }: Message): {
+  headers: HeaderLists
+  bytes: Uint8Array | undefined
+} {
   const bytes = rawBody ?? (body === EMPTY_BODY ? undefined : Buffer.from(stringifyJson(body)))
   const kept = Object.fromEntries(Object.entries(headers).filter(([name]) => !PER_HOP.test(name)))
   const untyped = bytes && !rawBody && !Object.keys(kept).some((name) => name.toLowerCase() === 'content-type')
-  return { headers: untyped ? { ...kept, 'content-type': ['application/json'] } : kept, bytes: bytes?.length ? bytes : undefined }
+  return {
+    headers: untyped ? { ...kept, 'content-type': ['application/json'] } : kept,
+    bytes: bytes?.length ? bytes : undefined,
+  }
 }
 
 export function withHeader<T extends Message>(message: T, name: string, value: string): T {

@@ -1,6 +1,14 @@
 import { loadApiSpec, type ApiSpec } from '@thenwise/flow-checks'
 import { parseHttpUrl, type ClientTls } from '@thenwise/http'
-import { checkMilliseconds, checkOptionNames, readBytes, registerSecretsIn, show, suggestion, ThenwiseError } from '@thenwise/support'
+import {
+  checkMilliseconds,
+  checkOptionNames,
+  readBytes,
+  registerSecretsIn,
+  show,
+  suggestion,
+  ThenwiseError,
+} from '@thenwise/support'
 import { resolve } from 'node:path'
 import type { FlowCase } from './flow-case.ts'
 
@@ -46,11 +54,13 @@ export interface FlowOptions extends FlowFilters {
   /** The port to listen on. Default: a free one. */
   readonly port?: number | undefined
   /** Also listens with mutual TLS. `ca` is who signs the clients' certificates. All are PEM text. */
-  readonly tls?: { readonly cert: string; readonly key: string; readonly ca: string; readonly port?: number | undefined } | undefined
+  readonly tls?:
+    { readonly cert: string; readonly key: string; readonly ca: string; readonly port?: number | undefined } | undefined
   /** Reports a step's `mtls` as not checked, instead of failing a plain request. */
   readonly ignoreMtls?: boolean | undefined
   /** Runs once the URLs work: tell your system about them, or make it begin. If it throws, the cases are broken. */
-  readonly onListening?: ((urls: PairUrls, cases: readonly { readonly name: string; readonly file: string }[]) => unknown) | undefined
+  readonly onListening?:
+    ((urls: PairUrls, cases: readonly { readonly name: string; readonly file: string }[]) => unknown) | undefined
 }
 
 // prettier-ignore
@@ -82,7 +92,9 @@ export function settle(options: FlowOptions, cases: readonly FlowCase[]): Settin
   const { delayScale = 1, timeoutMs = 30_000, startTimeoutMs = 300_000 } = options
   if (!(delayScale >= 0)) throw new ThenwiseError(`The delay scale must be 0 or more, but is ${show(delayScale)}.`)
   for (const [name, value] of Object.entries(options.vars ?? {})) registerSecretsIn(name, String(value))
-  const fileVars = Object.entries(options.fileVars ?? {}).map(([name, path]) => (readBytes(path), [name, resolve(path)]))
+  const fileVars = Object.entries(options.fileVars ?? {}).map(
+    ([name, path]) => (readBytes(path), [name, resolve(path)]),
+  )
   return {
     ...options,
     fileVars: Object.fromEntries(fileVars),
@@ -94,14 +106,21 @@ export function settle(options: FlowOptions, cases: readonly FlowCase[]): Settin
   }
 }
 
-function realComponents(reference: string, system: string | SystemUnderTest, cases: readonly FlowCase[]): [string, RealComponent][] {
+function realComponents(
+  reference: string,
+  system: string | SystemUnderTest,
+  cases: readonly FlowCase[],
+): [string, RealComponent][] {
   if (typeof system !== 'string') checkOptionNames(`The system "${reference}"`, system ?? {}, ['url', 'tls'])
   const { url, tls } = typeof system === 'string' ? { url: system, tls: undefined } : (system ?? {})
   const baseUrl = url ? parseHttpUrl(url, `The URL of ${reference}`) : undefined
   if (baseUrl && tls) baseUrl.protocol = 'https:'
   return slugsOf(reference, cases).map((slug) => {
     const receiving = cases.find(({ steps }) => steps.some(({ target }) => target === slug))
-    if (receiving && !baseUrl) throw new ThenwiseError(`${reference} receives requests in ${receiving.file}, so it needs a URL: ${slug}=http://….`)
+    if (receiving && !baseUrl)
+      throw new ThenwiseError(
+        `${reference} receives requests in ${receiving.file}, so it needs a URL: ${slug}=http://….`,
+      )
     return [slug, { baseUrl, tls }]
   })
 }
@@ -110,18 +129,29 @@ function slugsOf(reference: string, cases: readonly FlowCase[]): string[] {
   const components = cases.flatMap((flowCase) => flowCase.components)
   const found = components.filter(({ slug, name }) => slug === reference || name === reference)
   if (found.length > 0) return [...new Set(found.map(({ slug }) => slug))]
-  throw new ThenwiseError(`No case has a component "${reference}".${suggestion(reference, new Set(components.map(({ slug }) => slug)))}`)
+  throw new ThenwiseError(
+    `No case has a component "${reference}".${suggestion(reference, new Set(components.map(({ slug }) => slug)))}`,
+  )
 }
 
-export function selectCases(cases: readonly FlowCase[], { useCases = [], behavior, versions = {} }: FlowFilters): FlowCase[] {
+export function selectCases(
+  cases: readonly FlowCase[],
+  { useCases = [], behavior, versions = {} }: FlowFilters,
+): FlowCase[] {
   const known = new Set(cases.map((flowCase) => flowCase.use_case))
   const unknown = useCases.find((name) => !known.has(name))
   if (unknown !== undefined) throw new ThenwiseError(`There is no use case "${unknown}".${suggestion(unknown, known)}`)
-  const wanted = new Map(Object.entries(versions).flatMap(([name, version]) => slugsOf(name, cases).map((slug) => [slug, version])))
+  const wanted = new Map(
+    Object.entries(versions).flatMap(([name, version]) => slugsOf(name, cases).map((slug) => [slug, version])),
+  )
   const selected = cases
     .filter((flowCase) => useCases.length === 0 || useCases.includes(flowCase.use_case))
     .filter((flowCase) => behavior === undefined || flowCase.behavior === behavior)
-    .filter(({ components }) => components.every(({ slug, versions: listed }) => !wanted.has(slug) || !listed?.length || listed.includes(wanted.get(slug)!)))
+    .filter(({ components }) =>
+      components.every(
+        ({ slug, versions: listed }) => !wanted.has(slug) || !listed?.length || listed.includes(wanted.get(slug)!),
+      ),
+    )
   if (selected.length === 0) throw new ThenwiseError('The filters leave no case to run.')
   return selected
 }

@@ -21,7 +21,10 @@ export class Recorder {
     this.#case = flowCase
     this.journal = createJournal({ kind: 'flow', name, suite: [use_case], file, startedAt: now() })
     this.journal.description = [description, precondition].filter(Boolean).join('\n\n') || undefined
-    this.journal.labels = [{ name: 'suite', value: use_case }, { name: 'tag', value: behavior }]
+    this.journal.labels = [
+      { name: 'suite', value: use_case },
+      { name: 'tag', value: behavior },
+    ]
     this.journal.steps.push(...steps.map((step) => record(titleOf(step), 'skipped')))
   }
 
@@ -37,7 +40,12 @@ export class Recorder {
     const name = `${from} → ${to}`
     let capture = this.#captures.get(name)
     if (!capture) {
-      capture = new CaptureWriter({ name, from, to, summarize: ({ body, metadata }) => `${metadata.line} ${showBody(body)}`.trim() })
+      capture = new CaptureWriter({
+        name,
+        from,
+        to,
+        summarize: ({ body, metadata }) => `${metadata.line} ${showBody(body)}`.trim(),
+      })
       this.#captures.set(name, capture)
       this.journal.traffic.push(capture)
     }
@@ -50,10 +58,17 @@ export class Recorder {
     const own = this.#recordOf(step)
     const records = checks.map(({ name, failures, unchecked }) => {
       if (unchecked !== undefined) this.#unchecked.add(unchecked)
-      return record(name, failures.length > 0 ? 'failed' : unchecked ? 'skipped' : 'passed', unchecked ?? (failures.join('\n') || undefined))
+      return record(
+        name,
+        failures.length > 0 ? 'failed' : unchecked ? 'skipped' : 'passed',
+        unchecked ?? (failures.join('\n') || undefined),
+      )
     })
     if (intermediateAttempt !== undefined) {
-      own.steps.push({ ...record(`attempt ${intermediateAttempt}`, 'passed', 'intermediate, so it does not count'), steps: records })
+      own.steps.push({
+        ...record(`attempt ${intermediateAttempt}`, 'passed', 'intermediate, so it does not count'),
+        steps: records,
+      })
       return
     }
     own.steps.push(...records)
@@ -80,11 +95,14 @@ export class Recorder {
     const { journal } = this
     for (const own of journal.steps) if (own.status === 'running') own.status = 'skipped'
     const failures = [...this.#failures].sort(([a], [b]) => a.number - b.number)
-    journal.status = broken !== undefined ? 'broken' : journal.steps.every(({ status }) => status === 'passed') ? 'passed' : 'failed'
+    journal.status =
+      broken !== undefined ? 'broken' : journal.steps.every(({ status }) => status === 'passed') ? 'passed' : 'failed'
     journal.durationMs = now() - journal.startedAt
     const lines = [
       ...(broken === undefined ? [] : [broken]),
-      ...failures.map(([step, reasons]) => `${titleOf(step)} (${formatPlace(step.place)})\n${indent(reasons.join('\n'))}`),
+      ...failures.map(
+        ([step, reasons]) => `${titleOf(step)} (${formatPlace(step.place)})\n${indent(reasons.join('\n'))}`,
+      ),
       ...this.#strays,
       ...(testedNothing ? ['No system was tested: every component was simulated.'] : []),
       ...(this.#unchecked.size > 0 ? [`Not checked: ${[...this.#unchecked].join('; ')}.`] : []),

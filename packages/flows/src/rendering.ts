@@ -39,7 +39,8 @@ export class Renderer {
 
   rules(written: Written, path: string): string | string[] {
     const rules = written[path]
-    const render = (rule: unknown, owner: object, key: string | number): string => this.#text(String(rule ?? ''), owner, key)
+    const render = (rule: unknown, owner: object, key: string | number): string =>
+      this.#text(String(rule ?? ''), owner, key)
     return Array.isArray(rules) ? rules.map((rule, index) => render(rule, rules, index)) : render(rules, written, path)
   }
 
@@ -68,7 +69,9 @@ export class Renderer {
     }
     if (Array.isArray(value)) return value.map((_, index) => this.#value(value, index, parsesJson))
     if (!isPlainObject(value)) return value
-    return Object.fromEntries(Object.keys(value).map((name) => [this.#text(name, value, name), this.#value(value, name, parsesJson)]))
+    return Object.fromEntries(
+      Object.keys(value).map((name) => [this.#text(name, value, name), this.#value(value, name, parsesJson)]),
+    )
   }
 
   #text(source: string, owner: object, key: string | number): string {

@@ -3,7 +3,11 @@ import { encodeMessage, asSent, parseBody, type FlowRequest, type FlowResponse }
 import type { RealComponent } from './options.ts'
 
 /** A request's `uri` and `path` as scripts see them. `pairUrls` are ours, and so are taken off again. */
-export function addressOf(written: string, target: RealComponent | undefined, pairUrls: readonly string[]): { uri: string; path: string } {
+export function addressOf(
+  written: string,
+  target: RealComponent | undefined,
+  pairUrls: readonly string[],
+): { uri: string; path: string } {
   const own = pairUrls.find((url) => written === url || written.startsWith(`${url}/`) || written.startsWith(`${url}?`))
   const uri = written.slice(own?.length ?? 0)
   if (target) {
@@ -16,11 +20,31 @@ export function addressOf(written: string, target: RealComponent | undefined, pa
 }
 
 /** Sends once, and follows no redirect. */
-export async function sendTo({ baseUrl, tls }: RealComponent, request: FlowRequest, timeoutMs: number, signal: AbortSignal): Promise<FlowResponse> {
+export async function sendTo(
+  { baseUrl, tls }: RealComponent,
+  request: FlowRequest,
+  timeoutMs: number,
+  signal: AbortSignal,
+): Promise<FlowResponse> {
   const { headers, bytes } = encodeMessage(asSent(request))
-  const client = new HttpClient({ baseUrl: baseUrl?.href, tls, timeoutMs, signal, cookies: false, followRedirects: false })
+  const client = new HttpClient({
+    baseUrl: baseUrl?.href,
+    tls,
+    timeoutMs,
+    signal,
+    cookies: false,
+    followRedirects: false,
+  })
   const joined = Object.fromEntries(Object.entries(headers).map(([name, values]) => [name, values.join(', ')]))
   const response = await client.send({ method: request.method, path: request.uri, headers: joined, body: bytes })
-  const lists = Object.entries(response.headers).map(([name, value]) => [name, name === 'set-cookie' ? [...response.setCookies] : [value]])
-  return { status: response.status, headers: Object.fromEntries(lists), body: parseBody(response.bytes), rawBody: response.bytes }
+  const lists = Object.entries(response.headers).map(([name, value]) => [
+    name,
+    name === 'set-cookie' ? [...response.setCookies] : [value],
+  ])
+  return {
+    status: response.status,
+    headers: Object.fromEntries(lists),
+    body: parseBody(response.bytes),
+    rawBody: response.bytes,
+  }
 }

@@ -14,11 +14,20 @@ export interface SessionHost {
 }
 
 /** Runs cases one at a time: first those that a real component begins, in the order it chooses, then the rest. */
-export async function runSession(cases: readonly FlowCase[], settings: Settings, host: SessionHost): Promise<Journal[]> {
+export async function runSession(
+  cases: readonly FlowCase[],
+  settings: Settings,
+  host: SessionHost,
+): Promise<Journal[]> {
   const { signal, logger } = host
   let runs: CaseRun[] = []
   let announceStart = (): void => {}
-  const endpoints = await openGateway(cases, settings, (caller) => route(caller, runs, logger) && announceStart(), logger.warn)
+  const endpoints = await openGateway(
+    cases,
+    settings,
+    (caller) => route(caller, runs, logger) && announceStart(),
+    logger.warn,
+  )
   const endAll = (reason: string): void => runs.forEach((run) => run.end(reason))
   const interrupt = (): void => endAll(messageOf(signal.reason))
   try {
@@ -27,7 +36,9 @@ export async function runSession(cases: readonly FlowCase[], settings: Settings,
     signal.addEventListener('abort', interrupt)
     if (signal.aborted) interrupt()
     printUrls(runs, settings, endpoints, logger)
-    const prepared = (async () => settings.onListening?.(endpoints.urls, cases))().catch((error: unknown) => endAll(`onListening failed: ${messageOf(error)}`))
+    const prepared = (async () => settings.onListening?.(endpoints.urls, cases))().catch((error: unknown) =>
+      endAll(`onListening failed: ${messageOf(error)}`),
+    )
 
     for (;;) {
       const active = runs.find((run) => run.started && !run.ended)
@@ -36,7 +47,8 @@ export async function runSession(cases: readonly FlowCase[], settings: Settings,
       else if (waiting.length === 0) break
       else {
         const begun = Promise.race([new Promise<void>((resolve) => (announceStart = resolve)), waiting[0]!.finished])
-        if ((await within(begun, settings.startTimeoutMs)) === TIMED_OUT) for (const run of waiting) run.timeOut(settings.startTimeoutMs)
+        if ((await within(begun, settings.startTimeoutMs)) === TIMED_OUT)
+          for (const run of waiting) run.timeOut(settings.startTimeoutMs)
       }
     }
     for (const run of runs) {
@@ -63,8 +75,12 @@ function route(caller: Caller, runs: readonly CaseRun[], logger: CommandLogger):
     return true
   }
   const nearest = nearestOf(candidates, arrival)
-  const why = nearest ? `The nearest is "${titleOf(nearest.step)}" of "${nearest.run.flowCase.name}", but ${nearest.reasons.join(', and ')}.` : 'No case is waiting.'
-  const description = maskSecrets(`No step matches ${arrival.method} ${arrival.uri} from "${arrival.source}" to "${arrival.target}". ${why}`)
+  const why = nearest
+    ? `The nearest is "${titleOf(nearest.step)}" of "${nearest.run.flowCase.name}", but ${nearest.reasons.join(', and ')}.`
+    : 'No case is waiting.'
+  const description = maskSecrets(
+    `No step matches ${arrival.method} ${arrival.uri} from "${arrival.source}" to "${arrival.target}". ${why}`,
+  )
   nearest?.run.recorder.stray(description)
   logger.warn(description)
   caller.refuse(404, description)
@@ -73,8 +89,13 @@ function route(caller: Caller, runs: readonly CaseRun[], logger: CommandLogger):
 
 function printUrls(runs: readonly CaseRun[], { real }: Settings, endpoints: Endpoints, logger: CommandLogger): void {
   const steps = runs.flatMap(({ flowCase }) => flowCase.steps).filter(({ source }) => real.has(source))
-  const lines = steps.map(({ source, target }) => `${source} → ${target}: ${endpoints.urlsOf(source, target).join(' or ')}`)
+  const lines = steps.map(
+    ({ source, target }) => `${source} → ${target}: ${endpoints.urlsOf(source, target).join(' or ')}`,
+  )
   for (const line of new Set(lines)) logger.info(line)
   const waiting = runs.filter((run) => run.awaitsStart)
-  if (waiting.length > 0) logger.info(`Waiting for the first request of ${waiting.length === 1 ? `"${waiting[0]!.flowCase.name}"` : `any of ${count(waiting.length, 'case')}`}.`)
+  if (waiting.length > 0)
+    logger.info(
+      `Waiting for the first request of ${waiting.length === 1 ? `"${waiting[0]!.flowCase.name}"` : `any of ${count(waiting.length, 'case')}`}.`,
+    )
 }

@@ -32,7 +32,11 @@ export function checkRequest({ step, renderer, request, requestJws, secure }: Ex
 
 export function checkResponse(
   { step, renderer }: Exchange,
-  answer: { readonly response: FlowResponse; readonly jws: JwsSettings | undefined; readonly scripts: readonly Script[] },
+  answer: {
+    readonly response: FlowResponse
+    readonly jws: JwsSettings | undefined
+    readonly scripts: readonly Script[]
+  },
   settings: Settings,
 ): Check[] {
   const { response, jws, scripts } = answer
@@ -47,7 +51,9 @@ function checkMtls(secure: boolean, { ignoreMtls, tls }: Settings): Check {
   const name = 'mutual TLS'
   if (secure) return { name, failures: [] }
   if (ignoreMtls) return { name, failures: [], unchecked: 'mutual TLS (ignored on request)' }
-  const fix = tls ? 'Send it to the https URL.' : 'Listen with --tls-cert, --tls-key and --tls-ca, or pass --ignore-mtls.'
+  const fix = tls
+    ? 'Send it to the https URL.'
+    : 'Listen with --tls-cert, --tls-key and --tls-ca, or pass --ignore-mtls.'
   return { name, failures: [`the request came over plain HTTP. ${fix}`] }
 }
 
@@ -55,12 +61,23 @@ function checkSignature(side: string, message: FlowRequest | FlowResponse, jws: 
   if (!jws) return []
   const name = `${side} signature`
   const { status, message: reason } = verifyMessage(message, jws)
-  return [{ name, failures: status === 'failed' ? [reason] : [], ...(status === 'unchecked' && { unchecked: 'signatures (no public key was given)' }) }]
+  return [
+    {
+      name,
+      failures: status === 'failed' ? [reason] : [],
+      ...(status === 'unchecked' && { unchecked: 'signatures (no public key was given)' }),
+    },
+  ]
 }
 
 type Spec = NonNullable<ReturnType<Settings['specs']['get']>>
 
-function checkSchema(side: string, step: FlowStep, { specs }: Settings, check: (spec: Spec, operation: Parameters<Spec['checkRequest']>[0]) => string[]): Check[] {
+function checkSchema(
+  side: string,
+  step: FlowStep,
+  { specs }: Settings,
+  check: (spec: Spec, operation: Parameters<Spec['checkRequest']>[0]) => string[],
+): Check[] {
   const { apiSpec, path, method, callback } = step
   if (apiSpec === undefined) return []
   const name = `${side} schema`
@@ -69,7 +86,12 @@ function checkSchema(side: string, step: FlowStep, { specs }: Settings, check: (
   return [{ name, failures: check(spec, { path, method, ...(callback && { callback }) }) }]
 }
 
-function checkScript(side: string, { name, rules, messages }: Script, message: FlowRequest | FlowResponse, renderer: Renderer): Check {
+function checkScript(
+  side: string,
+  { name, rules, messages }: Script,
+  message: FlowRequest | FlowResponse,
+  renderer: Renderer,
+): Check {
   const failures: string[] = []
   const rendered = Object.keys(rules).flatMap((path) => {
     try {
@@ -79,5 +101,8 @@ function checkScript(side: string, { name, rules, messages }: Script, message: F
       return []
     }
   })
-  return { name: `${side}: ${name}`, failures: [...failures, ...checkRules(message, Object.fromEntries(rendered), messages)] }
+  return {
+    name: `${side}: ${name}`,
+    failures: [...failures, ...checkRules(message, Object.fromEntries(rendered), messages)],
+  }
 }

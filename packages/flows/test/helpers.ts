@@ -20,7 +20,12 @@ export const rules = (map) => [{ name: 'a script', rules: map }]
 
 export function caseFolder(...cases) {
   const files = cases.map((content, index) => {
-    const whole = { name: `case ${index}`, use_case: 'things', behavior: 'positive', ...(Array.isArray(content) ? { test_steps: content } : content) }
+    const whole = {
+      name: `case ${index}`,
+      use_case: 'things',
+      behavior: 'positive',
+      ...(Array.isArray(content) ? { test_steps: content } : content),
+    }
     return [`${index}.yaml`, stringify(whole, { aliasDuplicateObjects: false })]
   })
   return folderWith(Object.fromEntries(files))

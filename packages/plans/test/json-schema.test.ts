@@ -35,7 +35,9 @@ test("it takes the example's files, and refuses a misspelt key", () => {
     expect(validate(readYaml(join(root, 'examples/plan', name))), JSON.stringify(validate.errors)).toBe(true)
   }
   const session = (consumer) => ({ Sessions: [{ Name: 'a', Consumers: [consumer] }] })
-  expect(validate(session({ TimeoutMs: '${variables:idle}', RabbitMq: { '<<': '${variables:broker}', Port: 1 } }))).toBe(true)
+  expect(
+    validate(session({ TimeoutMs: '${variables:idle}', RabbitMq: { '<<': '${variables:broker}', Port: 1 } })),
+  ).toBe(true)
   expect(validate(session({ TimeoutMS: 1 }))).toBe(false)
   expect(validate(session({ TimeoutMs: 'soon' }))).toBe(false)
 })

@@ -22,7 +22,8 @@ describeWith('rabbitmq', 'the example plan, from the command line', () => {
     return folder
   }
   const layers = ['test.qaas.yaml', '-w', 'Variables/local.yaml', '-c', 'Cases', '--hooks', 'hooks.ts']
-  const verdicts = ({ stdout }) => JSON.parse(stdout).results.map(({ file, name, status }) => `${file} ${name}: ${status}`)
+  const verdicts = ({ stdout }) =>
+    JSON.parse(stdout).results.map(({ file, name, status }) => `${file} ${name}: ${status}`)
 
   test('passes, and writes Allure results in suites named by case', async () => {
     const folder = await project()
@@ -46,12 +47,21 @@ describeWith('rabbitmq', 'the example plan, from the command line', () => {
   test('fails when one message is dropped, and act then assert say the same', { timeout: 90_000 }, async () => {
     const ran = await runThenwise(await project({ dropping: 1 }), ['run', ...layers, '--json'])
     expect(ran.code).toBe(1)
-    expect(verdicts(ran).filter((line) => line.endsWith('failed'))).toEqual(['Cases/files.yaml Nothing is lost: failed', 'Cases/files.yaml Nothing is late: failed'])
+    expect(verdicts(ran).filter((line) => line.endsWith('failed'))).toEqual([
+      'Cases/files.yaml Nothing is lost: failed',
+      'Cases/files.yaml Nothing is late: failed',
+    ])
 
     const folder = await project({ dropping: 1 })
     expect((await runThenwise(folder, ['assert', ...layers])).stderr).toContain('Run act first')
     expect((await runThenwise(folder, ['act', ...layers])).code).toBe(0)
-    const offline = await runThenwise(folder, ['assert', ...layers, '--json', '-r', `variables:broker:port=${await refusedPort()}`])
+    const offline = await runThenwise(folder, [
+      'assert',
+      ...layers,
+      '--json',
+      '-r',
+      `variables:broker:port=${await refusedPort()}`,
+    ])
     expect([offline.code, verdicts(offline)]).toEqual([1, verdicts(ran)])
   })
 
@@ -72,7 +82,9 @@ describeWith('rabbitmq', 'the example plan, from the command line', () => {
     const { code, stdout } = await runThenwise(folder, ['assert', ...forOne])
     expect(stdout).toContain('interrupted')
     expect(code).toBe(1)
-    const [saved] = readdirSync(join(folder, '.thenwise/sessions'), { recursive: true }).filter((name) => name.endsWith('.json'))
+    const [saved] = readdirSync(join(folder, '.thenwise/sessions'), { recursive: true }).filter((name) =>
+      name.endsWith('.json'),
+    )
     expect(readFileSync(join(folder, '.thenwise/sessions', saved), 'utf8')).toContain('12.50')
   })
 

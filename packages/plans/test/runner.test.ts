@@ -1,14 +1,23 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { defineAssertion, defineProbe } from 'thenwise/hooks'
-import { AssertionBuilder, bootstrap, defineConfigurator, ExecutionBuilder, Runner, SessionBuilder } from 'thenwise/plans'
+import {
+  AssertionBuilder,
+  bootstrap,
+  defineConfigurator,
+  ExecutionBuilder,
+  Runner,
+  SessionBuilder,
+} from 'thenwise/plans'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { ChaosRunner } from '../../../examples/plan/chaos.ts'
 import { folderWith } from '../../../test-support/folders.ts'
 import { runThenwise } from '../../../test-support/projects.ts'
 import { splitWords } from '../src/command-line.ts'
 
-const session = (name, more = '') => `{ Name: ${name}, Probes: [{ Name: p, Probe: Note, ProbeConfiguration: { Text: ${name} } }], ${more} }`
-const assertion = (name, on, more = '') => `{ Name: ${name}, Assertion: Say, SessionNames: [${on}], AssertionConfiguration: { Pass: true }, ${more} }`
+const session = (name, more = '') =>
+  `{ Name: ${name}, Probes: [{ Name: p, Probe: Note, ProbeConfiguration: { Text: ${name} } }], ${more} }`
+const assertion = (name, on, more = '') =>
+  `{ Name: ${name}, Assertion: Say, SessionNames: [${on}], AssertionConfiguration: { Pass: true }, ${more} }`
 const PLAN = `Sessions: [${session('a', 'Category: smoke')}, ${session('b')}]
 Assertions: [${assertion('onA', 'a')}, ${assertion('onB', 'b', 'Category: slow')}, ${assertion('onBoth', 'a, b')}]`
 
@@ -17,7 +26,8 @@ function inProject(files) {
   const before = process.cwd()
   process.chdir(folderWith({ 'test.qaas.yaml': PLAN, ...files }))
   const printed = { stdout: '', stderr: '' }
-  for (const name of ['stdout', 'stderr']) vi.spyOn(process[name], 'write').mockImplementation((text) => Boolean((printed[name] += text)))
+  for (const name of ['stdout', 'stderr'])
+    vi.spyOn(process[name], 'write').mockImplementation((text) => Boolean((printed[name] += text)))
   onTestFinished(() => void (vi.restoreAllMocks(), process.chdir(before)))
   const notes = []
   const hooks = {
@@ -28,7 +38,9 @@ function inProject(files) {
         shared.set('last', configuration.Text)
       },
     }),
-    Say: defineAssertion({ assert: ({ configuration, shared }) => String(configuration.Pass) === 'true' && shared.get('last') !== 'disturb' }),
+    Say: defineAssertion({
+      assert: ({ configuration, shared }) => String(configuration.Pass) === 'true' && shared.get('last') !== 'disturb',
+    }),
   }
   const run = async (args, options = {}) => {
     const runner = await bootstrap(args, { ...options, hooks: { ...hooks, ...options.hooks } })
@@ -36,7 +48,10 @@ function inProject(files) {
   }
   return { run, notes, printed, hooks }
 }
-const allureResults = () => readdirSync('allure-results').filter((name) => name.endsWith('-result.json')).map((name) => JSON.parse(readFileSync(`allure-results/${name}`, 'utf8')))
+const allureResults = () =>
+  readdirSync('allure-results')
+    .filter((name) => name.endsWith('-result.json'))
+    .map((name) => JSON.parse(readFileSync(`allure-results/${name}`, 'utf8')))
 
 describe('filters', () => {
   test.each([
@@ -79,21 +94,39 @@ describe('the verdict', () => {
     const { run } = inProject()
     const failing = ['Assertions:0:AssertionConfiguration:Pass=false', 'Assertions:0:StatusesToReport:0=Passed']
     expect((await run(['run', '-r', ...failing])).code).toBe(1)
-    expect(allureResults().map(({ name }) => name).sort()).toEqual(['onB', 'onBoth'])
+    expect(
+      allureResults()
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(['onB', 'onBoth'])
   })
 
   test('keeps namesakes apart in Allure, and -e clears only results', async () => {
     const { run } = inProject({ 'allure-results/old-result.json': '{}', 'allure-results/notes.txt': '' })
-    await run(['run', '-e', '-r', 'Assertions:1:Name=onA', 'Links:0:Name=board', 'Links:0:Grafana:Url=http://grafana.test', 'Links:0:Grafana:DashboardId=d'])
+    await run([
+      'run',
+      '-e',
+      '-r',
+      'Assertions:1:Name=onA',
+      'Links:0:Name=board',
+      'Links:0:Grafana:Url=http://grafana.test',
+      'Links:0:Grafana:DashboardId=d',
+    ])
     expect(new Set(allureResults().map(({ historyId }) => historyId)).size).toBe(3)
     expect(allureResults()[0].links[0].url).toMatch(/^http:\/\/grafana.test\/d\/d\?from=\d+&to=\d+/)
     expect(existsSync('allure-results/notes.txt')).toBe(true)
   })
 
   test('waits until the problems of every case are known', async () => {
-    const { run, notes, printed } = inProject({ 'Cases/1.yaml': '', 'Cases/2.yaml': 'Sessions:0:\n  Stag: 1', 'Cases/3.yaml': 'Sessions:1:Category: ${nope}' })
+    const { run, notes, printed } = inProject({
+      'Cases/1.yaml': '',
+      'Cases/2.yaml': 'Sessions:0:\n  Stag: 1',
+      'Cases/3.yaml': 'Sessions:1:Category: ${nope}',
+    })
     expect((await run(['run', '-c', 'Cases'])).code).toBe(2)
-    expect(printed.stderr).toMatch(/2.yaml:2: Sessions:0:Stag: .*"Stage"\?\n.*3.yaml:1: Sessions:1:Category: \$\{nope\}/)
+    expect(printed.stderr).toMatch(
+      /2.yaml:2: Sessions:0:Stag: .*"Stage"\?\n.*3.yaml:1: Sessions:1:Category: \$\{nope\}/,
+    )
     expect(notes).toEqual([])
   })
 })
@@ -103,7 +136,13 @@ describe('as code', () => {
     builder
       .withMetadata({ Team: 't' })
       .createSession(new SessionBuilder().named('x').atStage(2))
-      .createAssertion(new AssertionBuilder().configure({ SessionNames: ['x'], Assertion: 'Unknown', AssertionConfiguration: { Password: 'pl4nted' } }))
+      .createAssertion(
+        new AssertionBuilder().configure({
+          SessionNames: ['x'],
+          Assertion: 'Unknown',
+          AssertionConfiguration: { Password: 'pl4nted' },
+        }),
+      )
 
   test('a configurator needs no file, and prints the template of its twin in YAML', async () => {
     const yaml = `metadata: { team: t }\nSessions: [{ RunUntilStage: 3, Stage: 2, Name: x }]
@@ -123,11 +162,18 @@ Assertions: [{ Assertion: Unknown, SessionNames: [x], AssertionConfiguration: { 
     const { hooks, notes } = inProject()
     const [first, second] = [await bootstrap(['run'], { hooks }), await bootstrap(['run'], { hooks })]
     const [builder] = first.executionBuilders
-    builder.updateSession('a', (entry) => entry.atStage(5)).deleteAssertion('onA').updateAssertion('onB', (entry) => entry.named('renamed'))
-    builder.createStorage({ FileSystem: { Path: 'x' } }).updateStorageAt(0, (entry) => entry.configure({ FileSystem: { Path: 'y' } }))
+    builder
+      .updateSession('a', (entry) => entry.atStage(5))
+      .deleteAssertion('onA')
+      .updateAssertion('onB', (entry) => entry.named('renamed'))
+    builder
+      .createStorage({ FileSystem: { Path: 'x' } })
+      .updateStorageAt(0, (entry) => entry.configure({ FileSystem: { Path: 'y' } }))
     builder.createLink({ Name: 'l' }).updateLinkAt(0, (entry) => entry.configure({ Name: 'm' }))
     builder.createDataSource({ Name: 'd' }).updateDataSource('d', (entry) => entry.named('e'))
-    expect([builder.readStorages(), builder.readLinks(), builder.readDataSources()].map(([entry]) => entry.config)).toEqual([{ FileSystem: { Path: 'y' } }, { Name: 'm' }, { Name: 'e' }])
+    expect(
+      [builder.readStorages(), builder.readLinks(), builder.readDataSources()].map(([entry]) => entry.config),
+    ).toEqual([{ FileSystem: { Path: 'y' } }, { Name: 'm' }, { Name: 'e' }])
     builder.deleteStorageAt(0).deleteLinkAt(0).deleteDataSource('e').createSession({ Name: 'c' }).deleteSession('c')
     expect([await first.runAndGetExitCode(), await second.runAndGetExitCode()]).toEqual([0, 0])
     expect(first.results.map(({ name }) => name)).toEqual(['renamed', 'onBoth'])
@@ -166,7 +212,11 @@ describe('execute', () => {
   test('runs the chaos workflow on shared state', async () => {
     const { run, notes } = inProject(files)
     const { code, runner } = await run(['execute'], { runner: ChaosRunner })
-    expect([code, notes, runner.results.map(({ status }) => status)]).toEqual([1, ['disturb', 'note'], ['passed', 'failed']])
+    expect([code, notes, runner.results.map(({ status }) => status)]).toEqual([
+      1,
+      ['disturb', 'note'],
+      ['passed', 'failed'],
+    ])
     expect(allureResults()[0].labels).toContainEqual({ name: 'parentSuite', value: 'steady' })
   })
 
@@ -186,8 +236,17 @@ describe('execute', () => {
 test('the command implies run, keeps --json clean, and exits with 2 without a stack trace', async () => {
   const hooks = `console.log('loading')
     export const Say = { kind: 'assertion', run: () => (console.log('noise'), false), [Symbol.for('thenwise.hook')]: true }`
-  const folder = folderWith({ 'p.yaml': `Sessions: [{ Name: s }]\nAssertions: [${assertion('said', 's')}]`, 'hooks.mjs': hooks })
+  const folder = folderWith({
+    'p.yaml': `Sessions: [{ Name: s }]\nAssertions: [${assertion('said', 's')}]`,
+    'hooks.mjs': hooks,
+  })
   const { code, stdout } = await runThenwise(folder, ['p.yaml', '--hooks', 'hooks.mjs', '--json'])
-  expect([code, JSON.parse(stdout)]).toEqual([1, { results: [{ name: 'said', file: 'p.yaml', status: 'failed', message: expect.any(String) }] }])
-  expect(await runThenwise(folder, ['run'])).toMatchObject({ code: 2, stderr: 'thenwise: test.qaas.yaml: there is no such file. Check the path.\n' })
+  expect([code, JSON.parse(stdout)]).toEqual([
+    1,
+    { results: [{ name: 'said', file: 'p.yaml', status: 'failed', message: expect.any(String) }] },
+  ])
+  expect(await runThenwise(folder, ['run'])).toMatchObject({
+    code: 2,
+    stderr: 'thenwise: test.qaas.yaml: there is no such file. Check the path.\n',
+  })
 })

@@ -1,1 +1,7 @@
-export { flowTests, type FlowOptions, type FlowTestsOptions, type PairUrls, type SystemUnderTest } from '@thenwise/flows'
+export {
+  flowTests,
+  type FlowOptions,
+  type FlowTestsOptions,
+  type PairUrls,
+  type SystemUnderTest,
+} from '@thenwise/flows'
