@@ -26,5 +26,6 @@ export default defineConfig(
       ],
     },
   },
+  { files: ['packages/report/page/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 )

@@ -22,6 +22,6 @@ const common = {
 } as const
 
 export default defineConfig([
-  { ...common, format: 'esm', entry: { ...entries('import'), cli: 'packages/cli/src/index.ts' } },
+  { ...common, format: 'esm', entry: { ...entries('import'), cli: 'packages/cli/src/index.ts', 'vitest-with-report': 'packages/cli/src/vitest-with-report.ts' }, copy: ['packages/report/page'] },
   { ...common, format: 'cjs', entry: entries('require') },
 ])

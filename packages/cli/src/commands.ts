@@ -29,6 +29,11 @@ export const COMMANDS: readonly CommandEntry[] = [
     run: async (words) => (await import('@thenwise/flows')).runFlowCommand(words),
   },
   {
+    name: 'report',
+    summary: 'merge HTML reports, such as those of shards',
+    run: async (words) => (await import('./report-command.ts')).report(words),
+  },
+  {
     name: 'mock',
     summary: 'serve mocks of HTTP, gRPC, TCP and UDP from a YAML file',
     run: async (words) => (await import('./mock-command.ts')).mock(words),

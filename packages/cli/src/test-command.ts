@@ -1,11 +1,14 @@
 import { COMMAND_LINE_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/config'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/core'
+import { JournalFolder, JOURNALS_VARIABLE, wantsReport, writeReports, type ReportOptions } from '@thenwise/report'
 import { ThenwiseError } from '@thenwise/support'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { jestVerdicts } from './jest-report.ts'
 
 const HELP = `Usage: thenwise test [--jest] [--config section:key=value]... [runner arguments]
 
@@ -15,6 +18,8 @@ Options:
   --jest                      run Jest
   --config section:key=value  override an ini setting; repeatable. A path goes to the runner
   --print-steps               print each scenario's steps, also when it passes
+  --report FILE               write an HTML report
+  --junit FILE                write JUnit XML
 `
 
 export async function runTests(words: readonly string[]): Promise<number> {
@@ -30,9 +35,42 @@ export async function runTests(words: readonly string[]): Promise<number> {
   if (rest.includes('--print-steps')) env[PRINT_STEPS_VARIABLE] = '1'
 
   const forRunner = rest.filter((word) => word !== '--jest' && word !== '--print-steps')
-  if (rest.includes('--jest')) return runToEnd([runnerScript('jest'), ...forRunner], env)
-  const hasMode = ['run', 'watch', 'related', 'list'].includes(forRunner[0] ?? '') || forRunner.includes('--watch')
-  return runToEnd([runnerScript('vitest'), ...(hasMode ? [] : ['run']), ...forRunner], env)
+  const outputs = { report: takeValue(forRunner, '--report'), junit: takeValue(forRunner, '--junit') }
+  return (rest.includes('--jest') ? runJest : runVitest)(forRunner, outputs, env)
+}
+
+function runVitest(words: readonly string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
+  const script = runnerScript('vitest')
+  const hasMode = ['run', 'watch', 'related', 'list'].includes(words[0] ?? '') || words.includes('--watch')
+  const all = hasMode ? words : ['run', ...words]
+  if (!wantsReport(outputs)) return runToEnd([script, ...all], env)
+  const launcher = fileURLToPath(new URL('vitest-with-report.mjs', import.meta.url))
+  const api = pathToFileURL(createRequire(script).resolve('vitest/node')).href
+  return runToEnd([launcher, api, JSON.stringify(outputs), ...all], env)
+}
+
+async function runJest(words: string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
+  const script = runnerScript('jest')
+  if (!wantsReport(outputs)) return runToEnd([script, ...words], env)
+  const journals = new JournalFolder()
+  try {
+    const results = takeValue(words, '--outputFile') ?? join(journals.path, 'jest.json')
+    const code = await runToEnd([script, '--json', `--outputFile=${results}`, ...words], { ...env, [JOURNALS_VARIABLE]: journals.path })
+    const [index, count] = takeValue(words, '--shard')?.split('/').map(Number) ?? []
+    writeReports(journals.report(jestVerdicts(results, code), index && count ? { index, count } : undefined), outputs)
+    return code
+  } finally {
+    journals.remove()
+  }
+}
+
+/** Removes `flag value` or `flag=value` from the words, and gives the value. */
+function takeValue(words: string[], flag: string): string | undefined {
+  const index = words.findIndex((word) => word === flag || word.startsWith(`${flag}=`))
+  if (index < 0) return undefined
+  const value = words[index] === flag ? words.splice(index, 2)[1] : words.splice(index, 1)[0]!.slice(flag.length + 1)
+  if (!value || value.startsWith('-')) throw new ThenwiseError(`${flag} needs a value.`)
+  return value
 }
 
 function checkConfigPath(words: readonly string[]): void {

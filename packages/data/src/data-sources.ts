@@ -114,6 +114,8 @@ function producerOf(entry: BoundDataSource, inputs: readonly DataSource[], optio
   })
   if (!hook) return unusable
   const configuration = hook.configuration as never
+  // With the generator's own spelling and defaults, a file and its twin in code print the same template.
+  entry.GeneratorConfiguration = configuration
   const builtIn = Object.values(BUILT_IN).find(({ run }) => run === hook.run)
   builtIn?.check?.({ configuration, entry, inputs, problems: options.problems })
   return async function* (sessions) {

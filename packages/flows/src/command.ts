@@ -1,6 +1,6 @@
 import { readJson } from '@thenwise/data'
 import { commandLogger, createCommand, parseCommandLine, type Command } from '@thenwise/documents'
-import { ResultPrinter, writeAllureResults } from '@thenwise/report'
+import { REPORT_FLAGS, reportOf, ResultPrinter, wantsReport, writeAllureResults, writeReports, type ReportOptions } from '@thenwise/report'
 import {
   abortOnSignals,
   EXIT,
@@ -18,7 +18,7 @@ import { runSession } from './session.ts'
 
 type Pairs = Record<string, string>
 
-interface Flags {
+interface Flags extends ReportOptions {
   readonly sut?: Pairs
   readonly sutCa?: Pairs
   readonly sutCert?: Pairs
@@ -62,6 +62,7 @@ export async function runFlowCommand(words: readonly string[]): Promise<number> 
     const journals = flags.lint ? await lintCases(cases, settings) : await runSession(cases, settings, host)
     if (flags.lint) journals.forEach(host.onResult)
     if (flags.allure !== undefined) writeAllureResults(journals, flags.allure)
+    if (wantsReport(flags)) writeReports(reportOf(journals), flags)
     return journals.every(({ status }) => status === 'passed') ? EXIT.passed : EXIT.failed
   } finally {
     stopListening()
@@ -109,6 +110,7 @@ function flowCommand(): Command {
   pairs('--sut-ca <slug=file>', "who signs a real component's certificate")
   pairs('--sut-cert <slug=file>', 'the client certificate to show it')
   pairs('--sut-key <slug=file>', "that certificate's key")
+  for (const [flag, description] of REPORT_FLAGS) command.option(flag, description)
   return command
     .option('--ignore-mtls', 'report mtls as not checked, and accept plain HTTP')
     .option('--lint', 'list what can never match or pass, and send nothing')

@@ -6,6 +6,7 @@ import {
   type ScenarioContext,
   type TestTitle,
 } from '@thenwise/core'
+import { jestKey, keepJournal } from '@thenwise/report'
 import {
   checkOptionNames,
   formatDuration,
@@ -111,6 +112,7 @@ async function runScenario<TTests extends AbstractTestsBase>(
     failed ? 'failed' : 'passed',
     failed ? messageOf(failures[0]) : undefined,
   )
+  keepJournal(jestKey(run.scenario.journal), run.scenario.journal)
   failures.push(...errors)
   if (failures.length === 0) return
   const [first, ...others] = failures

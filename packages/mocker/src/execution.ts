@@ -1,5 +1,5 @@
 import { createLogger } from '@thenwise/core'
-import { buildDataSources, BUILT_IN_GENERATORS, type DataSource, type GeneratorHook } from '@thenwise/data'
+import { buildDataSources, type DataSource } from '@thenwise/data'
 import { bind, bindEach, printTemplate, Problems, resolveHook, warnOfMisspeltSections } from '@thenwise/documents'
 import type { HookSet, Tree } from '@thenwise/documents'
 import { checkCount } from '@thenwise/http'
@@ -50,7 +50,7 @@ export class Execution {
     const lazy = new Set(dataSources.config.filter((entry) => entry.Lazy).map((entry) => entry.Name))
     this.#eagerSources = [...stubs.values()].flatMap((stub) => stub.dataSources).filter(({ name }) => !lazy.has(name))
     this.#effective = {
-      DataSources: dataSources.config.map((entry) => effectiveSource(entry, hooks)),
+      DataSources: dataSources.config,
       Stubs,
       Servers,
       Controller,
@@ -77,14 +77,6 @@ export class Execution {
     for (const source of this.#eagerSources) await source.items()
     return Mocker.start(this.#parts, options, this.#log)
   }
-}
-
-/** With the generator's own spelling and defaults, so that a file and its twin in code print the same. */
-function effectiveSource(entry: object, hooks: HookSet): object {
-  const keys = { nameKey: 'Generator', configurationKey: 'GeneratorConfiguration' }
-  const request = { ...keys, hooks, builtIn: BUILT_IN_GENERATORS, entry, problems: new Problems() }
-  const generator = resolveHook<GeneratorHook>({ kind: 'generator', ...request })
-  return generator ? { ...entry, GeneratorConfiguration: generator.configuration } : entry
 }
 
 function bindServers(tree: Tree, problems: Problems): BoundServer[] {

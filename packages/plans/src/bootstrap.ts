@@ -23,10 +23,10 @@ export async function bootstrap<TRunner extends Runner = Runner>(
   const Type = options.runner ?? (Runner as unknown as NonNullable<typeof options.runner>)
   const invocation = parseInvocation(args)
   if (!invocation) return new Type([])
-  const { json, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
+  const { json, report, junit, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
   const builders = await withQuietOutput(json, () => loadBuilders(invocation, options.hooks))
   const emptyResults = emptyResultsDirectory ?? emptyAllureDirectory
-  const runner = new Type(builders, { json, serveResults, emptyResults, log: commandLogger(invocation) })
+  const runner = new Type(builders, { json, report, junit, serveResults, emptyResults, log: commandLogger(invocation) })
   if (!invocation.processExit) runner.exitProcessOnCompletion = false
   return runner
 }

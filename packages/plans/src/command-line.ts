@@ -6,7 +6,7 @@ import {
   type Command,
   type CommonOptions,
 } from '@thenwise/documents'
-import { ALLURE_FOLDER } from '@thenwise/report'
+import { ALLURE_FOLDER, REPORT_FLAGS, type ReportOptions } from '@thenwise/report'
 import { ThenwiseError } from '@thenwise/support'
 import type { Filters } from './filters.ts'
 
@@ -21,7 +21,7 @@ const SUMMARIES = {
 }
 const VERBS = Object.keys(SUMMARIES)
 
-export interface Invocation extends CommonOptions, Filters {
+export interface Invocation extends CommonOptions, Filters, ReportOptions {
   readonly verb: Mode | 'execute'
   readonly file: string
   readonly withFiles?: string[]
@@ -80,6 +80,7 @@ function addPlanOptions(command: Command): void {
 }
 
 function addOutputOptions(command: Command): void {
+  for (const [flag, description] of REPORT_FLAGS) command.option(flag, description)
   command
     .option('-s, --serve-results [folder]', 'open Allure afterwards; with no terminal, say where the report is')
     .option('--json', 'print the results as JSON, and nothing else')

@@ -1,6 +1,6 @@
 import type { Journal } from '@thenwise/core'
 import { commandLogger, type CommandLogger } from '@thenwise/documents'
-import { ALLURE_FOLDER, emptyAllureResults, ResultPrinter, writeAllureResults } from '@thenwise/report'
+import { ALLURE_FOLDER, emptyAllureResults, DEFAULT_REPORT, reportOf, ResultPrinter, wantsReport, writeAllureResults, writeReports, type ReportOptions } from '@thenwise/report'
 import { abortOnSignals, couldNotRun, endProcess, EXIT } from '@thenwise/support'
 import type { ExecutionBuilder } from './execution-builder.ts'
 import { resultOf, type Execution, type ExecutionHost, type PlanResult } from './execution.ts'
@@ -8,7 +8,7 @@ import { allOrTheirErrors } from './loading.ts'
 import { serveResults } from './serving.ts'
 
 /** What a command line asks of a runner. */
-export interface RunnerOptions {
+export interface RunnerOptions extends ReportOptions {
   /** As `-e`. */
   readonly emptyResults?: boolean | undefined
   /** As `-s`: the folder to open. */
@@ -109,6 +109,8 @@ export class Runner {
     if (journals.length === 0) return
     const { allureFolder = ALLURE_FOLDER, serveResults: served } = this.#options
     writeAllureResults(journals, allureFolder)
+    const outputs = { junit: this.#options.junit, report: this.#options.report ?? (served && DEFAULT_REPORT) }
+    if (wantsReport(outputs)) writeReports(reportOf(journals), outputs)
     if (served !== undefined && !this.#aborter.signal.aborted) await serveResults(served, this.#log)
   }
 }

@@ -39,6 +39,7 @@ function inProject(files) {
       },
     }),
     Say: defineAssertion({
+allowEmpty: true,
       assert: ({ configuration, shared }) => String(configuration.Pass) === 'true' && shared.get('last') !== 'disturb',
     }),
   }

@@ -1,3 +1,6 @@
 export * from './allure.ts'
 export * from './as-tests.ts'
 export * from './printing.ts'
+export * from './outputs.ts'
+export { reportOf, type Report, type Shard } from './stored.ts'
+export * from './test-runs.ts'

@@ -1,21 +1,26 @@
 import { COMMAND_LINE_VARIABLE, OVERRIDES_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/config'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/core'
+import { wantsReport, type ReportOptions } from '@thenwise/report'
 import { checkOptionNames, ThenwiseError } from '@thenwise/support'
 import { resolve } from 'node:path'
 import type { Plugin } from 'vitest/config'
+import { reporting } from './reporter.ts'
+
+export { reporting }
 
 const SYSTEM_TEST_TIMEOUT_MS = 30_000
 
 /** Options of the Vitest plugin. */
-export interface PluginOptions {
+export interface PluginOptions extends ReportOptions {
   /** Prints each scenario's steps, also when it passes. */
   readonly printSteps?: boolean
 }
 
 /** Carries `vitest run -- --config section:key=value` to every worker, and gives tests 30 s unless you set a timeout. */
 export function thenwise(options: PluginOptions = {}): Plugin {
-  checkOptionNames('The thenwise plugin', options, ['printSteps'])
+  checkOptionNames('The thenwise plugin', options, ['printSteps', 'report', 'junit'])
   return {
+    ...(wantsReport(options) && reporting(options)),
     name: 'thenwise',
     config(config) {
       const env: Record<string, string> = {}

@@ -1,4 +1,5 @@
 import { appendToMessage, closeShared, ScenarioRun, type AbstractTestsBase, type ScenarioContext } from '@thenwise/core'
+import { keepJournal } from '@thenwise/report'
 import { test as baseTest, type TestAPI, type TestContext, type TestOptions } from 'vitest'
 import { endWithRunner } from './orphans.ts'
 import { withScenarioBodies } from './wrapping.ts'
@@ -87,7 +88,8 @@ async function start<TTests extends AbstractTestsBase>(
     const failure = task.result?.errors?.[errorsOfEarlierTries]
     const skipped = task.result?.state === 'skip' || (task.result as { pending?: boolean } | undefined)?.pending
     const status = skipped ? 'skipped' : task.result?.state === 'fail' ? 'failed' : 'passed'
-    const { errors, postscript } = await run.finish(status, failure?.message)
+    const { errors, postscript } = await run.finish(status, failure && [failure.message, failure.diff].filter(Boolean).join('\n\n'))
+    keepJournal(task.id, run.scenario.journal)
     const shown = failure ?? errors[0]
     if (typeof shown === 'object' && shown !== null) appendToMessage(shown as Error, postscript)
     if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors)
