@@ -22,6 +22,15 @@ const common = {
 } as const
 
 export default defineConfig([
-  { ...common, format: 'esm', entry: { ...entries('import'), cli: 'packages/cli/src/index.ts', 'vitest-with-report': 'packages/cli/src/vitest-with-report.ts' }, copy: ['packages/report/page'] },
+  {
+    ...common,
+    format: 'esm',
+    entry: {
+      ...entries('import'),
+      cli: 'packages/cli/src/index.ts',
+      'vitest-with-report': 'packages/cli/src/vitest-with-report.ts',
+    },
+    copy: ['packages/report/page'],
+  },
   { ...common, format: 'cjs', entry: entries('require') },
 ])

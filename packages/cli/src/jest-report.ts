@@ -23,13 +23,28 @@ export function jestVerdicts(file: string, exitCode: number): Verdict[] {
   const verdicts = testResults.flatMap(({ name: path, status, message, assertionResults }) => {
     const tests = assertionResults.map(({ ancestorTitles: suite, title: name, ...test }): Verdict => {
       const ran = test.status === 'passed' || test.status === 'failed'
-      const own = { name, suite, file: path, message: test.failureMessages.join('\n\n') || undefined, durationMs: test.duration ?? 0 }
-      return { ...own, status: ran ? (test.status as 'passed' | 'failed') : 'skipped', key: jestKey(own), tries: ran ? (test.invocations ?? 1) : 0 }
+      const own = {
+        name,
+        suite,
+        file: path,
+        message: test.failureMessages.join('\n\n') || undefined,
+        durationMs: test.duration ?? 0,
+      }
+      return {
+        ...own,
+        status: ran ? (test.status as 'passed' | 'failed') : 'skipped',
+        key: jestKey(own),
+        tries: ran ? (test.invocations ?? 1) : 0,
+      }
     })
-    return status === 'failed' && tests.every((test) => test.status !== 'failed') ? [...tests, broken('Outside its tests', path, message)] : tests
+    return status === 'failed' && tests.every((test) => test.status !== 'failed')
+      ? [...tests, broken('Outside its tests', path, message)]
+      : tests
   })
   const unexplained = exitCode !== 0 && verdicts.every(({ status }) => status === 'passed' || status === 'skipped')
-  return unexplained ? [...verdicts, broken('The run', '', `Jest ended with exit code ${exitCode}. See its output.`)] : verdicts
+  return unexplained
+    ? [...verdicts, broken('The run', '', `Jest ended with exit code ${exitCode}. See its output.`)]
+    : verdicts
 }
 
 function broken(name: string, file: string, message: string): Verdict {

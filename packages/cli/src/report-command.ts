@@ -1,5 +1,13 @@
 import { createCommand, parseCommandLine } from '@thenwise/documents'
-import { DEFAULT_REPORT, mergeReports, REPORT_FLAGS, tally, wantsReport, writeReports, type ReportOptions } from '@thenwise/report'
+import {
+  DEFAULT_REPORT,
+  mergeReports,
+  REPORT_FLAGS,
+  tally,
+  wantsReport,
+  writeReports,
+  type ReportOptions,
+} from '@thenwise/report'
 import { EXIT } from '@thenwise/support'
 
 export function report(words: readonly string[]): number {

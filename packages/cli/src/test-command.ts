@@ -55,7 +55,10 @@ async function runJest(words: string[], outputs: ReportOptions, env: NodeJS.Proc
   const journals = new JournalFolder()
   try {
     const results = takeValue(words, '--outputFile') ?? join(journals.path, 'jest.json')
-    const code = await runToEnd([script, '--json', `--outputFile=${results}`, ...words], { ...env, [JOURNALS_VARIABLE]: journals.path })
+    const code = await runToEnd([script, '--json', `--outputFile=${results}`, ...words], {
+      ...env,
+      [JOURNALS_VARIABLE]: journals.path,
+    })
     const [index, count] = takeValue(words, '--shard')?.split('/').map(Number) ?? []
     writeReports(journals.report(jestVerdicts(results, code), index && count ? { index, count } : undefined), outputs)
     return code

@@ -10,7 +10,12 @@ try {
   const { filter, options } = parseCLI(['vitest', ...words])
   const { exclude, ...others } = options
   const plugins = [reporting(JSON.parse(outputs) as ReportOptions)]
-  const vitest = await startVitest('test', filter, { ...others, ...(exclude && { cliExclude: [exclude].flat() }) }, { plugins })
+  const vitest = await startVitest(
+    'test',
+    filter,
+    { ...others, ...(exclude && { cliExclude: [exclude].flat() }) },
+    { plugins },
+  )
   if (!vitest.shouldKeepServer()) await vitest.exit()
 } catch (error) {
   process.exit(couldNotRun(error))

@@ -1,6 +1,14 @@
 import { readJson } from '@thenwise/data'
 import { commandLogger, createCommand, parseCommandLine, type Command } from '@thenwise/documents'
-import { REPORT_FLAGS, reportOf, ResultPrinter, wantsReport, writeAllureResults, writeReports, type ReportOptions } from '@thenwise/report'
+import {
+  REPORT_FLAGS,
+  reportOf,
+  ResultPrinter,
+  wantsReport,
+  writeAllureResults,
+  writeReports,
+  type ReportOptions,
+} from '@thenwise/report'
 import {
   abortOnSignals,
   EXIT,

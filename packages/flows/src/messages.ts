@@ -1,7 +1,5 @@
 import { readJson, stringifyJson } from '@thenwise/data'
-
-/** The body of a simulated message that has none, as scripts and templates see it. */
-export const EMPTY_BODY = 'empty_body'
+import { EMPTY_BODY } from '@thenwise/flow-checks'
 
 // They describe one connection or one encoding, and the next hop sets its own.
 const PER_HOP =

@@ -1,10 +1,10 @@
 import { keyIn, placeOf, setKey } from '@thenwise/documents'
-import type { JwsSettings } from '@thenwise/flow-checks'
+import { EMPTY_BODY, type JwsSettings } from '@thenwise/flow-checks'
 import { fileError, isPlainObject, messageOf, registerSecretsIn, show } from '@thenwise/support'
 import { renderTemplate } from '@thenwise/twig'
 import { unescape } from 'node:querystring'
 import { valueAt, type Written } from './flow-case.ts'
-import { EMPTY_BODY, parseBody, type FlowResponse, type HeaderLists } from './messages.ts'
+import { parseBody, type FlowResponse, type HeaderLists } from './messages.ts'
 
 /** Renders one step's templates. An error names the file and the line. */
 export class Renderer {

@@ -1,6 +1,16 @@
 import type { Journal } from '@thenwise/core'
 import { commandLogger, type CommandLogger } from '@thenwise/documents'
-import { ALLURE_FOLDER, emptyAllureResults, DEFAULT_REPORT, reportOf, ResultPrinter, wantsReport, writeAllureResults, writeReports, type ReportOptions } from '@thenwise/report'
+import {
+  ALLURE_FOLDER,
+  emptyAllureResults,
+  DEFAULT_REPORT,
+  reportOf,
+  ResultPrinter,
+  wantsReport,
+  writeAllureResults,
+  writeReports,
+  type ReportOptions,
+} from '@thenwise/report'
 import { abortOnSignals, couldNotRun, endProcess, EXIT } from '@thenwise/support'
 import type { ExecutionBuilder } from './execution-builder.ts'
 import { resultOf, type Execution, type ExecutionHost, type PlanResult } from './execution.ts'

@@ -32,14 +32,14 @@ function inProject(files) {
   const notes = []
   const hooks = {
     Note: defineProbe({
-      run({ configuration, shared }) {
+      probe({ configuration, shared }) {
         if (configuration.Text === 'broken') throw new Error('the probe broke')
         notes.push(configuration.Text)
         shared.set('last', configuration.Text)
       },
     }),
     Say: defineAssertion({
-allowEmpty: true,
+      allowEmpty: true,
       assert: ({ configuration, shared }) => String(configuration.Pass) === 'true' && shared.get('last') !== 'disturb',
     }),
   }
@@ -236,7 +236,7 @@ describe('execute', () => {
 
 test('the command implies run, keeps --json clean, and exits with 2 without a stack trace', async () => {
   const hooks = `console.log('loading')
-    export const Say = { kind: 'assertion', run: () => (console.log('noise'), false), [Symbol.for('thenwise.hook')]: true }`
+    export const Say = { kind: 'assertion', run: Object.assign(() => (console.log('noise'), false), { allowEmpty: true }), [Symbol.for('thenwise.hook')]: true }`
   const folder = folderWith({
     'p.yaml': `Sessions: [{ Name: s }]\nAssertions: [${assertion('said', 's')}]`,
     'hooks.mjs': hooks,

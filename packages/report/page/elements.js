@@ -2,7 +2,9 @@ const SVG_TAGS = new Set(['svg', 'g', 'line', 'path', 'circle', 'text', 'title']
 
 /** Makes an element. Children that are text stay text: nothing on this page is parsed as HTML. */
 export function make(tag, attributes = {}, ...children) {
-  const element = SVG_TAGS.has(tag) ? document.createElementNS('http://www.w3.org/2000/svg', tag) : document.createElement(tag)
+  const element = SVG_TAGS.has(tag)
+    ? document.createElementNS('http://www.w3.org/2000/svg', tag)
+    : document.createElement(tag)
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
   for (const child of children.flat()) if (child || child === 0) element.append(child)
   return element

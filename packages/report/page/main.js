@@ -30,7 +30,9 @@ function show() {
   })
   for (const button of buttons) button.setAttribute('aria-pressed', button.dataset.status === onlyStatus)
   list.replaceChildren(shown.length === 0 ? make('p', { class: 'faint' }, 'No results.') : '')
-  paged(list, shown, (result, index) => resultView(result, report, shown.length === 1 || (isBad(result) && index < OPENED_AT_FIRST)))
+  paged(list, shown, (result, index) =>
+    resultView(result, report, shown.length === 1 || (isBad(result) && index < OPENED_AT_FIRST)),
+  )
 }
 
 const theme = make('button', { 'aria-label': 'Switch between light and dark' }, '◐')
@@ -40,14 +42,28 @@ theme.onclick = () => {
   style.colorScheme = isDark ? 'light' : 'dark'
 }
 
-const verdict = results.some(isBad) ? 'failed' : results.some(({ status }) => status === 'passed') ? 'passed' : 'skipped'
+const verdict = results.some(isBad)
+  ? 'failed'
+  : results.some(({ status }) => status === 'passed')
+    ? 'passed'
+    : 'skipped'
 const heading = { failed: 'Failed', passed: 'Passed', skipped: 'Nothing ran' }[verdict]
 const startedAt = results.reduce((first, result) => Math.min(first, result.startedAt || Infinity), Infinity)
 const when = startedAt < Infinity && new Date(startedAt).toLocaleString()
-const shards = report.shards.length > 0 && `shards ${report.shards.map(({ index, count }) => `${index}/${count}`).join(', ')}`
+const shards =
+  report.shards.length > 0 && `shards ${report.shards.map(({ index, count }) => `${index}/${count}`).join(', ')}`
 const about = make('span', { class: 'faint' }, ['Thenwise report', when, shards].filter(Boolean).join(' · '))
 
 document.title = `${heading} · Thenwise report`
 search.oninput = show
-document.body.append(make('header', {}, make('h1', { class: verdict }, heading), about, make('div', { class: 'tools' }, buttons, search, theme)), list)
+document.body.append(
+  make(
+    'header',
+    {},
+    make('h1', { class: verdict }, heading),
+    about,
+    make('div', { class: 'tools' }, buttons, search, theme),
+  ),
+  list,
+)
 show()

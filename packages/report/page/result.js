@@ -3,13 +3,23 @@ import { duration, folding, make, mark, paged } from './elements.js'
 import { sequenceDiagram } from './sequence.js'
 
 export function resultView(result, report, open) {
-  const place = make('span', { class: 'faint' }, [result.file, ...result.suite].filter((part, index, all) => part && all.indexOf(part) === index).join(' › '))
-  const summary = [mark(result.status), make('b', {}, result.name), place, make('time', {}, duration(result.durationMs))]
+  const place = make(
+    'span',
+    { class: 'faint' },
+    [result.file, ...result.suite].filter((part, index, all) => part && all.indexOf(part) === index).join(' › '),
+  )
+  const summary = [
+    mark(result.status),
+    make('b', {}, result.name),
+    place,
+    make('time', {}, duration(result.durationMs)),
+  ]
   return folding({ class: `result ${result.status}` }, summary, () => bodyOf(result, report), open)
 }
 
 function bodyOf(result, report) {
-  const section = (title, present, content, open = true) => present && folding({ class: 'section' }, title, content, open)
+  const section = (title, present, content, open = true) =>
+    present && folding({ class: 'section' }, title, content, open)
   const text = (content) => () => make('pre', {}, content)
   const delays = result.delays.filter(({ total }) => total > 0)
   const captures = result.traffic.map((index) => report.captures[index])
@@ -32,20 +42,35 @@ function bodyOf(result, report) {
 function messageView(message) {
   const lines = message.replace(/\n\n(?:Scenario so far|Last traffic):(?:\n {2}.*)+/g, '').split('\n')
   const diffStart = lines.findIndex((line) => /^- expected/i.test(line))
-  const kindOf = (line, index) => (diffStart < 0 || index < diffStart ? '' : ({ '-': 'expected', '+': 'actual' }[line[0]] ?? ''))
-  return make('pre', { class: 'message' }, lines.map((line, index) => make('span', { class: kindOf(line, index) }, `${line}\n`)))
+  const kindOf = (line, index) =>
+    diffStart < 0 || index < diffStart ? '' : ({ '-': 'expected', '+': 'actual' }[line[0]] ?? '')
+  return make(
+    'pre',
+    { class: 'message' },
+    lines.map((line, index) => make('span', { class: kindOf(line, index) }, `${line}\n`)),
+  )
 }
 
 function stepsView(steps) {
   return paged(make('div', { class: 'steps' }), steps, ({ name, status, durationMs, note, steps: inner }) => {
-    const remark = note && (status !== 'failed' || inner.length === 0) && make('span', { class: 'faint' }, note.split('\n')[0])
-    const line = [mark(status), make('span', {}, name), remark, make('time', {}, status === 'skipped' ? 'not run' : duration(durationMs))]
-    return inner.length === 0 ? make('div', { class: 'step' }, line) : folding({}, line, () => stepsView(inner), status === 'failed')
+    const remark =
+      note && (status !== 'failed' || inner.length === 0) && make('span', { class: 'faint' }, note.split('\n')[0])
+    const line = [
+      mark(status),
+      make('span', {}, name),
+      remark,
+      make('time', {}, status === 'skipped' ? 'not run' : duration(durationMs)),
+    ]
+    return inner.length === 0
+      ? make('div', { class: 'step' }, line)
+      : folding({}, line, () => stepsView(inner), status === 'failed')
   })
 }
 
 function linkView({ name, url }) {
-  return /^https?:\/\//i.test(url) ? make('a', { href: url, rel: 'noreferrer', target: '_blank' }, name) : make('span', {}, `${name}: ${url}`)
+  return /^https?:\/\//i.test(url)
+    ? make('a', { href: url, rel: 'noreferrer', target: '_blank' }, name)
+    : make('span', {}, `${name}: ${url}`)
 }
 
 function attachmentView({ name, contentType, text, base64 }) {

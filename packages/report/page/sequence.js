@@ -17,7 +17,11 @@ export function sequenceDiagram(captures, startedAt) {
 
   const rows = make('div', { class: 'rows' })
   const track = make('div', {}, rows)
-  const scroller = make('div', { class: 'scroller', tabindex: 0, style: `max-height:${ROWS_IN_VIEW * ROW_HEIGHT}px` }, track)
+  const scroller = make(
+    'div',
+    { class: 'scroller', tabindex: 0, style: `max-height:${ROWS_IN_VIEW * ROW_HEIGHT}px` },
+    track,
+  )
   const chosen = make('pre', { hidden: '' })
   const counter = make('span', { class: 'faint' })
   let messages = all
@@ -26,8 +30,17 @@ export function sequenceDiagram(captures, startedAt) {
     const [from, to] = [centre(capture.from), centre(capture.to)]
     const left = Math.min(from, to)
     const width = Math.max(Math.abs(to - from), 50 / parties.length)
-    const arrow = make('div', { class: `arrow ${to > from ? 'right' : 'left'}`, style: `left:${left}%;width:${width}%` }, make('span', {}, line))
-    const element = make('div', { class: 'row', title: line }, make('time', {}, `+${duration(time - startedAt)}`), lanes(lifelines(), arrow))
+    const arrow = make(
+      'div',
+      { class: `arrow ${to > from ? 'right' : 'left'}`, style: `left:${left}%;width:${width}%` },
+      make('span', {}, line),
+    )
+    const element = make(
+      'div',
+      { class: 'row', title: line },
+      make('time', {}, `+${duration(time - startedAt)}`),
+      lanes(lifelines(), arrow),
+    )
     element.onclick = () => {
       chosen.hidden = false
       chosen.textContent = `${new Date(time).toISOString()}  ${capture.name}\n${line}`

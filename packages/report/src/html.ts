@@ -10,7 +10,10 @@ const MAX_REPORT_BYTES = 500 * 1024 * 1024
 function pageFile(name: string): string {
   // The build copies the folder next to the bundle.
   const built = new URL(`page/${name}`, import.meta.url)
-  return readFileSync(existsSync(built) ? built : new URL(`../page/${name}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n')
+  return readFileSync(existsSync(built) ? built : new URL(`../page/${name}`, import.meta.url), 'utf8').replaceAll(
+    '\r\n',
+    '\n',
+  )
 }
 
 /** One file that needs no network. The data is in it as JSON, which is also what `readReport` merges from. */
@@ -37,7 +40,8 @@ ${DATA_START}${JSON.stringify(report).replaceAll('<', '\\u003c')}</script>
 export function readReport(file: string): Report {
   const html = readText(file, MAX_REPORT_BYTES)
   const start = html.indexOf(DATA_START) + DATA_START.length
-  if (start < DATA_START.length) throw fileError({ file }, 'it is not a Thenwise report. Name a file that --report wrote.')
+  if (start < DATA_START.length)
+    throw fileError({ file }, 'it is not a Thenwise report. Name a file that --report wrote.')
   let report: Report
   try {
     report = JSON.parse(html.slice(start, html.indexOf('</script>', start))) as Report

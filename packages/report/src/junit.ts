@@ -4,7 +4,10 @@ import type { Report, StoredResult, StoredStep } from './stored.ts'
 export function renderJUnit({ results }: Report): string {
   const files = new Map<string, StoredResult[]>()
   for (const result of results) if (!files.get(result.file)?.push(result)) files.set(result.file, [result])
-  const suites = [...files].map(([file, own]) => `  <testsuite name="${attribute(file)}" ${totals(own)}>\n${own.map(testCase).join('')}  </testsuite>\n`)
+  const suites = [...files].map(
+    ([file, own]) =>
+      `  <testsuite name="${attribute(file)}" ${totals(own)}>\n${own.map(testCase).join('')}  </testsuite>\n`,
+  )
   return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="thenwise" ${totals(results)}>\n${suites.join('')}</testsuites>\n`
 }
 

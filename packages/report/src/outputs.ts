@@ -36,11 +36,19 @@ export function writeReports(report: Report, options: ReportOptions): void {
 /** A shard that is not among the files becomes a broken result, since its failures would otherwise vanish. */
 export function mergeReports(files: readonly string[]): Report {
   const merged = concatenate([...new Set(files.map((file) => resolve(file)))].map(readReport))
-  const results = merged.results.filter(({ kind, name }) => kind !== 'test' || !/^Shard \d+\/\d+ is missing$/.test(name))
+  const results = merged.results.filter(
+    ({ kind, name }) => kind !== 'test' || !/^Shard \d+\/\d+ is missing$/.test(name),
+  )
   for (const count of new Set(merged.shards.map((shard) => shard.count))) {
     for (let index = 1; index <= count; index++) {
       if (merged.shards.some((shard) => shard.count === count && shard.index === index)) continue
-      results.push(bareResult({ name: `Shard ${index}/${count} is missing`, status: 'broken', message: 'Its report was not among those merged.' }))
+      results.push(
+        bareResult({
+          name: `Shard ${index}/${count} is missing`,
+          status: 'broken',
+          message: 'Its report was not among those merged.',
+        }),
+      )
     }
   }
   if (results.length === 0) throw new ThenwiseError('These reports hold no results.')

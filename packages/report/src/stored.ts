@@ -85,13 +85,20 @@ export interface Report {
 export function bareResult(title: Pick<StoredResult, 'name' | 'status'> & Partial<StoredResult>): StoredResult {
   const lists = { suite: [], steps: [], links: [], log: [], delays: [], traffic: [], attachments: [] }
   const result = { kind: 'test' as const, file: '', startedAt: 0, durationMs: 0, ...lists, ...title }
-  return { ...result, name: maskSecrets(result.name), suite: result.suite.map(maskSecrets), file: shortPath(result.file), message: masked(result.message) }
+  return {
+    ...result,
+    name: maskSecrets(result.name),
+    suite: result.suite.map(maskSecrets),
+    file: shortPath(result.file),
+    message: masked(result.message),
+  }
 }
 
 export function reportOf(journals: readonly Journal[]): Report {
   const captures = new Map<Capture, number>()
   const attachments = new Map<Attachment, number>()
-  const position = <T>(known: Map<T, number>, item: T): number => known.get(item) ?? known.set(item, known.size).size - 1
+  const position = <T>(known: Map<T, number>, item: T): number =>
+    known.get(item) ?? known.set(item, known.size).size - 1
   const results = journals.map(({ kind, name, suite, file, status, message, startedAt, durationMs, ...journal }) =>
     bareResult({
       ...{ kind, name, suite, file, status, message, startedAt, durationMs },
@@ -105,7 +112,13 @@ export function reportOf(journals: readonly Journal[]): Report {
       attachments: journal.attachments.map((attachment) => position(attachments, attachment)),
     }),
   )
-  return { format: FORMAT, shards: [], results, captures: [...captures.keys()].map(storedCapture), attachments: [...attachments.keys()].map(storedAttachment) }
+  return {
+    format: FORMAT,
+    shards: [],
+    results,
+    captures: [...captures.keys()].map(storedCapture),
+    attachments: [...attachments.keys()].map(storedAttachment),
+  }
 }
 
 /** Joins reports, keeping each result's positions right. */
@@ -155,14 +168,23 @@ function storedCapture(capture: Capture): StoredCapture {
     const summary = capture.summary(index)
     return summary === undefined ? showBody(body, LONGEST_MESSAGE) : shorten(maskSecrets(summary), LONGEST_MESSAGE)
   })
-  return { name: maskSecrets(name), from: maskSecrets(from), to: maskSecrets(to), total, times: items.map(({ timestamp }) => rounded(timestamp)), lines }
+  return {
+    name: maskSecrets(name),
+    from: maskSecrets(from),
+    to: maskSecrets(to),
+    total,
+    times: items.map(({ timestamp }) => rounded(timestamp)),
+    lines,
+  }
 }
 
 function storedAttachment({ name, contentType, content }: Attachment): StoredAttachment {
   const title = { name: maskSecrets(name), contentType }
   const isText = typeof content === 'string' || /^text\/|json|yaml|xml/.test(contentType)
   const bytes = typeof content === 'string' ? undefined : asBuffer(content)
-  return isText ? { ...title, text: masked(bytes?.toString() ?? (content as string))! } : { ...title, base64: bytes!.toString('base64') }
+  return isText
+    ? { ...title, text: masked(bytes?.toString() ?? (content as string))! }
+    : { ...title, base64: bytes!.toString('base64') }
 }
 
 function storedDelays({ name, boundMs, delaysMs }: Journal['delays'][number]): StoredDelays {

@@ -36,7 +36,9 @@ export class JournalFolder {
   /** Uses up the journals so far. */
   report(verdicts: readonly Verdict[], shard: Shard | undefined): Report {
     const journals = new Map<string, Report[]>()
-    for (const file of readdirSync(this.path).filter((name) => name.endsWith('.jsonl')).map((name) => join(this.path, name))) {
+    for (const file of readdirSync(this.path)
+      .filter((name) => name.endsWith('.jsonl'))
+      .map((name) => join(this.path, name))) {
       // What follows the last line break is empty, or half a line from a worker that was killed.
       for (const line of readFileSync(file, 'utf8').split('\n').slice(0, -1)) {
         const [key, report] = JSON.parse(line) as [string, Report]

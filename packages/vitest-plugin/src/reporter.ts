@@ -32,7 +32,11 @@ class ReportWriter implements Reporter {
 
   onTestRunEnd(modules: readonly TestModule[], unhandled: Errors, reason: string): void {
     const verdicts = [
-      ...modules.flatMap((module) => [module, ...module.children.allSuites()].flatMap((suite) => outside('Outside its tests', suite.errors(), module.moduleId, suite))),
+      ...modules.flatMap((module) =>
+        [module, ...module.children.allSuites()].flatMap((suite) =>
+          outside('Outside its tests', suite.errors(), module.moduleId, suite),
+        ),
+      ),
       ...modules.flatMap((module) => [...module.children.allTests()].map(verdictOf)),
       ...outside('Unhandled errors', unhandled),
       ...outside('The run', reason === 'interrupted' ? [{ message: 'It was interrupted.' }] : []),
@@ -47,11 +51,21 @@ function verdictOf(test: TestCase): Verdict {
   const status = state === 'pending' ? 'broken' : state
   const message = state === 'pending' ? 'It did not finish.' : state === 'failed' ? textOf(errors) : undefined
   const durationMs = test.diagnostic()?.duration ?? 0
-  return { key: test.id, name: test.name, suite: namesOf(test.parent), file: test.module.moduleId, status, message, durationMs }
+  return {
+    key: test.id,
+    name: test.name,
+    suite: namesOf(test.parent),
+    file: test.module.moduleId,
+    status,
+    message,
+    durationMs,
+  }
 }
 
 function outside(name: string, errors: Errors, file = '', suite?: TestSuite | TestModule): Verdict[] {
-  return errors.length === 0 ? [] : [{ name, suite: suite ? namesOf(suite) : [], file, status: 'broken', message: textOf(errors), durationMs: 0 }]
+  return errors.length === 0
+    ? []
+    : [{ name, suite: suite ? namesOf(suite) : [], file, status: 'broken', message: textOf(errors), durationMs: 0 }]
 }
 
 function namesOf(suite: TestSuite | TestModule): string[] {

@@ -88,7 +88,10 @@ async function start<TTests extends AbstractTestsBase>(
     const failure = task.result?.errors?.[errorsOfEarlierTries]
     const skipped = task.result?.state === 'skip' || (task.result as { pending?: boolean } | undefined)?.pending
     const status = skipped ? 'skipped' : task.result?.state === 'fail' ? 'failed' : 'passed'
-    const { errors, postscript } = await run.finish(status, failure && [failure.message, failure.diff].filter(Boolean).join('\n\n'))
+    const { errors, postscript } = await run.finish(
+      status,
+      failure && [failure.message, failure.diff].filter(Boolean).join('\n\n'),
+    )
     keepJournal(task.id, run.scenario.journal)
     const shown = failure ?? errors[0]
     if (typeof shown === 'object' && shown !== null) appendToMessage(shown as Error, postscript)
