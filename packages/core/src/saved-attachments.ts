@@ -1,8 +1,8 @@
 import { projectRoot } from '@thenwise/config'
-import { maskSecrets } from '@thenwise/support'
+import { asBuffer, maskSecrets } from '@thenwise/support'
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Journal } from './journal.ts'
+import type { Attachment, Journal } from './journal.ts'
 
 const EXTENSIONS: Readonly<Record<string, string>> = {
   'image/png': '.png',
@@ -19,6 +19,12 @@ export function extensionFor(contentType: string): string {
   return EXTENSIONS[contentType.split(';')[0] ?? ''] ?? '.bin'
 }
 
+/** An attachment's content: masked text if it is text, also when it was given as bytes. */
+export function maskedContent({ content, contentType }: Attachment): string | Uint8Array {
+  if (typeof content === 'string') return maskSecrets(content)
+  return /^text\/|json|yaml|xml/.test(contentType) ? maskSecrets(asBuffer(content).toString()) : content
+}
+
 function fileName(text: string): string {
   return maskSecrets(text)
     .replace(/[^\p{L}\p{N}]+/gu, '-')
@@ -28,8 +34,9 @@ function fileName(text: string): string {
 /** Saves a failed test's attachments, and gives a line for each: its path, or the text itself if that is short. */
 export function saveAttachments({ name: test, attachments }: Journal): string[] {
   let folder: string | undefined
-  return attachments.map(({ name, content, contentType }, index) => {
-    const masked = typeof content === 'string' ? maskSecrets(content) : content
+  return attachments.map((attachment, index) => {
+    const { name, contentType } = attachment
+    const masked = maskedContent(attachment)
     if (typeof masked === 'string' && masked.length <= LONGEST_INLINE && !masked.includes('\n'))
       return `${name}: ${masked}`
     if (folder === undefined) {

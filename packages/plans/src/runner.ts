@@ -1,4 +1,4 @@
-import type { Journal } from '@thenwise/core'
+import { closeShared, type Journal } from '@thenwise/core'
 import { commandLogger, type CommandLogger } from '@thenwise/documents'
 import {
   ALLURE_FOLDER,
@@ -73,7 +73,7 @@ export class Runner {
         await this.setup()
         code = await this.startExecutions(await this.buildExecutions())
       } finally {
-        await this.teardown()
+        await Promise.resolve(this.teardown()).finally(closeShared)
       }
     } catch (error) {
       code = couldNotRun(error)

@@ -1,3 +1,4 @@
+import { BUILT_IN_ASSERTIONS } from '@thenwise/checks'
 import { readYaml } from '@thenwise/documents'
 import { Ajv } from 'ajv'
 import { join } from 'node:path'
@@ -22,8 +23,23 @@ function forEditors(node) {
   return { description, anyOf: [rest, { $ref: '#/definitions/placeholder' }] }
 }
 
-const [plan] = forEditors(z.toJSONSchema(planSchema, { io: 'input', target: 'draft-7', unrepresentable: 'any' })).anyOf
-const schema = { ...plan, title: 'Thenwise plan', definitions: { placeholder: { type: 'string', pattern: '\\$\\{' } } }
+const jsonSchemaOf = (schema) =>
+  forEditors({
+    ...z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' }),
+    $schema: undefined,
+  })
+const settingsOfBuiltIns = Object.entries(BUILT_IN_ASSERTIONS).map(([name, { configuration }]) => ({
+  if: { properties: { Assertion: { const: name } }, required: ['Assertion'] },
+  then: { properties: { AssertionConfiguration: jsonSchemaOf(configuration) } },
+}))
+const [plan] = jsonSchemaOf(planSchema).anyOf
+plan.properties.Assertions.anyOf[0].items.anyOf[0].allOf = settingsOfBuiltIns
+const schema = {
+  ...plan,
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'Thenwise plan',
+  definitions: { placeholder: { type: 'string', pattern: '\\$\\{' } },
+}
 
 test('the published schema is that of the code (npm test -- -u rewrites it)', async () => {
   await expect(`${JSON.stringify(schema)}\n`).toMatchFileSnapshot(join(root, 'schemas/plan.schema.json'))
@@ -40,4 +56,7 @@ test("it takes the example's files, and refuses a misspelt key", () => {
   ).toBe(true)
   expect(validate(session({ TimeoutMS: 1 }))).toBe(false)
   expect(validate(session({ TimeoutMs: 'soon' }))).toBe(false)
+  expect(validate({ Assertions: [{ Assertion: 'DelayByChunks', AssertionConfiguration: { MaxDelay: 1 } }] })).toBe(
+    false,
+  )
 })

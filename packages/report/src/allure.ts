@@ -1,4 +1,4 @@
-import { extensionFor, type Attachment, type Journal, type StepRecord } from '@thenwise/core'
+import { extensionFor, maskedContent, type Attachment, type Journal, type StepRecord } from '@thenwise/core'
 import { maskSecrets } from '@thenwise/support'
 import { createHash, randomUUID } from 'node:crypto'
 import { existsSync, readdirSync, rmSync } from 'node:fs'
@@ -17,10 +17,10 @@ export function emptyAllureResults(folder: string): void {
 export function writeAllureResults(journals: readonly Journal[], folder: string): void {
   const written = new Map<Attachment, object>()
   const attach = (attachment: Attachment): object => {
-    const { name, content, contentType } = attachment
+    const { name, contentType } = attachment
     if (!written.has(attachment)) {
       const source = `${randomUUID()}-attachment${extensionFor(contentType)}`
-      writeReportFile(join(folder, source), typeof content === 'string' ? maskSecrets(content) : content)
+      writeReportFile(join(folder, source), maskedContent(attachment))
       written.set(attachment, { name, source, type: contentType })
     }
     return written.get(attachment)!

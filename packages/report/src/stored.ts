@@ -1,5 +1,5 @@
 import type { Capture } from '@thenwise/capture'
-import type { Attachment, Journal, Link, Status, StepRecord } from '@thenwise/core'
+import { maskedContent, type Attachment, type Journal, type Link, type Status, type StepRecord } from '@thenwise/core'
 import { asBuffer, maskSecrets, shorten, showBody } from '@thenwise/support'
 import { isAbsolute, relative } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
@@ -178,13 +178,12 @@ function storedCapture(capture: Capture): StoredCapture {
   }
 }
 
-function storedAttachment({ name, contentType, content }: Attachment): StoredAttachment {
-  const title = { name: maskSecrets(name), contentType }
-  const isText = typeof content === 'string' || /^text\/|json|yaml|xml/.test(contentType)
-  const bytes = typeof content === 'string' ? undefined : asBuffer(content)
-  return isText
-    ? { ...title, text: masked(bytes?.toString() ?? (content as string))! }
-    : { ...title, base64: bytes!.toString('base64') }
+function storedAttachment(attachment: Attachment): StoredAttachment {
+  const title = { name: maskSecrets(attachment.name), contentType: attachment.contentType }
+  const content = maskedContent(attachment)
+  return typeof content === 'string'
+    ? { ...title, text: shorten(content, LONGEST_TEXT) }
+    : { ...title, base64: asBuffer(content).toString('base64') }
 }
 
 function storedDelays({ name, boundMs, delaysMs }: Journal['delays'][number]): StoredDelays {

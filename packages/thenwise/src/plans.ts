@@ -19,4 +19,5 @@ export {
   SessionBuilder,
   TransactionBuilder,
 } from '@thenwise/sessions'
+export type { ActionBuilder, SourcedActionBuilder } from '@thenwise/sessions'
 export { StorageBuilder } from '@thenwise/storages'
