@@ -6,7 +6,7 @@ import {
   type ScenarioContext,
   type TestTitle,
 } from '@thenwise/core'
-import { jestKey, keepJournal } from '@thenwise/report'
+import { jestKey, keepJournal, sendToAllure } from '@thenwise/report'
 import {
   checkOptionNames,
   formatDuration,
@@ -113,6 +113,7 @@ async function runScenario<TTests extends AbstractTestsBase>(
     failed ? messageOf(failures[0]) : undefined,
   )
   keepJournal(jestKey(run.scenario.journal), run.scenario.journal)
+  await sendToAllure(run.scenario.journal)
   failures.push(...errors)
   if (failures.length === 0) return
   const [first, ...others] = failures

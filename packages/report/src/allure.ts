@@ -1,8 +1,16 @@
-import { extensionFor, maskedContent, type Attachment, type Journal, type StepRecord } from '@thenwise/core'
+import {
+  extensionFor,
+  maskedContent,
+  type Attachment,
+  type Journal,
+  type Status,
+  type StepRecord,
+} from '@thenwise/core'
 import { maskSecrets } from '@thenwise/support'
 import { createHash, randomUUID } from 'node:crypto'
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import { writeReportFile } from './files.ts'
 
 export const ALLURE_FOLDER = 'allure-results'
@@ -35,8 +43,6 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
       .update(`${fullName} ${repeats.get(fullName)}`)
       .digest('hex')
       .slice(0, 32)
-    const log =
-      journal.log.length > 0 ? [{ name: 'Log', contentType: 'text/plain', content: journal.log.join('\n') }] : []
     const result = {
       uuid: randomUUID(),
       historyId,
@@ -51,18 +57,34 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
       labels: [{ name: 'framework', value: 'thenwise' }, ...(journal.labels ?? [])],
       links: journal.links,
       steps: journal.steps.map(allureStep),
-      attachments: [...journal.attachments, ...log].map(attach),
+      attachments: attachmentsWithLog(journal).map(attach),
     }
     const json = JSON.stringify(result, (_, value: unknown) => (typeof value === 'string' ? maskSecrets(value) : value))
     writeReportFile(join(folder, `${result.uuid}-result.json`), json)
   }
 }
 
-function allureStep({ keyword, name, status, note, startedAt, durationMs, steps }: StepRecord): object {
+export function attachmentsWithLog({ attachments, log }: Journal): readonly Attachment[] {
+  if (log.length === 0) return attachments
+  return [...attachments, { name: 'Log', contentType: 'text/plain', content: log.join('\n') }]
+}
+
+export interface AllureStep {
+  readonly name: string
+  readonly status: Status
+  readonly statusDetails: { readonly message: string | undefined }
+  readonly stage: 'finished'
+  /** A step that never began has no times. */
+  readonly start?: number
+  readonly stop?: number
+  readonly steps: readonly AllureStep[]
+}
+
+export function allureStep({ keyword, name, status, note, startedAt, durationMs, steps }: StepRecord): AllureStep {
   return {
-    name: keyword ? `${keyword} ${name}` : name,
+    name: maskSecrets(keyword ? `${keyword} ${name}` : name),
     status: status === 'running' ? 'broken' : status,
-    statusDetails: { message: note },
+    statusDetails: { message: note && maskSecrets(stripVTControlCharacters(note)) },
     stage: 'finished',
     ...(startedAt > 0 && span(startedAt, durationMs)),
     steps: steps.map(allureStep),

@@ -1,4 +1,5 @@
-export * from './allure.ts'
+export { ALLURE_FOLDER, emptyAllureResults, writeAllureResults } from './allure.ts'
+export * from './allure-runtime.ts'
 export * from './as-tests.ts'
 export * from './printing.ts'
 export * from './outputs.ts'

@@ -1,5 +1,5 @@
 import { appendToMessage, closeShared, ScenarioRun, type AbstractTestsBase, type ScenarioContext } from '@thenwise/core'
-import { keepJournal } from '@thenwise/report'
+import { keepJournal, sendToAllure } from '@thenwise/report'
 import { test as baseTest, type TestAPI, type TestContext, type TestOptions } from 'vitest'
 import { endWithRunner } from './orphans.ts'
 import { withScenarioBodies } from './wrapping.ts'
@@ -93,6 +93,7 @@ async function start<TTests extends AbstractTestsBase>(
       failure && [failure.message, failure.diff].filter(Boolean).join('\n\n'),
     )
     keepJournal(task.id, run.scenario.journal)
+    await sendToAllure(run.scenario.journal)
     const shown = failure ?? errors[0]
     if (typeof shown === 'object' && shown !== null) appendToMessage(shown as Error, postscript)
     if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors)
