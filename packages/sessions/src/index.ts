@@ -2,7 +2,6 @@ export type { Prepare, RunContext } from './action.ts'
 export * from './builders.ts'
 export * from './define-probe.ts'
 export * from './prepare.ts'
-export { RABBITMQ_PROBES as BUILT_IN_PROBES } from './rabbitmq-probes.ts'
 export * from './run.ts'
 export { sessionSchema } from './schemas/session.ts'
 export type {
