@@ -36,13 +36,13 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
   const repeats = new Map<string, number>()
   for (const journal of journals) {
     const { name, suite, status, message, startedAt, durationMs } = journal
-    const fullName = [journal.file, ...suite, name].join(' / ')
-    // Allure takes results of one history for retries, and would hide a failure behind its namesake.
-    repeats.set(fullName, (repeats.get(fullName) ?? 0) + 1)
-    const historyId = createHash('sha256')
-      .update(`${fullName} ${repeats.get(fullName)}`)
-      .digest('hex')
-      .slice(0, 32)
+    const path = maskSecrets([...(suite.includes(journal.file) ? [] : [journal.file]), ...suite, name].join(' / '))
+    // Allure 2 takes results of one historyId for retries, and Allure 3 those of one fullName.
+    // Either would hide a failure behind its namesake.
+    const repeat = (repeats.get(path) ?? 0) + 1
+    repeats.set(path, repeat)
+    const fullName = repeat === 1 ? path : `${path} #${repeat}`
+    const historyId = createHash('sha256').update(fullName).digest('hex').slice(0, 32)
     const result = {
       uuid: randomUUID(),
       historyId,
@@ -57,7 +57,9 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
       labels: [{ name: 'framework', value: 'thenwise' }, ...(journal.labels ?? [])],
       links: journal.links,
       steps: journal.steps.map(allureStep),
-      attachments: attachmentsWithLog(journal).map(attach),
+      attachments: attachmentsWithLog(journal)
+        .filter(({ content }) => content.length > 0)
+        .map(attach),
     }
     const json = JSON.stringify(result, (_, value: unknown) => (typeof value === 'string' ? maskSecrets(value) : value))
     writeReportFile(join(folder, `${result.uuid}-result.json`), json)

@@ -1,7 +1,10 @@
+import { writeAllureResults } from '@thenwise/report'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { folderWith } from '../../../test-support/folders.ts'
 import { projectWith, RUNNER_FILES, startNode } from '../../../test-support/projects.ts'
+import { journal } from './samples.ts'
 
 const SCENARIOS = `
   import { AbstractTestsBase, BaseConfiguration, GenericSteps, registerSecret } from 'thenwise'
@@ -28,6 +31,11 @@ const SCENARIOS = `
   test('fails', ({ steps }) => steps.given.nothing.when.failing('no pl4nted-word').then.nothing)
   test('times out', { timeout: 500 }, ({ steps }) => steps.when.step('hanging', () => new Promise(() => {})))
   scenarios(Unready)('has no set-up', ({ steps }) => steps.then.nothing)
+
+  test('gives up', async ({ steps, skip }) => {
+    await steps.given.step('a look', () => {})
+    skip?.()
+  })
 
   describe('together', () => {
     let open
@@ -66,7 +74,7 @@ test.for(Object.entries(RUNNERS))(
       `allure-${runner}`,
     ])
     const { output } = await startNode(project, command).ended
-    expect(output).toMatch(/4 failed\W+3 passed/)
+    expect(output).toMatch(/\b4 failed/)
     const folder = join(project, 'allure-results')
     const read = (name) => readFileSync(join(folder, name))
     for (const name of readdirSync(folder)) expect(read(name).toString(), name).not.toContain('pl4nted')
@@ -80,6 +88,7 @@ test.for(Object.entries(RUNNERS))(
       fails: [false, 'Given nothing: passed', 'When failing: failed', 'Then nothing: skipped'],
       'times out': [false, 'When hanging: failed'],
       'has no set-up': [false, 'Given a database: failed', '  failing: failed'],
+      'gives up': [runner === 'jest', 'Given a look: passed'],
       first: [false, 'When one: passed', 'Then failing: failed'],
       second: [true, 'When two: passed'],
       third: [true, 'When three: passed', 'And waiting 20 ms: passed'],
@@ -95,3 +104,13 @@ test.for(Object.entries(RUNNERS))(
     ])
   },
 )
+
+test('namesakes are not taken for retries, and a case is named once', () => {
+  const folder = folderWith()
+  const attachments = [{ name: 'empty', contentType: 'text/plain', content: '' }]
+  const namesake = journal('check', { file: 'a.yaml', suite: ['a.yaml'], attachments })
+  writeAllureResults([namesake, namesake], folder)
+  const results = readdirSync(folder).map((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')))
+  expect(results.map(({ fullName }) => fullName).sort()).toEqual(['a.yaml / check', 'a.yaml / check #2'])
+  expect(results[0].historyId).not.toBe(results[1].historyId)
+})
