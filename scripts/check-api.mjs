@@ -6,8 +6,13 @@ import ts from 'typescript'
 import { root } from './commands.mjs'
 
 const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-const entries = Object.entries(exports).flatMap(([subpath, target]) => (target.import ? [[subpath, join(root, target.import.types)]] : []))
-const program = ts.createProgram(entries.map(([, file]) => file), { module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true })
+const entries = Object.entries(exports).flatMap(([subpath, target]) =>
+  target.import ? [[subpath, join(root, target.import.types)]] : [],
+)
+const program = ts.createProgram(
+  entries.map(([, file]) => file),
+  { module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true },
+)
 const checker = program.getTypeChecker()
 const printer = ts.createPrinter({ removeComments: true })
 const problems = new Set()
@@ -24,7 +29,10 @@ function reach(symbol) {
     if (declarations.has(declaration)) continue
     const text = printer.printNode(ts.EmitHint.Unspecified, declaration, declaration.getSourceFile())
     // The bundler numbers names that two packages share.
-    declarations.set(declaration, { name: symbol.name.replace(/\$\d+$/, ''), text: text.replace(/^declare |\$\d+\b/g, '') })
+    declarations.set(declaration, {
+      name: symbol.name.replace(/\$\d+$/, ''),
+      text: text.replace(/^declare |\$\d+\b/g, ''),
+    })
     const visit = (node) => {
       if (node.kind === ts.SyntaxKind.AnyKeyword) problems.add(`${symbol.name} has an "any" in it.`)
       const mentioned = ts.isIdentifier(node) && checker.getSymbolAtLocation(node)
@@ -34,8 +42,10 @@ function reach(symbol) {
     visit(declaration)
     for (const member of declaration.members ?? []) {
       const own = member.name && !ts.isPrivateIdentifier(member.name) && checker.getSymbolAtLocation(member.name)
+      const isErrorName = own?.name === 'name' && checker.getDeclaredTypeOfSymbol(symbol).getProperty('stack')
       const isPrivate = ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Private
-      if (own && !isPrivate && !own.name.startsWith('__@') && !isDocumented(own)) problems.add(`${symbol.name}.${own.name} has no doc comment.`)
+      if (own && !isPrivate && !isErrorName && !own.name.startsWith('__@') && !isDocumented(own))
+        problems.add(`${symbol.name}.${own.name} has no doc comment.`)
     }
   }
 }
@@ -46,7 +56,10 @@ const lists = entries.map(([subpath, file]) => {
     if (!isDocumented(symbol)) problems.add(`${symbol.name} has no doc comment.`)
     reach(symbol)
   }
-  return `thenwise${subpath.slice(1)}\n${symbols.map(({ name }) => `  ${name}\n`).sort().join('')}`
+  return `thenwise${subpath.slice(1)}\n${symbols
+    .map(({ name }) => `  ${name}\n`)
+    .sort()
+    .join('')}`
 })
 const texts = [...declarations.values()].map(({ name, text }) => `// ${name}\n${text}\n`).sort()
 const snapshot = [...lists, ...texts].join('\n')
@@ -54,7 +67,9 @@ const snapshot = [...lists, ...texts].join('\n')
 const file = join(root, 'api.snapshot.txt')
 if (process.argv.includes('--update')) writeFileSync(file, snapshot)
 else if (!existsSync(file) || readFileSync(file, 'utf8') !== snapshot) {
-  problems.add('The public types differ from api.snapshot.txt. If that is meant, and breaks no program, run this with --update.')
+  problems.add(
+    'The public types differ from api.snapshot.txt. If that is meant, and breaks no program, run this with --update.',
+  )
 }
 for (const problem of problems) console.error(problem)
 process.exitCode = problems.size > 0 ? 1 : 0

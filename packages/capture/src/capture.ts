@@ -1,10 +1,12 @@
-import { count, formatBytes, now, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
+import { checkOptionNames, count, formatBytes, now, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
 
 /** One thing that was sent or received. */
 export interface CapturedItem<TBody = unknown, TMetadata = unknown> {
+  /** The content: decoded, if the source decodes. */
   readonly body: TBody
   /** Epoch milliseconds, with a fraction. */
   readonly timestamp: number
+  /** What came with it, such as headers. */
   readonly metadata: TMetadata
 }
 
@@ -44,6 +46,22 @@ export interface Capture<TBody = unknown, TMetadata = unknown> extends Iterable<
   summary(index: number): string | undefined
   /** Calls back after each new item and on failure. Returns what ends the subscription. */
   subscribe(listener: () => void): () => void
+}
+
+/** A capture of your own, for a new technology or for moments such as a click. */
+export interface WritableCapture<TBody = unknown, TMetadata = unknown> extends Capture<TBody, TMetadata> {
+  /** Adds an item, stamped now unless you give epoch milliseconds. */
+  append(body: TBody, metadata: TMetadata, timestamp?: number): void
+  /** Says that its source has died, which fails the checks that wait on it. */
+  fail(reason: Error): void
+}
+
+/** Makes an empty capture. Every traffic assertion works on it. */
+export function createCapture<TBody = unknown, TMetadata = unknown>(
+  options: CaptureOptions<TBody, TMetadata>,
+): WritableCapture<TBody, TMetadata> {
+  checkOptionNames('createCapture', options, ['name', 'from', 'to', 'summarize', 'maxItems', 'maxBytes'])
+  return new CaptureWriter(options)
 }
 
 /** The writing side of a capture. */

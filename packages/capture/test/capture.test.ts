@@ -1,8 +1,8 @@
-import { CaptureWriter, nextChange } from '@thenwise/capture'
+import { CaptureWriter, createCapture, nextChange } from '@thenwise/capture'
 import { expect, test } from 'vitest'
 
 test('keeps duplicates in order and wakes a waiter', async () => {
-  const capture = new CaptureWriter({ name: 'orders' })
+  const capture = createCapture({ name: 'orders' })
   const woken = nextChange([capture], 60_000)
   capture.append('a', {}, 1.5)
   capture.append('a', {}, 2)

@@ -16,9 +16,13 @@ export interface StepRecord {
   readonly steps: StepRecord[]
 }
 
+/** A file for the report. */
 export interface Attachment {
+  /** Its title. */
   readonly name: string
+  /** Its media type, such as `text/plain`. */
   readonly contentType: string
+  /** Text is masked before it is shown. */
   readonly content: string | Uint8Array
 }
 

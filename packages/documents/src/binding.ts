@@ -6,6 +6,7 @@ import type { Problems } from './problems.ts'
 
 /** A schema of any library that follows Standard Schema, such as zod or valibot. */
 export interface StandardSchema<TOutput = unknown> {
+  /** The standard's own member. */
   readonly '~standard': {
     readonly validate: (value: unknown) => Outcome<TOutput> | Promise<Outcome<TOutput>>
     readonly types?: { readonly output: TOutput } | undefined
@@ -15,7 +16,9 @@ export interface StandardSchema<TOutput = unknown> {
 type Outcome<TOutput> = { readonly value: TOutput; readonly issues?: undefined } | { readonly issues: readonly Issue[] }
 
 interface Issue {
+  /** What is wrong. */
   readonly message: string
+  /** Where it is. */
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined
 }
 

@@ -11,9 +11,11 @@ const jiti = lazyDependency<typeof Jiti>('jiti')
 
 /** Your own code that a YAML file names: a generator, processor, assertion, probe or configurator. */
 export interface Hook<TKind extends string = string, TRun = unknown> {
+  /** What sort of hook it is. */
   readonly kind: TKind
   /** Validates the hook's configuration. Without it, the configuration arrives as written. */
   readonly configuration?: StandardSchema | undefined
+  /** Its function. */
   readonly run: TRun
 }
 

@@ -1,4 +1,3 @@
-import { interceptRequests } from '@thenwise/http'
 import { lazyDependency } from '@thenwise/support'
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import { Agent, type ClientRequest } from 'node:http'
@@ -51,7 +50,6 @@ export function install(): () => void {
       mockedFetch(real, cover, (modern) => outer[SLOTS[Number(modern)]!] ?? outer[SLOTS[0]!]!),
     ),
     patch(Agent.prototype, 'addRequest', mockedAddRequest),
-    interceptRequests((real) => (coverDispatcher(real), real)),
     listen<{ request: { method: string; origin: string; path: string } }>('undici:request:create', ({ request }) => {
       if (!state.passing) escaped(request.method, String(request.origin) + request.path)
     }),

@@ -31,6 +31,7 @@ export class MockRequest {
   readonly #url: URL
   readonly #caseSensitive: boolean
 
+  /** @internal */
   constructor({ method, url, headers, body }: Sent, caseSensitive: boolean) {
     this.method = method
     this.url = url.href

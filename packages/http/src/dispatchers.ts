@@ -6,27 +6,11 @@ import { nodeTlsIdentity, type ClientTls, type HttpClientOptions } from './setti
 import { bypassesProxy, parseHttpUrl } from './urls.ts'
 
 type Dispatcher = Undici.Dispatcher
-type Interceptor = (real: Dispatcher) => Dispatcher
 
 const undici = lazyDependency<typeof Undici>('undici')
 
 // Idle connections close by themselves and do not keep the process alive, so agents need no teardown.
 const agents = new Map<string, Dispatcher>()
-
-// Shared through globalThis, because the ES module and CommonJS builds can meet in one process.
-const shared = globalThis as { [key: symbol]: Interceptor[] | undefined }
-const interceptors = (shared[Symbol.for('thenwise.http.interceptors')] ??= [])
-
-/**
- * Puts a dispatcher in front of the sessions that have their own TLS or proxy settings.
- * All others use undici's global dispatcher. Returns what undoes it.
- */
-export function interceptRequests(interceptor: Interceptor): () => void {
-  interceptors.push(interceptor)
-  return () => {
-    if (interceptors.includes(interceptor)) interceptors.splice(interceptors.indexOf(interceptor), 1)
-  }
-}
 
 /** Chooses the dispatcher for each request of one client. */
 export class Routes {
@@ -53,7 +37,7 @@ export class Routes {
     const key = `${this.#tlsKey} ${proxy?.href ?? ''}`
     let agent = agents.get(key)
     if (!agent) agents.set(key, (agent = createAgent(this.#tls ?? {}, proxy)))
-    return interceptors.reduce((real, intercept) => intercept(real), agent)
+    return agent
   }
 }
 

@@ -1,5 +1,4 @@
 export * from './client.ts'
-export { interceptRequests } from './dispatchers.ts'
 export * from './headers.ts'
 export * from './listening.ts'
 export * from './request.ts'

@@ -1,4 +1,4 @@
-import { bypassesProxy, HttpClient, interceptRequests } from '@thenwise/http'
+import { bypassesProxy, HttpClient } from '@thenwise/http'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { connect } from 'node:net'
@@ -84,7 +84,7 @@ test.each([
   expect(bypassesProxy(new URL('https://api.corp.test'), list)).toBe(expected)
 })
 
-test('a mock can stand in for plain clients and for those with their own settings', async () => {
+test("a client uses undici's global dispatcher, unless it has TLS settings of its own", async () => {
   const { url } = await serving(echo)
   const [plain, own] = [{}, { tls: { ca } }].map((options) => new HttpClient({ baseUrl: url, ...options }))
   const statuses = async () => [(await plain.send({})).status, (await own.send({})).status]
@@ -92,9 +92,7 @@ test('a mock can stand in for plain clients and for those with their own setting
   mock.get(url).intercept({ path: '/' }).reply(418, 'tea').persist()
   onTestFinished(() => setGlobalDispatcher(real))
   setGlobalDispatcher(mock)
-  const undo = interceptRequests(() => mock)
-  expect(await statuses()).toEqual([418, 418])
-  undo()
+  expect(await statuses()).toEqual([418, 200])
   setGlobalDispatcher(real)
   expect(await statuses()).toEqual([200, 200])
 })

@@ -19,10 +19,15 @@ const documentSchema = z.looseObject({
 
 /** Edits an entry of `Stubs`. */
 export class StubBuilder extends NamedBuilder<StubConfig> {
-  /** Sets `Processor` and `ProcessorConfiguration`. */
-  processedBy(processor: string, configuration?: object): this {
+  /** Sets `Processor`. */
+  hookNamed(processor: string): this {
+    return this.configure({ Processor: processor })
+  }
+
+  /** Sets `ProcessorConfiguration`. */
+  withConfiguration(configuration: unknown): this {
     delete this.config.ProcessorSpecificConfiguration
-    return this.configure({ Processor: processor, ProcessorConfiguration: configuration })
+    return this.configure({ ProcessorConfiguration: configuration })
   }
 
   /** Adds to `DataSourceNames`. */

@@ -1,14 +1,14 @@
 import type { DataSource } from '@thenwise/data'
 import { createHook, type Hook, type StandardSchema } from '@thenwise/documents'
 import { checkOptionNames } from '@thenwise/support'
-import type { MockRequest, MockResponse } from './messages.ts'
+import type { ProcessorRequest, ProcessorResponse } from './messages.ts'
 
 /** What a processor is called with, once for each request. */
 export interface ProcessorContext<TConfiguration = unknown> {
   /** The stub's `ProcessorConfiguration`. */
   readonly configuration: TConfiguration
   /** The request, or the item of a socket. */
-  readonly request: MockRequest
+  readonly request: ProcessorRequest
   /** The stub's `DataSourceNames`. */
   readonly dataSources: readonly DataSource[]
 }
@@ -18,14 +18,16 @@ export interface ProcessorDefinition<TConfiguration = unknown> {
   /** Validates `ProcessorConfiguration` before any server starts. */
   readonly configuration?: StandardSchema<TConfiguration>
   /** Gives the response. If it throws, the internal-error stub answers. */
-  process(context: ProcessorContext<TConfiguration>): MockResponse | PromiseLike<MockResponse>
+  process(context: ProcessorContext<TConfiguration>): ProcessorResponse | PromiseLike<ProcessorResponse>
 }
 
 /** A processor that a stub can name. */
-export type Processor = Hook<'processor', ProcessorDefinition['process']>
+export type ProcessorHook = Hook<'processor', ProcessorDefinition['process']>
 
 /** Makes a processor. A stub names it by the name that it is exported under. */
-export function defineProcessor<TConfiguration = unknown>(definition: ProcessorDefinition<TConfiguration>): Processor {
+export function defineProcessor<TConfiguration = unknown>(
+  definition: ProcessorDefinition<TConfiguration>,
+): ProcessorHook {
   checkOptionNames('defineProcessor', definition, ['configuration', 'process'])
   return createHook('processor', definition.configuration, definition.process as ProcessorDefinition['process'])
 }

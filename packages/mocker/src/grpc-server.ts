@@ -4,7 +4,7 @@ import { messageOf, now, show, ThenwiseError } from '@thenwise/support'
 import net, { type Socket } from 'node:net'
 import tls from 'node:tls'
 import type { Action } from './actions.ts'
-import { NO_BYTES, textOf, type MockResponse } from './messages.ts'
+import { NO_BYTES, textOf, type ProcessorResponse } from './messages.ts'
 import { grpcDriver, loadProtoService, type Rpc } from './proto.ts'
 import type { BoundGrpc } from './schemas.ts'
 import type { Preparing, Serving, StartServer } from './serving.ts'
@@ -110,7 +110,7 @@ function transactionOf(
   const Action = action?.name
   tap.emit({ direction: 'input', bytes, message, metadata: { Action, ...metadata }, timestamp: now() })
 
-  const send = (response: MockResponse): void => {
+  const send = (response: ProcessorResponse): void => {
     const code = statusOf(response)
     const details = code === 0 ? undefined : (response.metadata?.Grpc?.Message ?? textOf(response.body))
     const encoded = code === 0 ? rpc.response.encode(response.body) : NO_BYTES
@@ -132,7 +132,7 @@ function transactionOf(
   }
 }
 
-function statusOf({ metadata }: MockResponse): number {
+function statusOf({ metadata }: ProcessorResponse): number {
   const http = metadata?.Http?.StatusCode ?? 200
   const code = metadata?.Grpc?.StatusCode ?? (http < 400 ? 0 : (STATUS_OF_HTTP[http] ?? UNKNOWN))
   if (Number.isInteger(code) && code >= 0 && code <= LAST_STATUS) return code

@@ -2,7 +2,7 @@ import { joinHeaders, setHeaders, startHttpServer, type ServedRequest } from '@t
 import { messageOf, now, shorten, show, ThenwiseError } from '@thenwise/support'
 import type { ServerResponse } from 'node:http'
 import type { Action } from './actions.ts'
-import { bytesOf, isBytes, NO_BYTES, type MockRequest, type MockResponse } from './messages.ts'
+import { bytesOf, isBytes, NO_BYTES, type ProcessorRequest, type ProcessorResponse } from './messages.ts'
 import { Routes, type Match } from './routes.ts'
 import type { BoundHttp } from './schemas.ts'
 import type { Preparing, Serving, StartServer } from './serving.ts'
@@ -63,7 +63,7 @@ function routesOf(config: BoundHttp, { actions, problems }: Preparing): Routes<A
 }
 
 class HttpTransaction implements Transaction {
-  #request: MockRequest | undefined
+  #request: ProcessorRequest | undefined
 
   constructor(
     private readonly protocol: string,
@@ -77,7 +77,7 @@ class HttpTransaction implements Transaction {
     return `${this.served.method} ${shorten(this.served.url.split('?')[0]!, 200)}`
   }
 
-  request(): MockRequest {
+  request(): ProcessorRequest {
     const { method, url, headers, body } = this.served
     return (this.#request ??= {
       body,
@@ -97,7 +97,7 @@ class HttpTransaction implements Transaction {
     this.serving.tap.emit({ direction: 'input', bytes: this.served.body, metadata, timestamp: this.served.timestamp })
   }
 
-  send(answer: MockResponse): void {
+  send(answer: ProcessorResponse): void {
     const { status, headers, rawHeaders, body, text } = replyOf(answer)
     const { tap } = this.serving
     if (this.response.destroyed) return
@@ -120,10 +120,10 @@ class HttpTransaction implements Transaction {
   }
 }
 
-const constantReplies = new WeakMap<MockResponse, HttpReply>()
+const constantReplies = new WeakMap<ProcessorResponse, HttpReply>()
 
 /** A stub's constant response is frozen, and is encoded once. */
-function replyOf(response: MockResponse): HttpReply {
+function replyOf(response: ProcessorResponse): HttpReply {
   const known = constantReplies.get(response)
   if (known) return known
   const reply = encode(response)
@@ -131,7 +131,7 @@ function replyOf(response: MockResponse): HttpReply {
   return reply
 }
 
-function encode({ body: given, metadata }: MockResponse): HttpReply {
+function encode({ body: given, metadata }: ProcessorResponse): HttpReply {
   const { StatusCode: status = 200, ResponseHeaders, Headers } = metadata?.Http ?? {}
   if (!Number.isInteger(status) || status < 200 || status > 999) {
     throw new ThenwiseError(`StatusCode must be a whole number from 200 to 999, but is ${show(status)}.`)

@@ -34,7 +34,7 @@ export interface MockMetadata {
 }
 
 /** What a processor is given. */
-export interface MockRequest {
+export interface ProcessorRequest {
   /** A Buffer, unless the stub decodes it. For gRPC, the decoded message. */
   readonly body: unknown
   /** Headers, path parameters and the like. */
@@ -42,7 +42,7 @@ export interface MockRequest {
 }
 
 /** What a processor gives back. */
-export interface MockResponse {
+export interface ProcessorResponse {
   /** Bytes go out as they are, text as UTF-8, and anything else as JSON or as the gRPC message. */
   readonly body?: unknown
   /** The status and headers. */

@@ -1,8 +1,15 @@
 import { setHeaders } from '@thenwise/http'
 import { messageOf, ThenwiseError } from '@thenwise/support'
 import { z } from 'zod'
-import { defineProcessor, type Processor } from './define-processor.ts'
-import { bytesOf, isBytes, textOf, type MockMetadata, type MockRequest, type MockResponse } from './messages.ts'
+import { defineProcessor, type ProcessorHook } from './define-processor.ts'
+import {
+  bytesOf,
+  isBytes,
+  textOf,
+  type MockMetadata,
+  type ProcessorRequest,
+  type ProcessorResponse,
+} from './messages.ts'
 
 const TEXT = 'text/plain; charset=utf-8'
 
@@ -31,7 +38,7 @@ interface Common {
   readonly ResponseHeaders?: Record<string, string> | undefined
 }
 
-function respond(body: unknown, config: Common, usualType?: string, kept?: MockMetadata): MockResponse {
+function respond(body: unknown, config: Common, usualType?: string, kept?: MockMetadata): ProcessorResponse {
   const ResponseHeaders = setHeaders({}, config.ResponseHeaders)
   const type = config.ContentType ?? ResponseHeaders['content-type'] ?? usualType
   if (type) ResponseHeaders['content-type'] = type
@@ -44,7 +51,7 @@ function bodyTypeOf(body: unknown): string {
 }
 
 /** The parts of the request that the three `Include…` switches ask for. */
-function partsOf({ metadata }: MockRequest, config: Record<keyof ReturnType<typeof switches>, boolean>) {
+function partsOf({ metadata }: ProcessorRequest, config: Record<keyof ReturnType<typeof switches>, boolean>) {
   return {
     uri: config.IncludeUri ? metadata.Http?.Uri : undefined,
     requestHeaders: config.IncludeRequestHeaders ? (metadata.Http ?? metadata.Grpc)?.RequestHeaders : undefined,
@@ -196,7 +203,7 @@ const ProblemDetailsProcessor = defineProcessor({
   },
 })
 
-export const BUILT_IN_PROCESSORS: Readonly<Record<string, Processor>> = {
+export const BUILT_IN_PROCESSORS: Readonly<Record<string, ProcessorHook>> = {
   StatusCodeTransactionProcessor,
   StaticResponseProcessor,
   PassThroughProcessor,
@@ -209,6 +216,6 @@ export const BUILT_IN_PROCESSORS: Readonly<Record<string, Processor>> = {
 }
 
 /** Whether it gives the same response to every request. */
-export function isConstant(run: Processor['run']): boolean {
+export function isConstant(run: ProcessorHook['run']): boolean {
   return run === StatusCodeTransactionProcessor.run || run === StaticResponseProcessor.run
 }

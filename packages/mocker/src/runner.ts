@@ -1,5 +1,5 @@
 import { commandLogger } from '@thenwise/documents'
-import { couldNotRun, EXIT, fileError, messageOf } from '@thenwise/support'
+import { couldNotRun, endProcess, EXIT, fileError, messageOf } from '@thenwise/support'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { ExecutionBuilder } from './builders.ts'
@@ -46,10 +46,7 @@ export class MockerRunner {
   /** Runs, then ends the process unless `exitProcessOnCompletion` is false. */
   async run(): Promise<void> {
     process.exitCode = await this.runAndGetExitCode()
-    if (!this.exitProcessOnCompletion) return
-    // Exiting at once would cut a long template short on a pipe.
-    await new Promise((resolve) => process.stdout.write('', resolve))
-    process.exit()
+    if (this.exitProcessOnCompletion) await endProcess()
   }
 
   /** Runs, and gives 0, or 2 after printing why it could not run. */

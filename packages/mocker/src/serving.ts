@@ -1,9 +1,10 @@
+import type { CommandLogger } from '@thenwise/documents'
 import type { DataSources } from '@thenwise/data'
 import type { Problems } from '@thenwise/documents'
 import type { Actions } from './actions.ts'
 import type { TrafficTap } from './traffic.ts'
 
-export type MockerLog = Readonly<Record<'debug' | 'info' | 'warn' | 'error', (message: string) => void>>
+export type MockerLog = CommandLogger
 
 /** Where one server or socket endpoint listens. */
 export interface MockAddress {

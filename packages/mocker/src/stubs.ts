@@ -2,7 +2,7 @@ import { createDeserializer, createSerializer, type DataSource, type DataSources
 import type { DeserializeConfig, SerializeConfig } from '@thenwise/data'
 import { checkUniqueNames, resolveHook, type HookSet, type Problems } from '@thenwise/documents'
 import { checkOptionNames, isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/support'
-import { andThen, isBytes, type MockRequest, type MockResponse } from './messages.ts'
+import { andThen, isBytes, type ProcessorRequest, type ProcessorResponse } from './messages.ts'
 import { BUILT_IN_PROCESSORS, isConstant } from './processors.ts'
 import { protoFileOf } from './proto.ts'
 import type { BoundStub } from './schemas.ts'
@@ -15,8 +15,8 @@ export interface Stub {
   /** It asks for Protobuf without a `.proto` file, so only a gRPC server knows its message types. */
   readonly grpcOnly?: boolean
   /** The frozen response of a stub that has only one. */
-  readonly constant?: MockResponse | undefined
-  respond(request: MockRequest): MockResponse | Promise<MockResponse>
+  readonly constant?: ProcessorResponse | undefined
+  respond(request: ProcessorRequest): ProcessorResponse | Promise<ProcessorResponse>
 }
 
 export interface StubContext {
@@ -86,11 +86,11 @@ function buildStub(entry: BoundStub, context: StubContext): Stub {
   // The text of a built-in processor is a document already, not a value to put in quotes.
   const textIsDocument = Object.values(BUILT_IN_PROCESSORS).some((builtIn) => builtIn.run === run)
 
-  const decoded = ({ body, metadata }: MockRequest): MockRequest => ({
+  const decoded = ({ body, metadata }: ProcessorRequest): ProcessorRequest => ({
     body: decode && isBytes(body) ? decode(body, "the request's body") : body,
     metadata,
   })
-  const encoded = (response: MockResponse): MockResponse => {
+  const encoded = (response: ProcessorResponse): ProcessorResponse => {
     checkResponse(response)
     const { body, metadata } = response
     if (!encode || body === undefined || body === null) return { body, metadata }
@@ -100,11 +100,11 @@ function buildStub(entry: BoundStub, context: StubContext): Stub {
       metadata: { ...metadata, Http: { ...metadata?.Http, ResponseHeaders } },
     }
   }
-  const respond = (request: MockRequest) =>
+  const respond = (request: ProcessorRequest) =>
     andThen(run({ configuration, request: decoded(request), dataSources }), encoded)
   if (!isConstant(run) || decode) return { ...stub, respond }
   try {
-    return { ...stub, respond, constant: Object.freeze(respond({ body: null, metadata: {} }) as MockResponse) }
+    return { ...stub, respond, constant: Object.freeze(respond({ body: null, metadata: {} }) as ProcessorResponse) }
   } catch (error) {
     problems.add(entry, 'ProcessorConfiguration', messageOf(error))
     return stub
@@ -135,7 +135,7 @@ function processorOf(entry: BoundStub, { hooks, problems, unknownIsWarning }: St
 }
 
 /** A processor that returns its body bare, or misplaces its status, must not be answered as an empty 200. */
-function checkResponse(response: MockResponse): void {
+function checkResponse(response: ProcessorResponse): void {
   if (!isPlainObject(response as unknown)) {
     throw new ThenwiseError(`A processor must return { body, metadata }, but gave ${show(response)}.`)
   }

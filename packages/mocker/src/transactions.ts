@@ -1,7 +1,7 @@
 import { after, isThenable, messageOf, readBytes, readText, registerSecret } from '@thenwise/support'
 import type { Socket } from 'node:net'
 import { createSecureContext } from 'node:tls'
-import type { MockRequest, MockResponse } from './messages.ts'
+import type { ProcessorRequest, ProcessorResponse } from './messages.ts'
 import type { BoundGrpc, BoundHttp } from './schemas.ts'
 import type { MockerLog, Preparing, Serving } from './serving.ts'
 import type { Stub } from './stubs.ts'
@@ -10,9 +10,9 @@ import type { Stub } from './stubs.ts'
 export interface Transaction {
   /** For the log, such as `GET /stock`. */
   describe(): string
-  request(): MockRequest
+  request(): ProcessorRequest
   /** Throws, having sent nothing, if the response cannot be sent. */
-  send(response: MockResponse): void
+  send(response: ProcessorResponse): void
   /** The answer when no stub could give one. */
   sendFailure(): void
   reset(): void
@@ -52,7 +52,8 @@ export function transact(transaction: Transaction, stub: Stub, onError: Stub | u
       if (stub.fault === 'NeverAnswer') return
       if (stub.fault === 'ResetConnection') return transaction.reset()
       const response = stub.constant ?? stub.respond(transaction.request())
-      if (isThenable(response)) (response as Promise<MockResponse>).then((late) => transaction.send(late)).catch(fail)
+      if (isThenable(response))
+        (response as Promise<ProcessorResponse>).then((late) => transaction.send(late)).catch(fail)
       else transaction.send(response)
     } catch (error) {
       fail(error)

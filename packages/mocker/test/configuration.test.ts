@@ -29,7 +29,7 @@ const load = async (...args) => (await bootstrap(args)).executionBuilder
 test('YAML and its twin in code print the same template, which loads again and masks secrets', async () => {
   const twin = new ExecutionBuilder()
     .createDataSource(new DataSourceBuilder(files('d', 'data')))
-    .createStub(new StubBuilder().named('ok').processedBy('StaticResponseProcessor', { Body: '007' }))
+    .createStub(new StubBuilder().named('ok').hookNamed('StaticResponseProcessor').withConfiguration({ Body: '007' }))
     .createServer(new ServerBuilder().configure(http([endpoint('/', 'ok')])))
     .createController(
       new ControllerBuilder({ ServerName: 's', Redis: { Host: '127.0.0.1:1', Password: 'open-sesame' } }),

@@ -3,12 +3,16 @@ import type { CollectorConfig, ConsumerConfig, MockerCommandConfig, ProbeConfig 
 import type { PublisherConfig, SessionConfig, TransactionConfig } from './schemas/session.ts'
 
 interface Staged {
+  /** The action's name. */
   Name: string
+  /** When it starts within its session. */
   Stage?: number | undefined
 }
 
 interface Sourced extends Staged {
+  /** Its sources, by name. */
   DataSourceNames?: string[] | undefined
+  /** Its sources, by pattern. */
   DataSourcePatterns?: string[] | undefined
 }
 

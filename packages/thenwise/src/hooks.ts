@@ -15,9 +15,9 @@ export type {
 export { defineProcessor } from '@thenwise/mocker'
 export type {
   MockMetadata,
-  MockRequest,
-  MockResponse,
-  Processor,
+  ProcessorRequest,
+  ProcessorResponse,
+  ProcessorHook,
   ProcessorContext,
   ProcessorDefinition,
 } from '@thenwise/mocker'

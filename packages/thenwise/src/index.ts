@@ -1,4 +1,10 @@
-export type { Capture, CapturedItem } from '@thenwise/capture'
+export {
+  createCapture,
+  type Capture,
+  type CapturedItem,
+  type CaptureOptions,
+  type WritableCapture,
+} from '@thenwise/capture'
 export { BaseConfiguration, type IniParser } from '@thenwise/config'
 export {
   AbstractTestsBase,
