@@ -1,3 +1,4 @@
+import { Mismatch } from '@thenwise/matchers'
 import { isError, maskError, maskSecrets, messageOf, ThenwiseError } from '@thenwise/support'
 import type { Journal } from './journal.ts'
 import { sameFile, userFrames } from './stack.ts'
@@ -24,6 +25,8 @@ export function explainFailure(error: unknown, journal: Journal, sites: readonly
   const headline =
     isError(error) && !ours && error.name !== 'Error' ? `${error.name}: ${error.message}` : messageOf(error)
   const failure = new StepError(joinParagraphs(headline, tellStory(journal)), cause === undefined ? {} : { cause })
+  // Allure, for one, tells a failed check from a broken test by this name.
+  if (error instanceof Mismatch) failure.name = 'AssertionError'
 
   const calls = (failedSteps.get(error as object) ?? sites).flatMap(userFrames)
   const inTest = calls.filter((frame) => sameFile(frame.file, journal.file))
