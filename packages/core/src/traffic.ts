@@ -17,12 +17,15 @@ export function watchTraffic<TIn, TOut>(
   for (const capture of captures) scenario.track(capture)
   const look = async (): Promise<Look> => {
     const verdict = await matcher.evaluate(traffic)
-    // With no input yet there is nothing to judge, but a captured input can still arrive.
-    const awaitsInput = isCapture(traffic.input) && traffic.input.length === 0 && !verdict.matched
-    const final = captures.length === 0 || (!awaitsInput && trafficResultOf(verdict)?.final === true)
+    const final = captures.length === 0 || (!canGrow(traffic.input) && trafficResultOf(verdict)?.final === true)
     return { matched: verdict.matched, final }
   }
   return watchCaptures(scenario, { captures, rescans: true, look, explain: () => assertThat(traffic, matcher) }, times)
+}
+
+/** What the test sent is complete. An input that is only listened to can lag behind its output, or not have begun. */
+function canGrow(input: unknown): boolean {
+  return isCapture(input) && (input.from !== 'test' || input.length === 0)
 }
 
 function rereadable<T>(items: Iterable<T>): Iterable<T> {
