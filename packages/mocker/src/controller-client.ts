@@ -1,6 +1,6 @@
 import { createDeserializer, deserializeSchema, type Item } from '@thenwise/data'
 import { exactlyOneOf } from '@thenwise/documents'
-import { now, sleep } from '@thenwise/support'
+import { now, sleep, within } from '@thenwise/support'
 import { z } from 'zod'
 import { Conversation, type CommandTarget } from './conversation.ts'
 import { changeStubSchema, COMMAND_NAMES, consumeSchema, listName, readTimestamp, triggerSchema } from './wire.ts'
@@ -8,6 +8,7 @@ import type { Direction, PingReply, WireItem } from './wire.ts'
 
 const DRAIN_BATCH = 500
 const DRAIN_POLL_MS = 20
+const SALVAGE_MS = 800
 
 /** `Command` of a plan's mocker command. */
 export const mockerCommandSchema = z
@@ -26,6 +27,8 @@ export interface CommandOptions {
   readonly signal?: AbortSignal | undefined
   /** Called once, when every instance records. QaaS.Mocker does not say when, so there it means "was told to". */
   readonly onRecording?: (() => void) | undefined
+  /** Gets a Consume's items as they are read, and so also those of one that is aborted or fails. */
+  readonly onItem?: ((direction: Direction, item: Item) => void) | undefined
 }
 
 export interface CommandOutcome {
@@ -40,7 +43,7 @@ export interface CommandOutcome {
 /** Finds the instances of a mocker and has every one of them obey a command. */
 export async function sendMockerCommand(
   entry: CommandTarget & { readonly Command: MockerCommand },
-  { signal, onRecording }: CommandOptions = {},
+  { signal, onRecording, onItem }: CommandOptions = {},
 ): Promise<CommandOutcome> {
   const conversation = await Conversation.open(entry, signal)
   try {
@@ -58,15 +61,27 @@ export async function sendMockerCommand(
       listName(entry.ServerName, direction, Private ? conversation.id : undefined)
     if (!Private) await conversation.run((redis) => redis.del(list('input'), list('output')))
     const request = { Command: 'Consume', ChangeActionStub, TriggerAction, Consume: consume, Private }
-    await conversation.command(ids, request, onRecording)
-
-    const read = async (direction: Direction, format: typeof InputDeserialize): Promise<Item[] | undefined> => {
+    const read = async (
+      direction: Direction,
+      format: typeof InputDeserialize,
+      idleMs: number,
+    ): Promise<Item[] | undefined> => {
       if (!instances.some((instance) => carries(instance, direction))) return undefined
       const decode = format && createDeserializer(format)
-      const elements = await drain(conversation, list(direction), Private ? 0 : consume.TimeoutMs, signal)
-      return elements.map((element) => toItem(element, decode))
+      const items: Item[] = []
+      for await (const element of drain(conversation, list(direction), idleMs, signal)) {
+        items.push(toItem(element, decode))
+        onItem?.(direction, items.at(-1)!)
+      }
+      return items
     }
-    const [input, output] = await Promise.all([read('input', InputDeserialize), read('output', OutputDeserialize)])
+    const readBoth = (idleMs: number): Promise<(Item[] | undefined)[]> =>
+      Promise.all([read('input', InputDeserialize, idleMs), read('output', OutputDeserialize, idleMs)])
+    await conversation.command(ids, request, onRecording).catch(async (error: unknown) => {
+      if (onItem) await within(readBoth(0), SALVAGE_MS).catch(() => {})
+      throw error
+    })
+    const [input, output] = await readBoth(Private ? 0 : consume.TimeoutMs)
     return { instances: ids, input, output }
   } finally {
     conversation.close()
@@ -77,19 +92,18 @@ function carries({ ServerInputOutputState: state }: PingReply, direction: Direct
   return state === 'BothInputOutput' || state === (direction === 'input' ? 'OnlyInput' : 'OnlyOutput')
 }
 
-async function drain(
+async function* drain(
   conversation: Conversation,
   list: string,
   idleMs: number,
   signal?: AbortSignal,
-): Promise<string[]> {
-  const elements: string[] = []
+): AsyncGenerator<string> {
   for (let lastAt = now(); ;) {
-    const batch = await conversation.run((redis) => redis.lpop(list, DRAIN_BATCH))
+    const batch = await conversation.runEvenIfAborted((redis) => redis.lpop(list, DRAIN_BATCH))
     if (batch?.length) {
-      elements.push(...batch)
+      yield* batch
       lastAt = now()
-    } else if (now() - lastAt >= idleMs) return elements
+    } else if (now() - lastAt >= idleMs) return
     else await sleep(DRAIN_POLL_MS, signal)
   }
 }

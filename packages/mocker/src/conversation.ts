@@ -84,6 +84,10 @@ export class Conversation {
   /** Runs a Redis command, naming the server if it fails. */
   async run<T>(command: (redis: RedisLink['commands']) => Promise<T>): Promise<T> {
     this.#signal?.throwIfAborted()
+    return this.runEvenIfAborted(command)
+  }
+
+  async runEvenIfAborted<T>(command: (redis: RedisLink['commands']) => Promise<T>): Promise<T> {
     try {
       return await command(this.#link.commands)
     } catch (cause) {

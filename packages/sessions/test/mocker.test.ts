@@ -1,8 +1,9 @@
 import { join } from 'node:path'
 import { defineGenerator } from '@thenwise/data'
 import { sleep } from '@thenwise/support'
+import { Redis } from 'ioredis'
 import { startRedis } from 'thenwise/services'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { describeWith } from '../../../test-support/brokers.ts'
 import { folderWith } from '../../../test-support/folders.ts'
 import { refusedPort, silentServer } from '../../../test-support/tcp-proxy.ts'
@@ -47,6 +48,21 @@ describeWith('redis', 'mocker commands', () => {
       ['a', 'b', 'c'],
       ['old', 'old', 'old'],
     ])
+  })
+
+  test('an aborted Consume keeps what it had recorded', async () => {
+    const { command, call } = await shop()
+    const aborter = new AbortController()
+    const client = new Redis(redis.port, '127.0.0.1')
+    onTestFinished(() => client.disconnect())
+    const Consume = command({ Consume: { TimeoutMs: 60_000 } })
+    const running = run({ MockerCommands: [Consume], Transactions: [call] }, { signal: aborter.signal })
+    const stored = async () => Promise.all((await client.keys(`*${Consume.ServerName}*`)).map((key) => client.llen(key)))
+    await expect.poll(stored, { timeout: 10_000 }).toEqual([3, 3])
+    aborter.abort(new Error('enough'))
+    const session = await running
+    expect(messages(session)).toContain('command: The run was aborted: enough')
+    expect([bodies(session.inputs[1]), bodies(session.outputs[1])?.length]).toEqual([['a', 'b', 'c'], 3])
   })
 
   test('a Consume that ends before anything is sent fails', async () => {

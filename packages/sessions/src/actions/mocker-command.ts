@@ -1,8 +1,7 @@
-import { createDeserializer, type Deserializer, type Item } from '@thenwise/data'
+import { createDeserializer } from '@thenwise/data'
 import { sendMockerCommand } from '@thenwise/mocker'
 import { formatDuration, ThenwiseError } from '@thenwise/support'
 import type { Action, Prepare } from '../action.ts'
-import type { Recording } from '../recording.ts'
 import type { BoundSession } from '../schemas/session.ts'
 
 const DEFAULT_STAGE = 4
@@ -20,8 +19,10 @@ export function prepareMockerCommand(
   }
   // Decoded here, so that one bad body does not cost the others.
   const { InputDeserialize, OutputDeserialize, ...undecoded } = Consume
-  const decodeInput = createDeserializer(InputDeserialize, problems)
-  const decodeOutput = createDeserializer(OutputDeserialize, problems)
+  const decoders = {
+    input: createDeserializer(InputDeserialize, problems),
+    output: createDeserializer(OutputDeserialize, problems),
+  }
   const sendingStages = [...Publishers, ...Transactions].map(({ Stage }) => Stage)
   return {
     ...common,
@@ -29,26 +30,26 @@ export function prepareMockerCommand(
     stage: config.Stage ?? Math.min(DEFAULT_STAGE, ...sendingStages),
     input: { filter: Consume.InputDataFilter, serialization: InputDeserialize?.Deserializer },
     output: { filter: Consume.OutputDataFilter, serialization: OutputDeserialize?.Deserializer },
-    async run({ signal, ready, senders, input, output }) {
+    async run({ signal, ready, senders, input, output, defer }) {
       let isEarly = senders.length > 0
       // One with a Stage of its own may be meant for the next sender only.
       const begun = config.Stage === undefined ? Promise.all(senders) : Promise.race(senders)
       void begun.then(() => (isEarly = false))
-      const outcome = await sendMockerCommand(
+      const consuming = sendMockerCommand(
         { ...config, Command: { Consume: undecoded } },
-        { signal, onRecording: ready },
+        {
+          signal,
+          onRecording: ready,
+          onItem: (side, { body, metadata, timestamp }) =>
+            ({ input, output })[side].addEncoded(body as Uint8Array | null, decoders[side], metadata, timestamp),
+        },
       )
-      record(outcome.input, decodeInput, input)
-      record(outcome.output, decodeOutput, output)
+      // After an abort it still reads what was recorded.
+      defer(() => consuming.catch(() => {}))
+      await consuming
       if (!isEarly || input.length + output.length > 0) return
       const problem = `It stopped recording after ${formatDuration(Consume.TimeoutMs)}, before the sending had begun.`
       throw new ThenwiseError(`${problem} Raise its TimeoutMs, or give it a later Stage.`)
     },
-  }
-}
-
-function record(items: readonly Item[] | undefined, decode: Deserializer, recording: Recording): void {
-  for (const { body, metadata, timestamp } of items ?? []) {
-    recording.addEncoded(body as Uint8Array | null, decode, metadata, timestamp)
   }
 }
