@@ -25,6 +25,8 @@ export class S3Bucket {
   constructor(config: S3BucketConfig, { silenceMs = SILENCE_MS }: { silenceMs?: number } = {}) {
     registerSecret(config.SecretKey)
     this.#config = config
+    // Its ten lines on future releases would stand amid a plan's output.
+    process.env['AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED'] ??= 'true'
     this.#client = new this.#sdk.S3Client({
       endpoint: config.ServiceURL,
       region: config.Region,

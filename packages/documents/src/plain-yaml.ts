@@ -1,23 +1,29 @@
 import { fileError, readText } from '@thenwise/support'
 import { LIMITS } from './limits.ts'
 import { childPath, origins, setKey, type Origin } from './origins.ts'
-import { parseYaml, type YamlCollection, type YamlNode } from './yaml-reader.ts'
+import { parseYaml, type YamlCollection, type YamlNode, type YamlScalar } from './yaml-reader.ts'
 
 /** Reads one YAML or JSON file as it stands: no layers and no placeholders. `placeOf` knows its lines. */
 export function readYaml(file: string, maxBytes: number = LIMITS.fileBytes): unknown {
   return yamlValue(readText(file, maxBytes), file)
 }
 
-export function yamlValue(text: string, file: string): unknown {
-  return toValue(parseYaml(text, file), '')
+/** With `bigints`, a whole number that a `number` would round becomes a `bigint`. */
+export function yamlValue(text: string, file: string, { bigints = false } = {}): unknown {
+  return toValue(parseYaml(text, file), '', bigints ? exactValue : ({ value }) => value)
 }
 
-function toValue(node: YamlNode, path: string): unknown {
-  if (node.kind === 'scalar') return node.value
+function exactValue({ value, text }: YamlScalar): unknown {
+  if (typeof value !== 'number' || Number.isSafeInteger(value)) return value
+  return /^(?:[-+]?\d+|0x[\da-f]+|0o[0-7]+)$/i.test(text) ? BigInt(text) : value
+}
+
+function toValue(node: YamlNode, path: string, valueOf: (scalar: YamlScalar) => unknown): unknown {
+  if (node.kind === 'scalar') return valueOf(node)
   const value = node.kind === 'list' ? [] : {}
   const origin: Origin = { path, place: node.place, keys: new Map() }
   for (const { key, place, node: child } of merged(node)) {
-    setKey(value, key, toValue(child, childPath(path, key)))
+    setKey(value, key, toValue(child, childPath(path, key), valueOf))
     origin.keys.set(key, child.kind === 'scalar' ? { place, text: child.text, value: child.value } : { place })
   }
   origins.set(value, origin)
