@@ -1,6 +1,6 @@
 import { type DataSources, type SessionData, withSessions } from '@thenwise/data'
 import { bindEach, type HookSet, type Problems, resolveHook } from '@thenwise/documents'
-import { ThenwiseError, within } from '@thenwise/support'
+import { messageOf, nextTurn, ThenwiseError, within } from '@thenwise/support'
 import { BUILT_IN } from './built-in/all.ts'
 import type { BuiltIn } from './built-in/common.ts'
 import { assertionSchema, type BoundAssertion } from './configuration.ts'
@@ -81,6 +81,8 @@ function prepare(entry: BoundAssertion, tree: object, options: AssertionOptions)
       signal,
     })
     if (builtIn) return returned as Judgement
+    // A rejection that the hook did not await shows only after this turn, and then aborts the run.
+    await nextTurn()
     const judgement = judgementOf(returned)
     const hasData = sessions.length === 0 ? sources.length > 0 : sessions.some(hasItems)
     if (judgement.status !== 'passed' || hasData || hook.run.allowEmpty) return judgement
@@ -97,7 +99,11 @@ function prepare(entry: BoundAssertion, tree: object, options: AssertionOptions)
         return outcomeOf((await within(judge(sessions, context), Infinity, context.signal)) as Judgement)
       } catch (error) {
         const interrupted = context.signal.aborted && error === context.signal.reason
-        return brokenBy(interrupted ? new ThenwiseError('The run was interrupted before the assertion ended.') : error)
+        return brokenBy(
+          interrupted
+            ? new ThenwiseError(`The run was interrupted before the assertion ended. ${messageOf(error)}`)
+            : error,
+        )
       }
     },
   }

@@ -1,5 +1,8 @@
 import { suggestion, ThenwiseError } from '@thenwise/support'
 
+// A CommonJS hooks file has its own copy of the class, which `instanceof` would not know.
+const BUILDER = Symbol.for('thenwise.builder')
+
 /** Edits one entry of a configuration. It is validated later, with all the rest. */
 export class Builder<TConfig extends object> {
   /** The entry so far, with the keys of the YAML format. */
@@ -7,6 +10,7 @@ export class Builder<TConfig extends object> {
 
   constructor(config: Partial<TConfig> = {}) {
     this.config = config
+    Object.defineProperty(this, BUILDER, { value: true })
   }
 
   /** Sets keys of the YAML format, replacing each one whole. */
@@ -40,7 +44,7 @@ export class EntryList<TBuilder extends Builder<object>> {
   }
 
   create(entry: TBuilder | TBuilder['config']): void {
-    Reflect.set(this.#owner, this.#key, [...this.#entries, entry instanceof Builder ? entry.config : entry])
+    Reflect.set(this.#owner, this.#key, [...this.#entries, isBuilder(entry) ? entry.config : entry])
   }
 
   /** Builders of the entries themselves: editing one edits the configuration. */
@@ -52,7 +56,7 @@ export class EntryList<TBuilder extends Builder<object>> {
     const index = this.#indexOf(which)
     const builder = new this.#type(this.#entries[index] as never)
     const changed = change(builder)
-    this.#entries[index] = (changed instanceof Builder ? changed : builder).config
+    this.#entries[index] = (isBuilder(changed) ? changed : builder).config
   }
 
   delete(which: string | number): void {
@@ -80,4 +84,8 @@ export class EntryList<TBuilder extends Builder<object>> {
       )}`,
     )
   }
+}
+
+function isBuilder(value: unknown): value is Builder<object> {
+  return typeof value === 'object' && value !== null && BUILDER in value
 }

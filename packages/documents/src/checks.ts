@@ -44,11 +44,16 @@ export function checkUniqueNames(
   }
 }
 
-/** Other top-level keys are free, so one that looks like a misspelt section can only be warned of. */
-export function warnOfMisspeltSections(tree: object, sections: readonly string[], problems: Problems): void {
+/** Other top-level keys are free. A near miss is an error only if it has a section's entries, which would go unread. */
+export function checkSectionNames(tree: object, sections: readonly string[], problems: Problems): void {
   for (const [key, value] of Object.entries(tree)) {
     const close = Array.isArray(value) || isPlainObject(value) ? nearest(key, sections) : undefined
     if (close === undefined || close.toLowerCase() === key.toLowerCase()) continue
-    problems.warn(tree, key, `this key is not read. Did you mean "${close}"?`)
+    const message = `this key is not read. Did you mean "${close}"?`
+    const hasEntries = Object.entries(value as object).some(
+      ([name, entry]) => /^\d+$/.test(name) && isPlainObject(entry),
+    )
+    if (!hasEntries || Math.abs(key.length - close.length) > 1) problems.warn(tree, key, message)
+    else problems.add(tree, key, `${message} If not, move it under "variables".`)
   }
 }

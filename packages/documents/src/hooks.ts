@@ -1,5 +1,6 @@
 import { fileError, lazyDependency, messageOf, readBytes, suggestion, ThenwiseError } from '@thenwise/support'
 import type * as Jiti from 'jiti'
+import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { z } from 'zod'
 import { bind, keyIn, type StandardSchema } from './binding.ts'
@@ -7,6 +8,7 @@ import { origins } from './origins.ts'
 import type { Problems } from './problems.ts'
 
 const HOOK = Symbol.for('thenwise.hook')
+const LENT_MODULES = ['thenwise/hooks', 'thenwise/plans', 'thenwise/mocker', 'zod']
 const jiti = lazyDependency<typeof Jiti>('jiti')
 
 /** Your own code that a YAML file names: a generator, processor, assertion, probe or configurator. */
@@ -63,7 +65,10 @@ export async function loadHooks(files: readonly string[] = []): Promise<HookSet>
     readBytes(file)
     const hooks = Object.entries(await importFile(file)).filter((entry): entry is [string, Hook] => isHook(entry[1]))
     if (hooks.length === 0)
-      throw fileError({ file }, "it exports no hook. Make one with a define… function of 'thenwise/hooks'.")
+      throw fileError(
+        { file },
+        "it exports no hook. Make one with a define… function of 'thenwise/hooks', and export it by name.",
+      )
     for (const [exported, hook] of hooks) {
       const name = exported === 'default' ? file : exported
       const first = found.get(name)
@@ -75,10 +80,27 @@ export async function loadHooks(files: readonly string[] = []): Promise<HookSet>
   return new HookSet([...found].map(([name, { hook }]) => [name, hook]))
 }
 
+/** Beside a plan there may be no node_modules, so what the file cannot find comes from this installation. */
+function lentModules(file: string): Record<string, string> {
+  const find = (name: string, from: string): string | undefined => {
+    try {
+      return createRequire(from).resolve(name)
+    } catch {
+      return undefined
+    }
+  }
+  return Object.fromEntries(
+    LENT_MODULES.flatMap((name) => {
+      const own = find(name, resolve(file)) === undefined ? find(name, import.meta.url) : undefined
+      return own === undefined ? [] : [[name, own]]
+    }),
+  )
+}
+
 async function importFile(file: string): Promise<Record<string, unknown>> {
   try {
     return await jiti()
-      .createJiti(import.meta.url, { interopDefault: false })
+      .createJiti(import.meta.url, { interopDefault: false, alias: lentModules(file) })
       .import<Record<string, unknown>>(resolve(file))
   } catch (error) {
     const stack = (error as Error | undefined)?.stack ?? ''

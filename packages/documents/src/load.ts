@@ -1,4 +1,4 @@
-import { ThenwiseError } from '@thenwise/support'
+import { isSecretName, MASK, ThenwiseError } from '@thenwise/support'
 import { atPath, branch, ordered, overlay, type Branch, type Layer } from './layers.ts'
 import { childPath, origins, setKey, type Origin } from './origins.ts'
 import { Problems } from './problems.ts'
@@ -37,7 +37,7 @@ export async function loadDocument(options: LoadOptions): Promise<Tree> {
   for (const argument of overwrites) root = overlay(root, argumentLayer(argument)) as Branch
   for (const { keyword, files } of references) {
     const reference = await withLayers(branch({ file: keyword }), files)
-    root = spliceReference(root, keyword, finish(reference, options, problems))
+    root = spliceReference(root, keyword, finish(reference, options, problems), problems)
   }
   if (casesLast) root = await withLayers(root, cases)
 
@@ -54,8 +54,11 @@ async function withLayers(root: Branch, files: readonly string[]): Promise<Branc
 function argumentLayer(argument: string): Layer {
   const [, path, text] = /^([^=]+)=(.*)$/s.exec(argument) ?? []
   if (path === undefined || text === undefined) {
+    const parts = argument.split(/(?=[:\s])/)
+    const kept = parts.findIndex(isSecretName) + 1
+    const shown = kept > 0 && kept < parts.length ? `${parts.slice(0, kept).join('')}:${MASK}` : argument
     throw new ThenwiseError(
-      `-r takes Path:To:Key=value, but "${argument}" has no path or no "=". Name the file before -r.`,
+      `-r takes Path:To:Key=value, but "${shown}" has no path or no "=". Name the file before -r.`,
     )
   }
   const place = { file: 'the -r argument' }

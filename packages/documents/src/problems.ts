@@ -30,7 +30,11 @@ export class Problems {
   }
 
   warn(container: object, key: string | number | undefined, message: string): void {
-    this.#warnings.add(line(placeOf(container, key), pathOf(container, key), message))
+    this.warnAt(placeOf(container, key), pathOf(container, key), message)
+  }
+
+  warnAt(place: Place | undefined, path: string, message: string): void {
+    this.#warnings.add(line(place, path, message))
   }
 
   throwIfAny(): void {

@@ -1,5 +1,6 @@
 import { fileError } from '@thenwise/support'
 import { branch, ordered, type Branch, type Entry, type Layer } from './layers.ts'
+import type { Problems } from './problems.ts'
 import { literal } from './resolver.ts'
 
 const NAMES = ['Name', 'DataSourceNames:*']
@@ -20,16 +21,20 @@ const ALSO_RENAMED: Readonly<Record<string, readonly string[]>> = {
 }
 
 /** Replaces the bare keyword in each top-level list by the reference's list, whose names get it as a prefix. */
-export function spliceReference(root: Branch, keyword: string, reference: Branch): Branch {
+export function spliceReference(root: Branch, keyword: string, reference: Branch, problems: Problems): Branch {
   const entries = new Map(root.entries)
   for (const [section, paths] of Object.entries(RENAMED)) {
     const entry = entries.get(section)
-    if (entry?.node.kind !== 'branch') continue
-    const own = ordered(entry.node).entries
+    const own = entry?.node.kind === 'branch' ? ordered(entry.node).entries : []
     const [marker, second] = own.filter(({ node }) => node.kind === 'scalar' && node.text === keyword)
-    if (!marker) continue
+    const offered = reference.entries.get(section)
+    if (!entry || !marker) {
+      if (offered)
+        problems.warnAt(offered.place, offered.key, `these are left out: the plan's list has no "${keyword}".`)
+      continue
+    }
     if (second) throw fileError(second.place, `the reference "${keyword}" stands twice in ${entry.key}. Keep one.`)
-    const source = reference.entries.get(section)?.node
+    const source = offered?.node
     const prefixedPaths = [...paths, ...(ALSO_RENAMED[section] ?? [])].map((path) => path.toLowerCase().split(':'))
     const added = (source?.kind === 'branch' ? ordered(source).entries : []).map((item) => {
       return { ...item, node: prefixedPaths.reduce((node, path) => prefixed(node, path, keyword), item.node) }

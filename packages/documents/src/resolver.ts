@@ -4,6 +4,7 @@ import { LIMITS } from './limits.ts'
 import { childPath } from './origins.ts'
 import { splitPlaceholders, type Piece } from './placeholders.ts'
 import type { Problems } from './problems.ts'
+import { VariableUse } from './variable-use.ts'
 
 class Unresolved extends Error {
   readonly place: Place
@@ -20,6 +21,7 @@ export class Resolver {
   readonly #environment: Readonly<Record<string, string | undefined>>
   readonly #opened = new Map<Layer, Layer>()
   readonly #opening = new Set<Layer>()
+  readonly #use = new VariableUse()
   #values = 0
   #text = 0
 
@@ -33,7 +35,9 @@ export class Resolver {
     const report = (place: Place, path: string, message: string): void => {
       if (path === '' || isUsed(path.split(':')[0]!)) problems.addAt(place, path, message, { final: true })
     }
-    return this.#resolve({ key: '', place: this.#root.place, node: this.#root }, '', [], report) as Branch
+    const root = this.#resolve({ key: '', place: this.#root.place, node: this.#root }, '', [], report) as Branch
+    this.#use.warnOfNearMisses(root, problems)
+    return root
   }
 
   #resolve(
@@ -128,6 +132,7 @@ export class Resolver {
     const inner = (text: string): Layer => this.#open({ kind: 'scalar', value: text, text, place: leaf.place })
     const path = this.#textOf(inner(piece.path), piece.path, leaf)
     const segments = path.split(':').map((segment) => segment.trim())
+    this.#use.add(segments.slice(0, LIMITS.depth))
     let node: Layer | undefined = this.#root
     let hint = ''
     for (const segment of segments) {

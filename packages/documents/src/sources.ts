@@ -1,6 +1,6 @@
 import { formatStatus, HttpClient } from '@thenwise/http'
 import { codeOf, decodeText, fileError, messageOf, readText } from '@thenwise/support'
-import { readdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { branch, toLayer, type Branch } from './layers.ts'
 import { LIMITS } from './limits.ts'
@@ -34,6 +34,8 @@ export function listFiles(folder: string, { recursive }: { recursive: boolean })
       )
       .sort()
   } catch (error) {
+    if (codeOf(error) === 'ENOTDIR' && existsSync(folder))
+      throw fileError({ file: folder }, 'it is a file. Name a folder.')
     const missing = codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR'
     throw fileError({ file: folder }, missing ? 'there is no such folder. Check the path.' : messageOf(error))
   }

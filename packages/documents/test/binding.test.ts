@@ -119,6 +119,6 @@ test('hook files load as TypeScript, and a broken one is named', async () => {
 
 test('a misspelt section is warned of', () => {
   const problems = new Problems()
-  documents.warnOfMisspeltSections(yamlValue('Sesions: []\nanchors: {}\nsessions: []', 'f'), ['Sessions'], problems)
+  documents.checkSectionNames(yamlValue('Sesions: []\nanchors: {}\nsessions: []', 'f'), ['Sessions'], problems)
   expect(problems.warnings).toEqual(['f:1: Sesions: this key is not read. Did you mean "Sessions"?'])
 })

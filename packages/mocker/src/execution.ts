@@ -1,6 +1,6 @@
 import { createLogger } from '@thenwise/core'
 import { buildDataSources, type DataSource } from '@thenwise/data'
-import { bind, bindEach, printTemplate, Problems, resolveHook, warnOfMisspeltSections } from '@thenwise/documents'
+import { bind, bindEach, printTemplate, Problems, resolveHook, checkSectionNames } from '@thenwise/documents'
 import type { HookSet, Tree } from '@thenwise/documents'
 import { checkCount } from '@thenwise/http'
 import { checkOptionNames, ThenwiseError } from '@thenwise/support'
@@ -34,7 +34,7 @@ export class Execution {
     { log = createLogger('mocker'), unknownIsWarning = false }: { log?: MockerLog; unknownIsWarning?: boolean },
   ) {
     const problems = new Problems()
-    warnOfMisspeltSections(tree, SECTIONS, problems)
+    checkSectionNames(tree, SECTIONS, problems)
     const dataSources = buildDataSources(tree, { hooks, problems, unknownIsWarning })
     const Stubs = bindEach(stubSchema, tree, 'Stubs', problems)
     const stubs = buildStubs(Stubs, { hooks, dataSources, problems, unknownIsWarning })

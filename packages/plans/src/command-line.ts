@@ -54,6 +54,7 @@ export function parseInvocation(args: readonly string[]): Invocation | undefined
     if (verb === 'run' || verb === 'assert')
       command.option('-e, --empty-results-directory', 'clear earlier Allure results')
     if (verb !== 'act' && verb !== 'template') addOutputOptions(command)
+    if (verb !== 'template') command.option('--json', 'print the results as JSON, and nothing else')
     addCommonOptions(command).action(
       (file: string) => void (invocation = { ...command.opts(), verb, file } as Invocation),
     )
@@ -81,9 +82,7 @@ function addPlanOptions(command: Command): void {
 
 function addOutputOptions(command: Command): void {
   for (const [flag, description] of REPORT_FLAGS) command.option(flag, description)
-  command
-    .option('-s, --serve-results [folder]', 'open Allure afterwards; with no terminal, say where the report is')
-    .option('--json', 'print the results as JSON, and nothing else')
+  command.option('-s, --serve-results [folder]', 'open Allure afterwards; with no terminal, say where the report is')
 }
 
 /** `-s` takes `true`, `false` or a folder's name, but not a next word that looks like a path. */

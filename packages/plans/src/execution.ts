@@ -76,11 +76,17 @@ export class Execution {
     const log: string[] = []
     const { signal, shared, logger } = this.#host
     const context = { signal, shared, variables: this.#plan.variables, logger: keeping(log, logger) }
-    const sessions = mode === 'assert' ? await this.#load() : await runSessions(this.#plan.sessions, context)
     const journals = new PlanJournals(this.#plan, log)
+    const storageFailed = (error: unknown): never => {
+      this.#record(journals.ofStorageFailure(error), mode !== 'act')
+      throw error
+    }
+    const sessions = await (mode === 'assert'
+      ? this.#load().catch(storageFailed)
+      : runSessions(this.#plan.sessions, context))
     const assertions = mode === 'act' ? [] : this.#plan.assertions
     try {
-      if (mode === 'act') await this.#save(sessions)
+      if (mode === 'act') await this.#save(sessions).catch(storageFailed)
     } finally {
       for (const session of sessions) {
         const spokenFor = assertions.some((assertion) => assertion.selects(session.name))

@@ -3,7 +3,7 @@ import { linkFor, type Outcome, type PreparedAssertion } from '@thenwise/checks'
 import { createJournal, type Attachment, type Journal, type StepRecord } from '@thenwise/core'
 import type { Communication, SessionData } from '@thenwise/data'
 import { printTemplate } from '@thenwise/documents'
-import { count, now, showBody } from '@thenwise/support'
+import { count, messageOf, now, showBody } from '@thenwise/support'
 import type { Plan } from './plan.ts'
 
 const ITEMS_ATTACHED = 200
@@ -57,6 +57,14 @@ export class PlanJournals {
     const journal = this.#journal(`Session ${session.name}`, [session], { withData: true, withLog: true })
     journal.status = session.failures.length > 0 ? 'broken' : 'passed'
     journal.message = (session.failures.length > 0 ? failuresOf(session) : countsOf(session)).join('\n')
+    return journal
+  }
+
+  /** For a storage that failed, so that reports do not show only what passed. */
+  ofStorageFailure(error: unknown): Journal {
+    const journal = this.#journal('Storages', [], { withData: false, withLog: true })
+    journal.status = 'broken'
+    journal.message = messageOf(error)
     return journal
   }
 

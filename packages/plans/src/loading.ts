@@ -1,5 +1,5 @@
-import { bindEach, isUrl, loadDocument, loadHooks, placeOf, Problems, readYaml } from '@thenwise/documents'
-import { fileError, isPlainObject, messageOf, suggestion, ThenwiseError } from '@thenwise/support'
+import { bindEach, isUrl, loadDocument, loadHooks, placeOf, Problems } from '@thenwise/documents'
+import { fileError, messageOf, suggestion, ThenwiseError } from '@thenwise/support'
 import { existsSync } from 'node:fs'
 import { z } from 'zod'
 import { casesOf } from './cases.ts'
@@ -13,7 +13,7 @@ const commandSchema = z.object({ Id: z.string().min(1), Command: z.string().min(
 
 /** One builder for each command and case. */
 export async function loadBuilders(invocation: Invocation, ownHooks: HookModule = {}): Promise<ExecutionBuilder[]> {
-  const commands = invocation.verb === 'execute' ? commandsOf(invocation) : [{ invocation, commandId: undefined }]
+  const commands = invocation.verb === 'execute' ? await commandsOf(invocation) : [{ invocation, commandId: undefined }]
   const loads = commands.flatMap((command) =>
     casesOf(command.invocation).map(
       (caseName) => () => loadBuilder(command.invocation, ownHooks, caseName, command.commandId),
@@ -75,11 +75,11 @@ export async function loadBuilder(
   return builder
 }
 
-function commandsOf(outer: Invocation): { invocation: Invocation; commandId: string }[] {
+async function commandsOf(outer: Invocation): Promise<{ invocation: Invocation; commandId: string }[]> {
   const { file, commandIdsToRun } = outer
-  const document = readYaml(file)
   const problems = new Problems()
-  const commands = isPlainObject(document) ? bindEach(commandSchema, document, 'Commands', problems) : []
+  const document = await loadDocument({ file, environment: outer.env ? {} : false, sections: ['Commands'], problems })
+  const commands = bindEach(commandSchema, document, 'Commands', problems)
   const ids = commands.map(({ Id }) => Id)
   commands.forEach(
     (command, index) =>
@@ -97,6 +97,8 @@ function commandsOf(outer: Invocation): { invocation: Invocation; commandId: str
         const inner = parseInvocation(splitWords(command.Command))
         if (!inner || inner.verb === 'execute')
           throw new ThenwiseError('a Command must begin with run, act, assert or template.')
+        if (inner.json ?? inner.report ?? inner.junit)
+          throw new ThenwiseError('--json, --report and --junit cover all commands. Give them to execute itself.')
         const inherited = {
           hooks: [...outer.hooks, ...inner.hooks],
           env: outer.env && inner.env,

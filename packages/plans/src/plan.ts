@@ -4,7 +4,7 @@ import {
   bind,
   keyIn,
   printTemplate,
-  warnOfMisspeltSections,
+  checkSectionNames,
   type HookSet,
   type Problems,
   type Tree,
@@ -36,7 +36,7 @@ export interface Plan extends Selection {
 
 export function preparePlan(tree: Tree, hooks: HookSet, settings: ExecutionSettings, problems: Problems): Plan {
   const { mode } = settings
-  warnOfMisspeltSections(tree, SECTIONS, problems)
+  checkSectionNames(tree, SECTIONS, problems)
   // A hook that this verb never calls need not be there.
   const metadata = bind(metadataSchema.optional(), tree, 'MetaData', problems)
   const dataSources = buildDataSources(tree, {
@@ -70,6 +70,8 @@ export function preparePlan(tree: Tree, hooks: HookSet, settings: ExecutionSetti
   problems.throwIfAny()
 
   const selection = applyFilters({ sessions, assertions }, settings)
+  if ((mode === 'run' || mode === 'assert') && assertions.length > 0 && selection.assertions.length === 0)
+    problems.warn(tree, 'Assertions', 'the filters leave none, so nothing will be checked.')
   const lists = {
     DataSources: dataSources.config,
     Sessions: selection.sessions.map(({ config }) => config),

@@ -11,10 +11,11 @@ import {
   writeReports,
   type ReportOptions,
 } from '@thenwise/report'
-import { abortOnSignals, couldNotRun, endProcess, EXIT } from '@thenwise/support'
+import { abortOnSignals, couldNotRun, endProcess, EXIT, nextTurn } from '@thenwise/support'
 import type { ExecutionBuilder } from './execution-builder.ts'
 import { resultOf, type Execution, type ExecutionHost, type PlanResult } from './execution.ts'
 import { allOrTheirErrors } from './loading.ts'
+import { guardProcess } from './process-guard.ts'
 import { serveResults } from './serving.ts'
 
 /** What a command line asks of a runner. */
@@ -58,7 +59,8 @@ export class Runner {
 
   /** Runs, then ends the process unless `exitProcessOnCompletion` is false. */
   async run(): Promise<void> {
-    process.exitCode = await this.runAndGetExitCode()
+    const stopGuarding = this.exitProcessOnCompletion ? guardProcess(this.#aborter, this.#log) : undefined
+    process.exitCode = await this.runAndGetExitCode().finally(stopGuarding)
     if (this.exitProcessOnCompletion) await endProcess()
   }
 
@@ -78,6 +80,9 @@ export class Runner {
     } catch (error) {
       code = couldNotRun(error)
     }
+    // What a hook left unawaited must show before the verdict.
+    await nextTurn()
+    if (this.#aborter.signal.aborted) code = Math.max(code, EXIT.failed)
     stopListening()
     printer.finish({ summary: Boolean(this.#options.json) && code !== EXIT.couldNotRun })
     return this.#report().then(() => code, couldNotRun)

@@ -200,6 +200,41 @@ Assertions: [{ Assertion: Unknown, SessionNames: [x], AssertionConfiguration: { 
   })
 })
 
+describe('a slip that would leave something unchecked', () => {
+  test.each([
+    ['a misspelt section', ['run', 'typo.yaml'], 2, 'typo.yaml:2: Asertions: this key is not read'],
+    ['a misspelt section in -r', ['run', '-r', 'Assertion:0:Name=x'], 2, 'Did you mean "Assertions"?'],
+    ['a free key like a section', ['run', '-r', 'stages:0=a', 'sessionList:0:Name=x'], 0, 'this key is not read'],
+    ['a misspelt variable', ['run', 'pass.yaml', '-r', 'variables:pas=false'], 0, 'variables:pas: no placeholder reads it. Did you mean "pass"?'],
+    ['a reference with no place', ['run', '-p', 'More', 'pass.yaml'], 0, `pass.yaml:2: Assertions: these are left out`],
+    ['a filter that leaves no assertion', ['run', '-r', 'Sessions:2:Name=c', '-i', 'c'], 0, 'the filters leave none'],
+    ['a probe that we lack', ['run', '-r', 'Sessions:0:Probes:0:Probe=OsRestartPods'], 2, '"OsRestartPods" is not supported'],
+  ])('%s', async (_, args, code, said) => {
+    const { run, printed } = inProject({
+      'typo.yaml': PLAN.replace('Assertions:', 'Asertions:'),
+      'pass.yaml': `${PLAN.replaceAll('Pass: true', 'Pass: "${variables:pass}"')}\nvariables: { pass: true }`,
+    })
+    expect((await run(args)).code).toBe(code)
+    expect(printed.stderr).toContain(said)
+  })
+
+  test('a case with nothing saved is broken in the results too', async () => {
+    const { run, printed } = inProject({ 'Cases/a.yaml': '', 'Cases/b.yaml': '' })
+    const args = ['-c', 'Cases', '-r', 'Storages:0:FileSystem:Path=Stored']
+    await run(['act', ...args, '-n', 'Cases/a.yaml', '--json'])
+    expect(JSON.parse(printed.stdout).results).toHaveLength(2)
+    const { code, runner } = await run(['assert', ...args])
+    expect([code, runner.results.at(-1)]).toMatchObject([2, { file: 'Cases/b.yaml', status: 'broken' }])
+    expect(allureResults().map(({ status }) => status)).toContain('broken')
+  })
+
+  test('bad arguments are explained, without a secret', async () => {
+    const { run } = inProject()
+    await expect(run(['run', '-r', 'Broker:Password:hunter22'])).rejects.toThrow('"Broker:Password:***" has no')
+    await expect(run(['run', '-c', 'test.qaas.yaml'])).rejects.toThrow('it is a file. Name a folder.')
+  })
+})
+
 describe('execute', () => {
   const files = {
     'steady state.yaml': `Sessions: [{ Name: s }]\nAssertions: [${assertion('steady', 's')}]`,
@@ -227,6 +262,15 @@ describe('execute', () => {
     expect(notes).toEqual(['note'])
     await expect(run(['execute', '-c', 'rolback'])).rejects.toThrow('Did you mean "rollback"?')
     await expect(run(['execute', 'nested.yaml'])).rejects.toThrow('nested.yaml:3: a Command must begin with')
+  })
+
+  test('fills in placeholders, and refuses a report of one command', async () => {
+    const executable = 'variables: { plan: note.yaml }\nCommands:\n- Id: a\n  Command: run ${variables:plan} ${MORE_FLAGS??}'
+    const { run, notes } = inProject({ ...files, 'executable.yaml': executable })
+    expect([(await run(['execute'])).code, notes]).toEqual([0, ['note']])
+    vi.stubEnv('MORE_FLAGS', '--junit j.xml')
+    onTestFinished(() => void vi.unstubAllEnvs())
+    await expect(run(['execute'])).rejects.toThrow('Give them to execute itself')
   })
 
   test('splits words without a shell', () => {

@@ -3,6 +3,7 @@ import { resolveHook } from '@thenwise/documents'
 import { ThenwiseError } from '@thenwise/support'
 import type { Action, Prepare } from '../action.ts'
 import type { ProbeHook } from '../define-probe.ts'
+import { LACKING_PROBES } from '../lacking-probes.ts'
 import { RABBITMQ_PROBES } from '../rabbitmq-probes.ts'
 import type { BoundSession } from '../schemas/session.ts'
 
@@ -12,6 +13,7 @@ export function prepareProbe(config: BoundSession['Probes'][number], prepare: Pr
     ...prepare,
     kind: 'probe',
     builtIn: RABBITMQ_PROBES,
+    lacking: LACKING_PROBES,
     entry: config,
     nameKey: 'Probe',
     configurationKey: 'ProbeConfiguration',
