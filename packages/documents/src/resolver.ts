@@ -1,4 +1,4 @@
-import { count, fileError, nearest, registerSecretsIn, type Place } from '@thenwise/support'
+import { count, fileError, isSecretName, nearest, registerSecretsIn, type Place } from '@thenwise/support'
 import { ordered, overlay, type Branch, type Entry, type Layer, type Leaf } from './layers.ts'
 import { LIMITS } from './limits.ts'
 import { childPath } from './origins.ts'
@@ -62,7 +62,7 @@ export class Resolver {
       opened = node.kind === 'scalar' ? { ...node, literal: true } : { ...node, inherits: [] }
     }
     if (opened.kind === 'scalar') {
-      if (!opened.text.includes('${')) registerSecretsIn(key, opened.text)
+      if (!opened.text.includes('${')) registerSecretsIn(secretNameOf(key, path), opened.text)
       return opened
     }
     const inside = [...above, opened]
@@ -168,6 +168,12 @@ export class Resolver {
       `\${${path}} has no value.${hint} Set it, give a default as in \${${path}??x}, or write $\${ for the text itself.`,
     )
   }
+}
+
+/** An entry of `apiKeys` or `secrets` is as secret as one `apiKey` or `secret`. */
+function secretNameOf(key: string, path: string): string {
+  const group = /^variables:(?:.*:)?([^:]+)s:[^:]+$/i.exec(path)?.[1]
+  return group !== undefined && isSecretName(group) && !/credential$/i.test(group) ? group : key
 }
 
 export function literal(text: string, place: Place): Leaf {

@@ -29,7 +29,8 @@ export class Topic {
       await this.cluster.whenSettled(() => this.#lookUp())
     } catch (error) {
       if (refusalOf(error) !== UNKNOWN_TOPIC) throw error
-      const fix = this.leaders.length > 0 ? 'It was deleted.' : 'Create it first, or pass `create: true`.'
+      const fix =
+        this.leaders.length > 0 ? 'It was deleted.' : 'Create it first. In a scenario, `create: true` does that.'
       const where = this.cluster.connection.servers.join(',')
       throw new ThenwiseError(`The topic "${this.name}" does not exist on Kafka at ${where}. ${fix}`)
     }

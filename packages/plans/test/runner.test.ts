@@ -205,10 +205,20 @@ describe('a slip that would leave something unchecked', () => {
     ['a misspelt section', ['run', 'typo.yaml'], 2, 'typo.yaml:2: Asertions: this key is not read'],
     ['a misspelt section in -r', ['run', '-r', 'Assertion:0:Name=x'], 2, 'Did you mean "Assertions"?'],
     ['a free key like a section', ['run', '-r', 'stages:0=a', 'sessionList:0:Name=x'], 0, 'this key is not read'],
-    ['a misspelt variable', ['run', 'pass.yaml', '-r', 'variables:pas=false'], 0, 'variables:pas: no placeholder reads it. Did you mean "pass"?'],
+    [
+      'a misspelt variable',
+      ['run', 'pass.yaml', '-r', 'variables:pas=false'],
+      0,
+      'variables:pas: no placeholder reads it. Did you mean "pass"?',
+    ],
     ['a reference with no place', ['run', '-p', 'More', 'pass.yaml'], 0, `pass.yaml:2: Assertions: these are left out`],
     ['a filter that leaves no assertion', ['run', '-r', 'Sessions:2:Name=c', '-i', 'c'], 0, 'the filters leave none'],
-    ['a probe that we lack', ['run', '-r', 'Sessions:0:Probes:0:Probe=OsRestartPods'], 2, '"OsRestartPods" is not supported'],
+    [
+      'a probe that we lack',
+      ['run', '-r', 'Sessions:0:Probes:0:Probe=OsRestartPods'],
+      2,
+      '"OsRestartPods" is not supported',
+    ],
   ])('%s', async (_, args, code, said) => {
     const { run, printed } = inProject({
       'typo.yaml': PLAN.replace('Assertions:', 'Asertions:'),
@@ -233,6 +243,18 @@ describe('a slip that would leave something unchecked', () => {
     await expect(run(['run', '-r', 'Broker:Password:hunter22'])).rejects.toThrow('"Broker:Password:***" has no')
     await expect(run(['run', '-c', 'test.qaas.yaml'])).rejects.toThrow('it is a file. Name a folder.')
   })
+})
+
+test('a secret variable stays masked wherever a placeholder puts it', async () => {
+  const { run, printed } = inProject({
+    'secrets.yaml': `variables: { dbPass: planted-a, apiKeys: [planted-b], secrets: { one: planted-c }, zone: north }
+Sessions:0:Probes:0:ProbeConfiguration:
+  Text: \${variables:zone} \${variables:dbPass} \${variables:apiKeys:0} \${variables:secrets:one}
+  Headers: { X-Auth: planted-d, X-Auth-Key: planted-e, Ocp-Apim-Subscription-Key: planted-f }`,
+  })
+  await run(['template', '-w', 'secrets.yaml'])
+  expect(printed.stdout).toContain('north *** *** ***')
+  expect(printed.stdout).not.toContain('planted')
 })
 
 describe('execute', () => {
@@ -265,7 +287,8 @@ describe('execute', () => {
   })
 
   test('fills in placeholders, and refuses a report of one command', async () => {
-    const executable = 'variables: { plan: note.yaml }\nCommands:\n- Id: a\n  Command: run ${variables:plan} ${MORE_FLAGS??}'
+    const executable =
+      'variables: { plan: note.yaml }\nCommands:\n- Id: a\n  Command: run ${variables:plan} ${MORE_FLAGS??}'
     const { run, notes } = inProject({ ...files, 'executable.yaml': executable })
     expect([(await run(['execute'])).code, notes]).toEqual([0, ['note']])
     vi.stubEnv('MORE_FLAGS', '--junit j.xml')

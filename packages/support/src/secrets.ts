@@ -3,7 +3,10 @@ export const MASK = '***'
 const SECRET_WORDS =
   'passw(?:or)?d|passphrase|pwd|secret|token|api[-_ ]?key|access[-_ ]?key|private[-_ ]?key|authorization|cookie'
 // The word ends the name, so `token_url` and `password_min_length` stay readable.
-const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS}|credentials?|(?:^|[-_.])pass)(?:[-_]?key)?$`, 'i')
+const SECRET_NAME = new RegExp(
+  `(?:${SECRET_WORDS}|credentials?|(?:auth|subscription)[-_]?key|^x-auth|(?:^|[-_.])pass)(?:[-_]?key)?$`,
+  'i',
+)
 const NAME = `(?:${SECRET_WORDS})(?:[-_]?key)?`
 
 // Each starts at a literal, so that none takes more than linear time on a long line.
@@ -27,7 +30,7 @@ const known = (shared[Symbol.for('thenwise.secrets')] ??= { values: new Set() })
 
 /** Whether a setting, header or field of this name holds a secret. */
 export function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name)
+  return SECRET_NAME.test(name) || /[a-z]Pass$/.test(name)
 }
 
 /** Hides this value from now on in every log, error and report. Values under four characters are ignored. */
