@@ -1,6 +1,6 @@
 import { createLogger } from '@thenwise/core'
 import { buildDataSources, type DataSource } from '@thenwise/data'
-import { bind, bindEach, printTemplate, Problems, resolveHook, checkSectionNames } from '@thenwise/documents'
+import { bind, bindEach, printTemplate, Problems, checkSectionNames } from '@thenwise/documents'
 import type { HookSet, Tree } from '@thenwise/documents'
 import { checkCount } from '@thenwise/http'
 import { checkOptionNames, ThenwiseError } from '@thenwise/support'
