@@ -1,9 +1,9 @@
 import type { Journal } from '@thenwise/core'
 import { signMessage, type JwsSettings } from '@thenwise/flow-checks'
-import { after, formatDuration, messageOf, sleep, ThenwiseError } from '@thenwise/support'
+import { after, formatDuration, messageOf, sleep, ThenwiseError, within } from '@thenwise/support'
 import { headerMap } from '@thenwise/twig'
 import { randomBytes } from 'node:crypto'
-import type { FlowCase, FlowStep } from './flow-case.ts'
+import { involves, type FlowCase, type FlowStep } from './flow-case.ts'
 import type { Caller, Endpoints } from './gateway.ts'
 import { differences, meetsCondition, patternOf, type Arrival } from './matching.ts'
 import { asSent, withHeader, type FlowRequest, type FlowResponse } from './messages.ts'
@@ -11,13 +11,21 @@ import type { Settings } from './options.ts'
 import { Recorder } from './recorder.ts'
 import { Renderer } from './rendering.ts'
 import { addressOf, sendTo } from './sending.ts'
-import { checkRequest, checkResponse, type Exchange } from './step-checks.ts'
+import { checkRepeatEnded, checkRequest, checkResponse, type Exchange } from './step-checks.ts'
+
+/** A step, and why it cannot take a request now. */
+export interface Candidate {
+  readonly run: CaseRun
+  readonly step: FlowStep
+  readonly reasons: readonly string[]
+}
 
 /** One run of one case. Steps that a simulator sends start each other; those of real senders come through `take`. */
 export class CaseRun {
   readonly flowCase: FlowCase
   readonly recorder: Recorder
   readonly finished: Promise<Journal>
+  readonly traceId = randomBytes(16).toString('hex')
   /** Sees each request that a simulator sends, as it would be matched. */
   onSimulated: ((step: FlowStep, arrival: Arrival) => void) | undefined
   readonly #settings: Settings
@@ -28,7 +36,6 @@ export class CaseRun {
   readonly #underWay = new Set<FlowStep>()
   readonly #done = new Set<FlowStep>()
   readonly #aborter = new AbortController()
-  readonly #traceId = randomBytes(16).toString('hex')
   #finish: (journal: Journal) => void = () => {}
   #cancelTimeout = (): void => {}
 
@@ -54,6 +61,10 @@ export class CaseRun {
     const unmatchable = flowCase.steps.find((step) => this.#isReal(step.source) && typeof patternOf(step) === 'string')
     if (unmatchable) this.#failAt(unmatchable, `no request can match it: ${String(patternOf(unmatchable))}.`)
     if (flowCase.steps.length === 0) this.end('It has no test_steps, so nothing was checked.')
+    else if (settings.real.size > 0 && !involves(flowCase, settings.real)) {
+      this.#aborter.abort()
+      this.#finish(this.recorder.skip(`No step is from or to ${[...settings.real.keys()].join(' or ')}.`))
+    }
   }
 
   get ended(): boolean {
@@ -69,13 +80,24 @@ export class CaseRun {
     return !this.ended && !this.started && this.#isReal(this.flowCase.steps[0]!.source)
   }
 
+  /** Whether a real component has yet to send something. */
+  get awaitsRequests(): boolean {
+    return this.flowCase.steps.some(
+      (step) => this.#isReal(step.source) && !this.#done.has(step) && !this.#underWay.has(step),
+    )
+  }
+
+  /** Whether a request like this one is still waiting for its answer, which makes this one a retry. */
+  isAnswering(arrival: Arrival): boolean {
+    return [...this.#underWay].some((step) => differences(step, arrival).length === 0)
+  }
+
   /** Has a simulator send step 1. */
   start(): void {
     if (!this.ended) void this.#exchange(this.flowCase.steps[0]!)
   }
 
-  /** For each step, why it cannot take this request now. */
-  candidates(arrival: Arrival): { run: CaseRun; step: FlowStep; reasons: string[] }[] {
+  candidates(arrival: Arrival): Candidate[] {
     return this.flowCase.steps.map((step) => {
       const reasons = differences(step, arrival)
       if (!this.#isReal(step.source)) reasons.push(`its sender is simulated; to make it real, add --sut ${step.source}`)
@@ -101,10 +123,7 @@ export class CaseRun {
     if (this.ended) return
     this.#cancelTimeout()
     this.#aborter.abort(new ThenwiseError('The case has ended.'))
-    const testedNothing = !this.flowCase.steps.some(
-      ({ source, target }) => this.#isReal(source) || this.#isReal(target),
-    )
-    this.#finish(this.recorder.conclude({ testedNothing, broken }))
+    this.#finish(this.recorder.conclude({ testedNothing: this.#settings.real.size === 0, broken }))
   }
 
   #isReal(slug: string): boolean {
@@ -133,10 +152,12 @@ export class CaseRun {
       if (!intermediate) this.#done.add(step)
       this.#underWay.delete(step)
       if (sendsNext) this.#underWay.add(next)
+      if (caller?.isGone()) this.recorder.note(`${step.source} hung up before step ${step.number} was answered.`)
       const answered = caller?.respond(response)
       this.#settle()
-      await answered
-      if (sendsNext && !this.ended) void this.#exchange(next)
+      if (!sendsNext) return
+      if (answered) await within(answered, this.#settings.timeoutMs, this.#aborter.signal)
+      if (!this.ended) void this.#exchange(next)
     } catch (error) {
       caller?.refuse(500, messageOf(error))
       if (!this.ended) this.#failAt(step, messageOf(error))
@@ -148,11 +169,15 @@ export class CaseRun {
     const { source, target } = step
     const content = caller?.request ?? renderer.request(step.request)
     const pairUrls = caller ? [] : this.#endpoints.urlsOf(source, target)
-    const address = addressOf(content.uri, this.#settings.real.get(target), pairUrls)
+    const real = this.#settings.real.get(target)
+    const address = addressOf(content.uri, real, pairUrls)
+    const origin = real && new URL(address.uri).origin
+    if (origin !== real?.baseUrl?.origin)
+      this.recorder.note(`Step ${step.number} went to ${origin}, as its uri says, and not to the URL of ${target}.`)
     let request = withHeader<FlowRequest>(
       { ...content, ...address },
       'traceparent',
-      `00-${this.#traceId}-${randomBytes(8).toString('hex')}-01`,
+      `00-${this.traceId}-${randomBytes(8).toString('hex')}-01`,
     )
     const requestJws = renderer.jws(step.request)
     if (!caller) request = signed(request, asSent(request), requestJws)
@@ -187,6 +212,7 @@ export class CaseRun {
     const checks = [
       ...checkRequest(exchange, this.#settings),
       ...checkResponse(exchange, { response, jws, scripts }, this.#settings),
+      ...(target && !intermediate ? checkRepeatEnded(exchange, response) : []),
     ]
     if (!target && written === step.response) await this.#pause(renderer.delay(written))
     this.recorder.message(step, response)

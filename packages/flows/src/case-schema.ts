@@ -34,6 +34,19 @@ const repeat = z
     if (count > 0 && response === undefined) complain('response', 'it is required when count is above 0.')
   })
 
+const callback = z
+  .looseObject({
+    origin_method: z.string().optional(),
+    origin_path: z.string().optional(),
+    name: z.string().optional(),
+  })
+  .transform(({ origin_method, origin_path, name }, context) => {
+    if (origin_method && origin_path && name) return { origin_method, origin_path, name }
+    if (origin_method || origin_path || name)
+      context.addIssue({ code: 'custom', message: 'it needs all of origin_method, origin_path and name.' })
+    return undefined
+  })
+
 export const stepSchema = z.looseObject({
   source: z.string(),
   target: z.string(),
@@ -42,7 +55,7 @@ export const stepSchema = z.looseObject({
   path: z.string(),
   trigger: z.unknown().optional(),
   api_spec: z.string().optional(),
-  callback: z.looseObject({ origin_method: z.string(), origin_path: z.string(), name: z.string() }).optional(),
+  callback: callback.optional(),
   mtls: z.boolean().default(false),
   repeat: repeat.optional(),
   request,
@@ -58,9 +71,9 @@ export const componentSchema = z.looseObject({
 })
 
 export const headerSchema = z.looseObject({
-  name: z.string(),
+  name: z.string().trim(),
   slug: z.string().optional(),
-  use_case: z.string(),
+  use_case: z.string().trim(),
   behavior: z.enum(['positive', 'negative']),
   description: z.string().optional(),
   precondition: z.string().optional(),

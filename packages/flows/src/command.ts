@@ -21,7 +21,8 @@ import {
 } from '@thenwise/support'
 import { loadCases } from './flow-case.ts'
 import { lintCases } from './lint.ts'
-import { selectCases, settle, type FlowOptions, type SystemUnderTest } from './options.ts'
+import { variableWarnings } from './misspellings.ts'
+import { casesWith, selectCases, settle, type FlowOptions, type SystemUnderTest } from './options.ts'
 import { runSession } from './session.ts'
 
 type Pairs = Record<string, string>
@@ -60,18 +61,21 @@ export async function runFlowCommand(words: readonly string[]): Promise<number> 
   const flags = command.opts<Flags>()
   const options = optionsOf(flags)
   const all = loadCases(command.args)
-  const [cases, settings] = [selectCases(all, options), settle(options, all)]
+  const cases = selectCases(all, options)
+  const settings = settle(options, all, cases)
+  if (flags.sut) casesWith(Object.keys(flags.sut), cases, all)
 
   const printer = new ResultPrinter(flags)
   const aborter = new AbortController()
   const stopListening = abortOnSignals(aborter)
   try {
     const host = { signal: aborter.signal, logger: commandLogger(), onResult: printer.add.bind(printer) }
+    for (const warning of variableWarnings(options, all)) host.logger.warn(warning)
     const journals = flags.lint ? await lintCases(cases, settings) : await runSession(cases, settings, host)
     if (flags.lint) journals.forEach(host.onResult)
     if (flags.allure !== undefined) writeAllureResults(journals, flags.allure)
     if (wantsReport(flags)) writeReports(reportOf(journals), flags)
-    return journals.every(({ status }) => status === 'passed') ? EXIT.passed : EXIT.failed
+    return journals.every(({ status }) => status === 'passed' || status === 'skipped') ? EXIT.passed : EXIT.failed
   } finally {
     stopListening()
     printer.finish({ summary: false })

@@ -1,5 +1,6 @@
 import { bind, keyIn, listFiles, placeOf, Problems, readYaml } from '@thenwise/documents'
-import { fileError, isPlainObject, messageOf, nearest, ThenwiseError, type Place } from '@thenwise/support'
+import { ruleProblems } from '@thenwise/flow-checks'
+import { fileError, formatPlace, isPlainObject, messageOf, nearest, ThenwiseError, type Place } from '@thenwise/support'
 import { statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { z } from 'zod'
@@ -45,12 +46,25 @@ export interface FlowCase extends z.output<typeof headerSchema> {
   readonly file: string
   readonly components: readonly Component[]
   readonly steps: readonly FlowStep[]
-  /** Keys that are ignored and look like a slip. */
+  /** Keys that are ignored and look like a slip, and rules that cannot check anything. */
   readonly warnings: readonly string[]
 }
 
 export function titleOf({ number, source, target, method, path }: FlowStep): string {
   return `Step ${number}: ${source} → ${target} ${method} ${path}`
+}
+
+/** Whether any step is from or to one of these components. */
+export function involves({ steps }: FlowCase, slugs: { has(slug: string): boolean }): boolean {
+  return steps.some(({ source, target }) => slugs.has(source) || slugs.has(target))
+}
+
+export function scriptsIn(step: FlowStep): Script[] {
+  return [...step.requestScripts, ...step.responseScripts, ...(step.repeat?.scripts ?? [])]
+}
+
+export function finding(place: Place | undefined, step: FlowStep, problem: string): string {
+  return `${formatPlace(place ?? step.place)}: step ${step.number}: ${problem}`
 }
 
 /** Reads files and folders of cases, and reports the problems of all of them together. */
@@ -87,7 +101,18 @@ function loadCase(file: string): FlowCase {
   const steps = list.flatMap((_, index) => readStep(list, index, components, problems) ?? [])
   warnOfSlips(written, KNOWN_KEYS.header, problems)
   problems.throwIfAny()
-  return { ...header!, file, components, steps, warnings: problems.warnings }
+  return { ...header!, file, components, steps, warnings: [...problems.warnings, ...steps.flatMap(idleRules)] }
+}
+
+/** On an absent value these pass, as in ITP, so a misspelt `required` would go unnoticed. */
+function idleRules(step: FlowStep): string[] {
+  return scriptsIn(step).flatMap(({ rules }) =>
+    Object.entries(rules).flatMap(([path, rule]) =>
+      ruleProblems(path, Array.isArray(rule) ? rule.map((item) => String(item ?? '')) : String(rule ?? '')).map(
+        (problem) => finding(placeOf(rules, path), step, problem),
+      ),
+    ),
+  )
 }
 
 /** The older form lists names only. */
@@ -129,7 +154,7 @@ function readStep(list: unknown[], index: number, components: Component[], probl
   const [request, response, repeat] = [mapAt(written, 'request'), mapAt(written, 'response'), mapAt(written, 'repeat')]
   warnOfSlips(written, KNOWN_KEYS.step, problems)
   warnOfSlips(repeat, KNOWN_KEYS.repeat, problems)
-  for (const message of [request, response]) {
+  for (const message of [request, response, mapAt(repeat, 'response')]) {
     warnOfSlips(message, KNOWN_KEYS.message, problems)
     warnOfSlips(mapAt(message, 'jws'), KNOWN_KEYS.jws, problems)
   }

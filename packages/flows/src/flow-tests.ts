@@ -1,7 +1,9 @@
-import { createLogger } from '@thenwise/core'
+import { createLogger, type Journal } from '@thenwise/core'
 import { journalTests, type Scenarios } from '@thenwise/report'
+import { ThenwiseError } from '@thenwise/support'
 import { loadCases } from './flow-case.ts'
-import { checkFlowOptions, selectCases, settle, type FlowOptions } from './options.ts'
+import { variableWarnings } from './misspellings.ts'
+import { casesWith, checkFlowOptions, selectCases, settle, type FlowOptions } from './options.ts'
 import { runSession } from './session.ts'
 
 // Every wait in a case has a limit of its own, with a better message than the runner's.
@@ -23,16 +25,28 @@ export function flowTests(
   const all = loadCases([paths].flat())
   const test = journalTests(scenarios, TEST_TIMEOUT_MS)
   const logger = createLogger('flows')
-  for (const flowCase of selectCases(all, options)) {
-    // A pass says nothing more, so the name must not let a simulated one be taken for a test of the system.
-    test(options.sut ? flowCase.name : `${flowCase.name} (simulated: no system is tested)`, async (signal) => {
+  for (const warning of variableWarnings(options, all)) logger.warn(warning)
+  const chosen = selectCases(all, options)
+  const isSimulated = typeof options.sut !== 'function' && Object.keys(options.sut ?? {}).length === 0
+  const runnable =
+    isSimulated || typeof options.sut === 'function' ? chosen : casesWith(Object.keys(options.sut!), chosen, all)
+  for (const flowCase of chosen) {
+    const run = async (signal: AbortSignal): Promise<Journal[]> => {
       const sut = typeof options.sut === 'function' ? await options.sut() : options.sut
-      const settings = settle({ startTimeoutMs: options.timeoutMs ?? 30_000, ...options, sut }, all)
+      if (!isSimulated && Object.keys(sut ?? {}).length === 0)
+        throw new ThenwiseError('The function "sut" gave no component, so no system would be tested.')
+      const settings = settle({ startTimeoutMs: options.timeoutMs ?? 30_000, ...options, sut }, all, [flowCase])
       const journals = await runSession([flowCase], settings, { signal, logger })
       const [journal] = journals
-      if (options.sut && journal?.status === 'passed' && journal.message)
+      if (!isSimulated && journal?.status === 'passed' && journal.message)
         logger.warn(`${flowCase.name}: ${journal.message}`)
       return journals
-    })
+    }
+    // A pass says nothing more, so the name must not let a simulated one be taken for a test of the system.
+    test(
+      isSimulated ? `${flowCase.name} (simulated: no system is tested)` : flowCase.name,
+      run,
+      !runnable.includes(flowCase),
+    )
   }
 }

@@ -1,5 +1,11 @@
-import { startHttpServer, type HttpServer, type ServedRequest } from '@thenwise/http'
-import { maskSecrets, messageOf, registerSecretsIn } from '@thenwise/support'
+import {
+  decompress,
+  DEFAULT_MAX_BODY_BYTES,
+  startHttpServer,
+  type HttpServer,
+  type ServedRequest,
+} from '@thenwise/http'
+import { formatBytes, maskSecrets, messageOf, registerSecretsIn, ThenwiseError, within } from '@thenwise/support'
 import { randomUUID } from 'node:crypto'
 import type { ServerResponse } from 'node:http'
 import { unescape } from 'node:querystring'
@@ -17,6 +23,8 @@ export interface Caller {
   readonly arrival: Arrival
   readonly request: Omit<FlowRequest, 'path'>
   readonly secure: boolean
+  /** Whether it has closed its connection. */
+  isGone(): boolean
   /** Resolves when the answer has left, or the caller has gone. */
   respond(response: FlowResponse): Promise<void>
   refuse(status: number, reason: string): void
@@ -36,19 +44,23 @@ export async function openGateway(
   cases: readonly FlowCase[],
   settings: Settings,
   onRequest: (caller: Caller) => void,
-  warn: (line: string) => void,
+  onRefusal: (line: string) => void,
 ): Promise<Endpoints> {
   const { host, port, tls } = settings
   const servers: HttpServer[] = []
   const answers = new Set<Promise<void>>()
   const close = async (): Promise<void> => {
-    await Promise.all(answers)
+    await within(Promise.all(answers), settings.timeoutMs)
     await Promise.all(servers.map((server) => server.close()))
   }
   const listen = async (options: object, secure: boolean): Promise<void> => {
-    const onError = (error: unknown): void => warn(messageOf(error))
+    const onError = (error: unknown): void => onRefusal(`A request was refused: ${messageOf(error)}`)
+    const onHandshakeError = (reason: string): void =>
+      onRefusal(
+        `A client's TLS handshake failed (${reason}). It must use https, trust --tls-cert, and show a certificate that --tls-ca signed.`,
+      )
     servers.unshift(
-      await startHttpServer({ host, onError, ...options }, (request, response) =>
+      await startHttpServer({ host, onError, onHandshakeError, ...options }, (request, response) =>
         onRequest(callerOf(request, response, secure, answers)),
       ),
     )
@@ -73,8 +85,19 @@ export async function openGateway(
   return { sessionId: randomUUID(), appUrl: origins[0]!, urls, urlsOf, close }
 }
 
+function decoded(bytes: Buffer, encoding: string | undefined): Buffer {
+  try {
+    return decompress(bytes, encoding, DEFAULT_MAX_BODY_BYTES)
+  } catch (cause) {
+    throw new ThenwiseError(
+      `its body is not valid ${encoding}, or unpacks to over ${formatBytes(DEFAULT_MAX_BODY_BYTES)}.`,
+      { cause },
+    )
+  }
+}
+
 function callerOf(
-  { method, url, body: rawBody, raw }: ServedRequest,
+  { method, url, body: received, raw }: ServedRequest,
   response: ServerResponse,
   secure: boolean,
   answers: Set<Promise<void>>,
@@ -84,6 +107,7 @@ function callerOf(
   const uri = `/${rest.replace(/^[\\/]+/, '')}`
   const headers = { ...raw.headersDistinct } as HeaderLists
   for (const [name, values] of Object.entries(headers)) for (const value of values) registerSecretsIn(name, value)
+  const rawBody = decoded(received, raw.headers['content-encoding'])
   const body = parseBody(rawBody)
   const write = (status: number, head: HeaderLists, bytes: Uint8Array | string | undefined): Promise<void> => {
     if (!response.headersSent) response.writeHead(status, head).end(bytes)
@@ -97,6 +121,7 @@ function callerOf(
     arrival: { source: unescape(source), target: unescape(target), method, uri, body },
     request: { method, uri, headers, body, rawBody },
     secure,
+    isGone: () => raw.socket.destroyed,
     respond(answer) {
       const { headers: head, bytes } = encodeMessage(answer)
       return write(answer.status, head, bytes)

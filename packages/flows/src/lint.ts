@@ -1,9 +1,8 @@
 import type { Journal } from '@thenwise/core'
 import { placeOf } from '@thenwise/documents'
-import { ruleProblems } from '@thenwise/flow-checks'
-import { formatPlace, maskSecrets, type Place } from '@thenwise/support'
+import { maskSecrets, type Place } from '@thenwise/support'
 import { CaseRun } from './case-run.ts'
-import type { FlowCase, FlowStep } from './flow-case.ts'
+import { finding, scriptsIn, type FlowCase, type FlowStep } from './flow-case.ts'
 import { openGateway } from './gateway.ts'
 import { differences } from './matching.ts'
 import type { Settings } from './options.ts'
@@ -51,12 +50,8 @@ export async function lintCases(cases: readonly FlowCase[], given: Settings): Pr
   return journals
 }
 
-function finding(place: Place | undefined, step: FlowStep, problem: string): string {
-  return `${formatPlace(place ?? step.place)}: step ${step.number}: ${problem}`
-}
-
 function staticFindings(step: FlowStep): string[] {
-  const scripts = [...step.requestScripts, ...step.responseScripts, ...(step.repeat?.scripts ?? [])]
+  const scripts = scriptsIn(step)
   const templates = [step.request, step.response, step.repeat?.response, ...scripts.map(({ rules }) => rules)].flatMap(
     textsIn,
   )
@@ -70,12 +65,6 @@ function staticFindings(step: FlowStep): string[] {
     ...textsIn(step.trigger)
       .filter(({ text }) => text.includes('{{'))
       .map(({ place }) => finding(place, step, 'a trigger is not a template, so this is compared as it is written.')),
-    ...scripts.flatMap(({ rules }) =>
-      Object.entries(rules).flatMap(([path, rule]) => {
-        const problems = ruleProblems(path, Array.isArray(rule) ? rule.map(String) : String(rule))
-        return problems.map((problem) => finding(placeOf(rules, path), step, problem))
-      }),
-    ),
   ]
 }
 

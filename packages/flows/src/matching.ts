@@ -59,7 +59,9 @@ function pathToMatch(uri: string): string {
 export function differences(step: FlowStep, arrival: Arrival): string[] {
   const [pattern, path] = [patternOf(step), pathToMatch(arrival.uri)]
   const hasTrigger =
-    step.trigger !== undefined && !(typeof step.trigger === 'object' && Object.keys(step.trigger!).length === 0)
+    step.trigger !== undefined &&
+    step.trigger !== '' &&
+    !(typeof step.trigger === 'object' && Object.keys(step.trigger!).length === 0)
   const missing = hasTrigger ? firstMissing(arrival.body, step.trigger, 'body') : undefined
   return [
     (arrival.source !== step.source || arrival.target !== step.target) &&

@@ -32,6 +32,11 @@ export function parseBody(bytes: Uint8Array): unknown {
   }
 }
 
+/** Such a body is recorded as null. */
+export function isNotJson({ body, rawBody }: Message): boolean {
+  return body === null && rawBody !== undefined && !/^\s*(?:null\s*)?$/.test(Buffer.from(rawBody).toString())
+}
+
 /** What goes over the wire. */
 export function encodeMessage({ headers, body, rawBody }: Message): {
   headers: HeaderLists

@@ -10,7 +10,8 @@ import {
   ThenwiseError,
 } from '@thenwise/support'
 import { resolve } from 'node:path'
-import type { FlowCase } from './flow-case.ts'
+import { involves, type FlowCase } from './flow-case.ts'
+import { checkSpecNames } from './misspellings.ts'
 
 /** A real component. */
 export interface SystemUnderTest {
@@ -87,10 +88,13 @@ export function checkFlowOptions(options: FlowOptions): void {
   checkOptionNames('A flow', options, NAMES)
 }
 
-export function settle(options: FlowOptions, cases: readonly FlowCase[]): Settings {
+/** Names are looked up in all `cases`, but only the `chosen` ones have to be able to run. */
+export function settle(options: FlowOptions, cases: readonly FlowCase[], chosen = cases): Settings {
   checkFlowOptions(options)
   const { delayScale = 1, timeoutMs = 30_000, startTimeoutMs = 300_000 } = options
   if (!(delayScale >= 0)) throw new ThenwiseError(`The delay scale must be 0 or more, but is ${show(delayScale)}.`)
+  if (timeoutMs === 0 || startTimeoutMs === 0) throw new ThenwiseError('A timeout must be above 0.')
+  checkSpecNames(Object.keys(options.specs ?? {}), cases)
   for (const [name, value] of Object.entries(options.vars ?? {})) registerSecretsIn(name, String(value))
   const fileVars = Object.entries(options.fileVars ?? {}).map(
     ([name, path]) => (readBytes(path), [name, resolve(path)]),
@@ -98,7 +102,9 @@ export function settle(options: FlowOptions, cases: readonly FlowCase[]): Settin
   return {
     ...options,
     fileVars: Object.fromEntries(fileVars),
-    real: new Map(Object.entries(options.sut ?? {}).flatMap(([name, system]) => realComponents(name, system, cases))),
+    real: new Map(
+      Object.entries(options.sut ?? {}).flatMap(([name, system]) => realComponents(name, system, cases, chosen)),
+    ),
     specs: new Map(Object.entries(options.specs ?? {}).map(([name, file]) => [name, loadApiSpec(file)])),
     delayScale,
     timeoutMs: checkMilliseconds('timeoutMs', timeoutMs),
@@ -106,17 +112,32 @@ export function settle(options: FlowOptions, cases: readonly FlowCase[]): Settin
   }
 }
 
+/** Of the chosen cases, those in which one of these components takes part. There must be one. */
+export function casesWith(
+  references: readonly string[],
+  chosen: readonly FlowCase[],
+  all: readonly FlowCase[],
+): FlowCase[] {
+  const slugs = new Set(references.flatMap((reference) => slugsOf(reference, all)))
+  const found = chosen.filter((flowCase) => involves(flowCase, slugs))
+  if (found.length > 0) return found
+  throw new ThenwiseError(
+    `No step of the chosen cases is from or to ${references.join(' or ')}, so no system would be tested.`,
+  )
+}
+
 function realComponents(
   reference: string,
   system: string | SystemUnderTest,
   cases: readonly FlowCase[],
+  chosen: readonly FlowCase[],
 ): [string, RealComponent][] {
   if (typeof system !== 'string') checkOptionNames(`The system "${reference}"`, system ?? {}, ['url', 'tls'])
   const { url, tls } = typeof system === 'string' ? { url: system, tls: undefined } : (system ?? {})
   const baseUrl = url ? parseHttpUrl(url, `The URL of ${reference}`) : undefined
   if (baseUrl && tls) baseUrl.protocol = 'https:'
   return slugsOf(reference, cases).map((slug) => {
-    const receiving = cases.find(({ steps }) => steps.some(({ target }) => target === slug))
+    const receiving = chosen.find(({ steps }) => steps.some(({ target }) => target === slug))
     if (receiving && !baseUrl)
       throw new ThenwiseError(
         `${reference} receives requests in ${receiving.file}, so it needs a URL: ${slug}=http://….`,

@@ -5,7 +5,7 @@ import { titleOf, type FlowCase, type FlowStep } from './flow-case.ts'
 import { encodeMessage, type FlowRequest, type FlowResponse } from './messages.ts'
 import type { Check } from './step-checks.ts'
 
-const MOST_STRAYS = 10
+const MOST_NOTES = 10
 
 /** Writes one case's journal, and words its verdict. */
 export class Recorder {
@@ -14,7 +14,7 @@ export class Recorder {
   readonly #captures = new Map<string, CaptureWriter<Uint8Array, { line: string; headers: object }>>()
   readonly #failures = new Map<FlowStep, string[]>()
   readonly #unchecked = new Set<string>()
-  readonly #strays = new Set<string>()
+  readonly #notes = new Set<string>()
 
   constructor(flowCase: FlowCase) {
     const { name, use_case, file, behavior, description, precondition, steps } = flowCase
@@ -85,9 +85,20 @@ export class Recorder {
     own.durationMs = now() - (own.startedAt ||= now())
   }
 
-  /** A request that matched no step. */
-  stray(description: string): void {
-    if (this.#strays.size < MOST_STRAYS) this.#strays.add(description)
+  /** What fails nothing but must be known, such as a request that matched no step. */
+  note(description: string): void {
+    if (this.#notes.size < MOST_NOTES) this.#notes.add(description)
+  }
+
+  /** Concludes a case that is not run. */
+  skip(reason: string): Journal {
+    return Object.assign(this.journal, { status: 'skipped', message: reason })
+  }
+
+  /** Takes a pass back. */
+  overturn(reason: string): void {
+    if (this.journal.status === 'passed')
+      Object.assign(this.journal, { status: 'broken', message: maskSecrets(reason) })
   }
 
   /** `broken` is why nothing could be judged. */
@@ -103,7 +114,7 @@ export class Recorder {
       ...failures.map(
         ([step, reasons]) => `${titleOf(step)} (${formatPlace(step.place)})\n${indent(reasons.join('\n'))}`,
       ),
-      ...this.#strays,
+      ...this.#notes,
       ...(testedNothing ? ['No system was tested: every component was simulated.'] : []),
       ...(this.#unchecked.size > 0 ? [`Not checked: ${[...this.#unchecked].join('; ')}.`] : []),
       ...this.#case.warnings,

@@ -1,3 +1,4 @@
+import { stringifyJson } from '@thenwise/data'
 import { keyIn, placeOf, setKey } from '@thenwise/documents'
 import { EMPTY_BODY, type JwsSettings } from '@thenwise/flow-checks'
 import { fileError, isPlainObject, messageOf, registerSecretsIn, show } from '@thenwise/support'
@@ -33,8 +34,13 @@ export class Renderer {
   }
 
   jws(written: Written): JwsSettings | undefined {
-    const key = keyIn(written, 'jws')
-    return isPlainObject(written[key]) ? (this.#value(written, key, false) as JwsSettings) : undefined
+    const jws = valueAt(written, 'jws')
+    if (!isPlainObject(jws)) return undefined
+    const [alg, key, public_key, header, transform] = ['alg', 'key', 'public_key', 'header', 'transform'].map((name) =>
+      this.#field(jws, name),
+    )
+    const names = this.#value(jws, keyIn(jws, 'protectedHeaders'), true) ?? []
+    return { alg, key, public_key, header, transform, protectedHeaders: [names].flat().map(String) }
   }
 
   rules(written: Written, path: string): string | string[] {
@@ -50,7 +56,9 @@ export class Renderer {
     const rendered = this.#value(written, headersKey, typeof written[headersKey] === 'string')
     const headers: HeaderLists = {}
     for (const [name, values] of Object.entries(isPlainObject(rendered) ? rendered : {})) {
-      const list = [values].flat().map((value) => String(value ?? '').trim())
+      const list = [values]
+        .flat()
+        .map((value) => (isPlainObject(value) ? stringifyJson(value) : String(value ?? '')).trim())
       for (const value of list) registerSecretsIn(name, value)
       setKey(headers, name, list)
     }

@@ -1,11 +1,11 @@
 import type { Journal } from '@thenwise/core'
 import type { CommandLogger } from '@thenwise/documents'
-import { count, maskSecrets, messageOf, TIMED_OUT, within } from '@thenwise/support'
+import { count, formatDuration, messageOf, TIMED_OUT, within } from '@thenwise/support'
 import { CaseRun } from './case-run.ts'
-import { titleOf, type FlowCase } from './flow-case.ts'
-import { openGateway, type Caller, type Endpoints } from './gateway.ts'
-import { nearestOf } from './matching.ts'
+import type { FlowCase } from './flow-case.ts'
+import { openGateway, type Endpoints } from './gateway.ts'
 import type { Settings } from './options.ts'
+import { reportRefusal, route } from './routing.ts'
 
 export interface SessionHost {
   readonly signal: AbortSignal
@@ -25,8 +25,8 @@ export async function runSession(
   const endpoints = await openGateway(
     cases,
     settings,
-    (caller) => route(caller, runs, logger) && announceStart(),
-    logger.warn,
+    (caller) => route(caller, runs, logger, () => announceStart()),
+    (reason) => reportRefusal(reason, runs, logger),
   )
   const endAll = (reason: string): void => runs.forEach((run) => run.end(reason))
   const interrupt = (): void => endAll(messageOf(signal.reason))
@@ -36,9 +36,11 @@ export async function runSession(
     signal.addEventListener('abort', interrupt)
     if (signal.aborted) interrupt()
     printUrls(runs, settings, endpoints, logger)
-    const prepared = (async () => settings.onListening?.(endpoints.urls, cases))().catch((error: unknown) =>
-      endAll(`onListening failed: ${messageOf(error)}`),
-    )
+    const prepared = (async () => settings.onListening?.(endpoints.urls, cases))().catch((error: unknown) => {
+      const reason = `onListening failed: ${messageOf(error)}`
+      for (const { recorder } of runs) recorder.overturn(reason)
+      endAll(reason)
+    })
 
     for (;;) {
       const active = runs.find((run) => run.started && !run.ended)
@@ -52,39 +54,20 @@ export async function runSession(
       }
     }
     for (const run of runs) {
-      await Promise.race([prepared, run.finished])
+      if ((await within(Promise.race([prepared, run.finished]), settings.startTimeoutMs)) === TIMED_OUT)
+        endAll(`onListening did not finish within ${formatDuration(settings.startTimeoutMs)}.`)
       run.start()
       await run.finished
     }
-    return await Promise.all(results)
+    const journals = await Promise.all(results)
+    // What it checks after the last answer counts too.
+    if (journals.some(({ status }) => status === 'passed'))
+      await within(prepared, settings.timeoutMs, signal).catch(() => {})
+    return journals
   } finally {
     signal.removeEventListener('abort', interrupt)
     await endpoints.close()
   }
-}
-
-/** Gives a request to the lowest open step that matches it. False if there is none. */
-function route(caller: Caller, runs: readonly CaseRun[], logger: CommandLogger): boolean {
-  const { arrival } = caller
-  const active = runs.find((run) => run.started && !run.ended)
-  const listening = active ? [active] : runs.filter((run) => run.awaitsStart)
-  const candidates = listening.flatMap((run) => run.candidates(arrival))
-  const match = candidates.find(({ reasons }) => reasons.length === 0)
-  if (match) {
-    match.run.take(match.step, caller)
-    return true
-  }
-  const nearest = nearestOf(candidates, arrival)
-  const why = nearest
-    ? `The nearest is "${titleOf(nearest.step)}" of "${nearest.run.flowCase.name}", but ${nearest.reasons.join(', and ')}.`
-    : 'No case is waiting.'
-  const description = maskSecrets(
-    `No step matches ${arrival.method} ${arrival.uri} from "${arrival.source}" to "${arrival.target}". ${why}`,
-  )
-  nearest?.run.recorder.stray(description)
-  logger.warn(description)
-  caller.refuse(404, description)
-  return false
 }
 
 function printUrls(runs: readonly CaseRun[], { real }: Settings, endpoints: Endpoints, logger: CommandLogger): void {

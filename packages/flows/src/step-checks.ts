@@ -1,7 +1,8 @@
 import { checkRules, verifyMessage, type JwsSettings } from '@thenwise/flow-checks'
-import { messageOf } from '@thenwise/support'
+import { messageOf, show, showBody } from '@thenwise/support'
 import type { FlowStep, Script } from './flow-case.ts'
-import { asSent, type FlowRequest, type FlowResponse } from './messages.ts'
+import { meetsCondition } from './matching.ts'
+import { asSent, isNotJson, type FlowRequest, type FlowResponse } from './messages.ts'
 import type { Settings } from './options.ts'
 import type { Renderer } from './rendering.ts'
 
@@ -24,6 +25,7 @@ export interface Exchange {
 export function checkRequest({ step, renderer, request, requestJws, secure }: Exchange, settings: Settings): Check[] {
   return [
     ...(step.mtls && secure !== undefined ? [checkMtls(secure, settings)] : []),
+    ...(step.mtls ? checkMtlsTowards(step.target, settings) : []),
     ...checkSignature('request', asSent(request), requestJws),
     ...checkSchema('request', step, settings, (spec, operation) => spec.checkRequest(operation, asSent(request))),
     ...step.requestScripts.map((script) => checkScript('request', script, request, renderer)),
@@ -45,6 +47,24 @@ export function checkResponse(
     ...scripts.map((script) => checkScript('response', script, response, renderer)),
     ...checkSignature('response', response, jws),
   ]
+}
+
+/** A real target must stop giving the intermediate answer, unless the case's own final answer is one too. */
+export function checkRepeatEnded({ step, renderer }: Exchange, response: FlowResponse): Check[] {
+  const { repeat } = step
+  if (!repeat?.max || !meetsCondition(response, repeat.condition)) return []
+  if (meetsCondition(renderer.response(step.response), repeat.condition)) return []
+  return [
+    {
+      name: 'repeat',
+      failures: [`answer ${repeat.max} of at most ${repeat.max} still has ${show(repeat.condition)}.`],
+    },
+  ]
+}
+
+function checkMtlsTowards(target: string, { real }: Settings): Check[] {
+  if (!real.has(target) || real.get(target)!.tls?.cert || real.get(target)!.tls?.pfx) return []
+  return [{ name: 'mutual TLS', failures: [], unchecked: `mutual TLS towards ${target} (no --sut-cert was given)` }]
 }
 
 function checkMtls(secure: boolean, { ignoreMtls, tls }: Settings): Check {
@@ -79,10 +99,13 @@ function checkSchema(
   check: (spec: Spec, operation: Parameters<Spec['checkRequest']>[0]) => string[],
 ): Check[] {
   const { apiSpec, path, method, callback } = step
-  if (apiSpec === undefined) return []
+  if (!apiSpec) return []
   const name = `${side} schema`
   const spec = specs.get(apiSpec)
-  if (!spec) return [{ name, failures: [], unchecked: `the schemas of "${apiSpec}" (no --spec of that name)` }]
+  if (!spec) {
+    const given = specs.size > 0 ? `, only "${[...specs.keys()].join('", "')}"` : ''
+    return [{ name, failures: [], unchecked: `the schemas of "${apiSpec}" (no --spec of that name${given})` }]
+  }
   return [{ name, failures: check(spec, { path, method, ...(callback && { callback }) }) }]
 }
 
@@ -101,8 +124,10 @@ function checkScript(
       return []
     }
   })
+  const hint = isNotJson(message) ? ` (the body is not JSON: ${showBody(message.rawBody, 80)})` : ''
+  const broken = checkRules(message, Object.fromEntries(rendered), messages)
   return {
     name: `${side}: ${name}`,
-    failures: [...failures, ...checkRules(message, Object.fromEntries(rendered), messages)],
+    failures: [...failures, ...broken.map((line) => (line.startsWith('body') ? line + hint : line))],
   }
 }

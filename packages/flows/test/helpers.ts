@@ -44,3 +44,10 @@ export async function run(steps, options = {}, signal = undefined) {
 }
 
 export const post = (url, body, init = {}) => fetch(url, { method: 'POST', body: JSON.stringify(body), ...init })
+
+/** Options in which a is a real sender that runs `script`. */
+export const sending = (script, more = {}) => ({
+  sut: { a: '' },
+  onListening: (urls) => script(urls.a.b, urls),
+  ...more,
+})

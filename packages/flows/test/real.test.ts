@@ -8,10 +8,9 @@ import { serving } from '../../../test-support/http-servers.ts'
 import { projectWith, root, RUNNER_FILES, runThenwise, startThenwise } from '../../../test-support/projects.ts'
 import { refusedPort, silentServer } from '../../../test-support/tcp-proxy.ts'
 import { differences } from '../src/matching.ts'
-import { caseFolder, post, rules, run, runFolder, step } from './helpers.ts'
+import { caseFolder, post, rules, run, runFolder, sending, step } from './helpers.ts'
 
 const EXAMPLE = join(root, 'examples/flows/cases')
-const sending = (script, more = {}) => ({ sut: { a: '' }, onListening: (urls) => script(urls.a.b, urls), ...more })
 
 test.each([
   [undefined, ['passed', 'passed', 'passed'], /^$/],
@@ -212,7 +211,7 @@ describe('mutual TLS', () => {
         { tls: { ...server, ca } },
       ),
     )
-    expect([secure.status, secure.message]).toEqual(['passed', undefined])
+    expect([secure.status, secure.message]).toEqual(['passed', expect.stringMatching(/^A client's TLS handshake.*$/)])
     expect(
       (
         await run(

@@ -1,4 +1,5 @@
 export * from './client.ts'
+export { decompress } from './decompress.ts'
 export * from './headers.ts'
 export * from './listening.ts'
 export * from './request.ts'

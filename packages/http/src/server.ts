@@ -10,6 +10,7 @@ import {
 } from '@thenwise/support'
 import http, { type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http'
 import https from 'node:https'
+import type { TLSSocket } from 'node:tls'
 import { listen } from './listening.ts'
 import { checkCount, checkTls, nodeTlsIdentity, type TlsIdentity } from './settings.ts'
 
@@ -28,6 +29,8 @@ export interface HttpServerOptions {
   readonly maxBodyBytes?: number | undefined
   /** Told of each request that is answered with 413, or with 500 because the handler threw. */
   readonly onError?: ((error: unknown) => void) | undefined
+  /** Told why a client's TLS handshake failed. */
+  readonly onHandshakeError?: ((reason: string) => void) | undefined
 }
 
 /** A request that has been read to its end. */
@@ -53,17 +56,21 @@ export interface HttpServer {
   close(): Promise<void>
 }
 
-const DEFAULT_MAX_BODY_BYTES = 16 * 1024 ** 2
+export const DEFAULT_MAX_BODY_BYTES = 16 * 1024 ** 2
 const NO_BODY = Buffer.alloc(0)
 
 export async function startHttpServer(options: HttpServerOptions, handler: HttpHandler): Promise<HttpServer> {
-  checkOptionNames('An HTTP server', options, ['host', 'port', 'tls', 'maxBodyBytes', 'onError'])
+  checkOptionNames('An HTTP server', options, ['host', 'port', 'tls', 'maxBodyBytes', 'onError', 'onHandshakeError'])
   checkCount('maxBodyBytes', options.maxBodyBytes)
   const { port = 0, tls } = options
   // An empty host would listen on every interface.
   const host = options.host || '127.0.0.1'
   const server = tls ? createSecureServer(tls) : http.createServer()
   server.on('request', (request, response) => serve(request, response, handler, options))
+  // A certificate that is not trusted shows in the error only as a closed socket.
+  server.on('tlsClientError', (error: Error & { reason?: string }, socket: TLSSocket) =>
+    options.onHandshakeError?.(String(socket.authorizationError ?? error.reason ?? error.message)),
+  )
 
   const { address, ...listener } = await listen(server, host, port)
   return { url: `${tls ? 'https' : 'http'}://${address}`, ...listener }

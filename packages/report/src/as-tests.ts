@@ -15,11 +15,15 @@ class FileTests extends AbstractTestsBase {
 }
 
 /** Gives what declares a test from a plan's or a flow's run. Its journals become steps of the test's own. */
-export function journalTests(scenarios: Scenarios, timeout: number): (name: string, run: JournalRun) => void {
+export function journalTests(
+  scenarios: Scenarios,
+  timeout: number,
+): (name: string, run: JournalRun, skip?: boolean) => void {
   if (typeof scenarios !== 'function')
     throw new ThenwiseError("The first argument must be `scenarios` of 'thenwise/vitest' or 'thenwise/jest'.")
   const test = scenarios(FileTests)
-  return (name, run) => test(name, { timeout }, ({ tests }) => runAsTest(tests, run))
+  return (name, run, skip = false) =>
+    test(name, { timeout, ...(skip && { skip }) }, ({ tests }) => runAsTest(tests, run))
 }
 
 async function runAsTest(tests: AbstractTestsBase, run: JournalRun): Promise<void> {

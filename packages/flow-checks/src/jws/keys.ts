@@ -1,4 +1,4 @@
-import { readBytes, readText, ThenwiseError } from '@thenwise/support'
+import { readBytes, readText, registerSecret, ThenwiseError } from '@thenwise/support'
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject } from 'node:crypto'
 import { statSync } from 'node:fs'
 
@@ -37,6 +37,7 @@ function sharedSecret(setting: KeySetting, value: string, isFile: boolean): KeyO
   if (bytes.toString('latin1').replaceAll('\0', '').includes('-----BEGIN ')) {
     throw new ThenwiseError(`jws.${setting} is a PEM key, but an HS algorithm needs a shared secret. Set alg to RS256.`)
   }
+  registerSecret(bytes.toString().trim())
   return createSecretKey(bytes)
 }
 

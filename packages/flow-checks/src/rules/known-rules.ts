@@ -26,6 +26,7 @@ export function ruleProblem(parsed: ParsedRule): string | undefined {
   }
   const need = Object.keys(UNSUPPORTED).find((key) => UNSUPPORTED[key]!.includes(parsed.name))
   if (need) return `the rule needs ${need}, and is not supported`
-  const close = nearest(parsed.name, RULES.keys())
+  // Any short value is near to "in" or "url".
+  const close = /^[a-z_]{3}/i.test(parsed.name) ? nearest(parsed.name, RULES.keys()) : undefined
   return `there is no such rule. ${close ? `Did you mean "${close}"?` : 'To compare with a value, write in:VALUE'}`
 }

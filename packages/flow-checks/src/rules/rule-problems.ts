@@ -17,7 +17,7 @@ export function ruleProblems(path: string, rules: string | readonly string[]): s
     const problem = undecided ? undefined : ruleProblem(rule)
     return problem === undefined ? [] : `${path}: ${shorten(maskSecrets(rule.text), 200)}: ${problem}`
   })
-  const impossible = hide(path) === path ? pathProblem(splitPath(path)) : undefined
+  const impossible = hide(path) === path ? pathProblem(splitPath(path)) : 'a path is not a template.'
   return impossible === undefined ? problems : [`${path} can never exist: ${impossible}`, ...problems]
 }
 
