@@ -143,12 +143,9 @@ describe('a rule that cannot run', () => {
 })
 
 describe('lint', () => {
-  test.each(['body', 'body.a.*.b', 'status', 'headers.a', 'headers.a.10', 'headers.*.*', '*'])(
-    'accepts %s',
-    (path) => {
-      expect(ruleProblems(path, 'required')).toEqual([])
-    },
-  )
+  test.each(['body', 'body.a.*.b', 'status', 'headers.a', 'headers.a.10', 'headers.*.*', '*'])('accepts %s', (path) => {
+    expect(ruleProblems(path, 'required')).toEqual([])
+  })
 
   test.each(['{{ a }}.b', 'header.a', 'amount', 'status.code', 'headers.a.b', 'headers.a.0.b', 'headers.a.01'])(
     'refuses %s',

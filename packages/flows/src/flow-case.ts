@@ -2,7 +2,7 @@ import { bind, keyIn, listFiles, placeOf, Problems, readYaml } from '@thenwise/d
 import { ruleProblems } from '@thenwise/flow-checks'
 import { fileError, formatPlace, isPlainObject, messageOf, nearest, ThenwiseError, type Place } from '@thenwise/support'
 import { statSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { basename, join, resolve } from 'node:path'
 import { z } from 'zod'
 import { componentSchema, headerSchema, KNOWN_KEYS, stepSchema } from './case-schema.ts'
 
@@ -75,7 +75,9 @@ export function loadCases(paths: readonly string[]): FlowCase[] {
     try {
       return [loadCase(file)]
     } catch (error) {
-      errors.push(messageOf(error))
+      // A key that is missing from the header has no line to bring the file's name with it.
+      const message = messageOf(error)
+      errors.push(message.includes(basename(file)) ? message : `${file}: ${message}`)
       return []
     }
   })

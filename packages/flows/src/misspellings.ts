@@ -7,7 +7,10 @@ function slips(given: readonly string[], used: ReadonlySet<string>): [typed: str
   const digitsOf = (name: string): string => name.replace(/\D/g, '').replace(/0+$/, '')
   const missing = [...used].filter((name) => !given.includes(name))
   return given.flatMap((name) => {
-    const meant = nearest(name, missing.filter((other) => digitsOf(other) === digitsOf(name)))
+    const meant = nearest(
+      name,
+      missing.filter((other) => digitsOf(other) === digitsOf(name)),
+    )
     return used.has(name) || meant === undefined ? [] : [[name, meant]]
   })
 }
@@ -18,7 +21,10 @@ export function checkSpecNames(given: readonly string[], cases: readonly FlowCas
 }
 
 /** Only warnings, since one file of variables often serves many cases. */
-export function variableWarnings({ vars, fileVars }: Pick<FlowOptions, 'vars' | 'fileVars'>, cases: readonly FlowCase[]): string[] {
+export function variableWarnings(
+  { vars, fileVars }: Pick<FlowOptions, 'vars' | 'fileVars'>,
+  cases: readonly FlowCase[],
+): string[] {
   const templates = cases
     .flatMap(({ steps }) => steps)
     .map((step) => [step.request, step.response, step.repeat?.response, scriptsIn(step)])

@@ -58,7 +58,9 @@ test('a misspelt spec name is refused, and another version is named', async () =
 
 test('a misspelt variable is named, and a spare one is not', () => {
   const cases = loadCases([caseFolder([step({ request: { body: '{{ env.AMOUNT ?? env["BANK1_ID"] }}' } })])])
-  expect(variableWarnings({ vars: { AMUONT: '1', BANK2_ID: 'x', OTHER: 'x' } }, cases)).toEqual(['No case reads the variable AMUONT. Did you mean AMOUNT, which is not set?'])
+  expect(variableWarnings({ vars: { AMUONT: '1', BANK2_ID: 'x', OTHER: 'x' } }, cases)).toEqual([
+    'No case reads the variable AMUONT. Did you mean AMOUNT, which is not set?',
+  ])
 })
 
 test('rules that cannot check anything are named in the result', async () => {

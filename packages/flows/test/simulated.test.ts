@@ -139,6 +139,7 @@ test('the problems of all files are reported together', () => {
   expect(() => loadCases([folder])).toThrow(
     /0.yaml:3: behavior: [^]*1.yaml:5: test_steps:0:pattern: it is required[^]*repeat:count: it must be below max/,
   )
+  expect(() => loadCases([caseFolder({ name: undefined })])).toThrow(/0.yaml: name: it is required/)
   expect(() => loadCases([folderWith()])).toThrow('no .yaml')
   expect(() => loadCases([join(folderWith({ 'a.yaml': '- x' }), 'a.yaml')])).toThrow('a test case is a map')
 })
