@@ -43,7 +43,13 @@ export default async function measure() {
 
   const work = { work: 'Mock server, static JSON', unit: 'requests/s', ours: rates.thenwise }
   return [
-    row({ ...work, beside: 'bare `node:http`', theirs: rates.bare, goal: 'at least 0.85x', holds: ({ ratio }) => ratio >= 0.85 }),
+    row({
+      ...work,
+      beside: 'bare `node:http`',
+      theirs: rates.bare,
+      goal: 'at least 0.85x',
+      holds: ({ ratio }) => ratio >= 0.85,
+    }),
     ...['WireMock', 'mockttp'].map((beside) =>
       row({ ...work, beside, theirs: rates[beside], goal: 'faster', holds: ({ ratio }) => ratio > 1 }),
     ),

@@ -11,7 +11,14 @@ async function measureWith(routes) {
   for (const { stop } of children.values()) stop()
   const work = { work: `Mocked \`fetch\`, ${routes} ${routes === 1 ? 'route' : 'routes'}`, unit: 'requests/s' }
   return PEERS.map((beside) =>
-    row({ ...work, beside, ours: rates.thenwise, theirs: rates[beside], goal: 'faster', holds: ({ ratio }) => ratio > 1 }),
+    row({
+      ...work,
+      beside,
+      ours: rates.thenwise,
+      theirs: rates[beside],
+      goal: 'faster',
+      holds: ({ ratio }) => ratio > 1,
+    }),
   )
 }
 

@@ -86,11 +86,17 @@ export default async function measure() {
   const sides = { thenwise: side('thenwise'), undici: side('undici'), pactum: side('pactum') }
   // The warm-up also shows that each side finds a fault.
   for (const run of Object.values(sides)) await run(100)
-  const ms = await inTurn(sides, { warmUps: 0, rounds: 7 })
+  const ms = await inTurn(sides, { warmUps: 0 })
 
   const work = { work: '200 REST scenarios, whole run', unit: 'ms', ours: ms.thenwise }
   return [
-    row({ ...work, beside: 'bare undici', theirs: ms.undici, goal: 'at most 1.25x', holds: ({ ratio }) => ratio <= 1.25 }),
+    row({
+      ...work,
+      beside: 'bare undici',
+      theirs: ms.undici,
+      goal: 'at most 1.25x',
+      holds: ({ ratio }) => ratio <= 1.25,
+    }),
     row({ ...work, beside: 'PactumJS', theirs: ms.pactum, goal: 'faster', holds: ({ ratio }) => ratio < 1 }),
   ]
 }

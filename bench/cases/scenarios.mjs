@@ -96,11 +96,17 @@ export default async function measure() {
   }
   // The warm-up also shows that each side finds a fault.
   for (const run of Object.values(sides)) await run({ failures: 1, env: { FAULTY_AT: '500' } })
-  const ms = await inTurn(sides, { warmUps: 0, rounds: 7 })
+  const ms = await inTurn(sides, { warmUps: 0 })
 
   const work = { work: '1,000 five-step scenarios, whole run', unit: 'ms', ours: ms.thenwise }
   return [
-    row({ ...work, beside: 'plain Vitest', theirs: ms.plain, goal: 'at most 1.2x', holds: ({ ratio }) => ratio <= 1.2 }),
+    row({
+      ...work,
+      beside: 'plain Vitest',
+      theirs: ms.plain,
+      goal: 'at most 1.2x',
+      holds: ({ ratio }) => ratio <= 1.2,
+    }),
     row({ ...work, beside: 'cucumber-js', theirs: ms.cucumber, goal: 'faster', holds: ({ ratio }) => ratio < 1 }),
   ]
 }

@@ -23,7 +23,9 @@ function cachedJar() {
     // On Windows, mvn is a batch file.
     execFileSync('mvn', words, { cwd: folder, stdio: 'inherit', shell: process.platform === 'win32', timeout: 300_000 })
   } catch (cause) {
-    throw new Error('WireMock could not be fetched. It needs Maven (mvn), Java 11 or later, and the network.', { cause })
+    throw new Error('WireMock could not be fetched. It needs Maven (mvn), Java 11 or later, and the network.', {
+      cause,
+    })
   }
   return jar
 }

@@ -88,9 +88,9 @@ export class IniParser {
   /** Throws for an unknown key that is very near a known key which is not set. Other extra keys are allowed. */
   refuseMisspelt(section: string, knownKeys: readonly string[]): void {
     const known = knownKeys.map(normalName)
-    const unset = known.filter((key) => !this.#find(section, key))
     for (const key of this.#settings.get(normalName(section))?.keys() ?? []) {
-      const meant = known.includes(key) ? undefined : unset.find((candidate) => isSlipFor(key, candidate))
+      if (known.includes(key)) continue
+      const meant = known.find((candidate) => !this.#find(section, candidate) && isSlipFor(key, candidate))
       if (meant !== undefined) throw this.invalid(section, key, `is not a known key. Did you mean "${meant}"?`)
     }
   }

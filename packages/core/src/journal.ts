@@ -63,6 +63,16 @@ export interface Journal {
 }
 
 export function createJournal(title: Pick<Journal, 'kind' | 'name' | 'suite' | 'file' | 'startedAt'>): Journal {
-  const lists = { steps: [], attachments: [], links: [], traffic: [], delays: [], log: [] }
-  return { ...title, ...lists, status: 'broken', durationMs: 0 }
+  // The spread comes last: V8 is slow to add members after one.
+  return {
+    status: 'broken',
+    durationMs: 0,
+    steps: [],
+    attachments: [],
+    links: [],
+    traffic: [],
+    delays: [],
+    log: [],
+    ...title,
+  }
 }

@@ -6,10 +6,11 @@ import { saveAttachments } from './saved-attachments.ts'
 import { bindScenario, Scenario } from './scenario.ts'
 import { stepLines, tellStory } from './story.ts'
 import { testSource } from './test-source.ts'
-import type { AbstractTestsBase } from './tests-base.ts'
+import { AbstractTestsBase } from './tests-base.ts'
 
 export const PRINT_STEPS_VARIABLE = 'THENWISE_PRINT_STEPS'
 const TEARDOWN_TIMEOUT_MS = 60_000
+const baseTeardown = AbstractTestsBase.prototype.teardown
 
 /** What a scenario's function is given. */
 export interface ScenarioContext<TTests extends AbstractTestsBase> {
@@ -71,10 +72,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
 
     const failed = status === 'failed' || errors.length > 0
     if (failed) await this.#runFailureActions()
-    const teardown = new Cleanups()
-    teardown.add(() => scenario.cleanups.run(), "the test's resources")
-    teardown.add(() => this.#runPart(() => this.tests.teardown(), Infinity), 'the test in teardown()')
-    await teardown.run(TEARDOWN_TIMEOUT_MS).catch((error: unknown) => errors.push(error))
+    if (failed || this.#needsTeardown) await this.#tearDown().catch((error: unknown) => errors.push(error))
     scenario.ended = true
     scenario.root.close()
     errors.forEach((error) => maskError(error))
@@ -85,6 +83,17 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     if (process.env[PRINT_STEPS_VARIABLE]) printSteps(journal)
     const saved = journal.status === 'failed' ? saveAttachments(journal) : []
     return { errors, postscript: saved.length > 0 ? `Attachments:\n${indent(saved.join('\n'))}` : '' }
+  }
+
+  get #needsTeardown(): boolean {
+    return this.tests.teardown !== baseTeardown || !this.scenario.cleanups.empty || this.scenario.root.busy
+  }
+
+  #tearDown(): Promise<void> {
+    const teardown = new Cleanups()
+    teardown.add(() => this.scenario.cleanups.run(), "the test's resources")
+    teardown.add(() => this.#runPart(() => this.tests.teardown(), Infinity), 'the test in teardown()')
+    return teardown.run(TEARDOWN_TIMEOUT_MS)
   }
 
   async #runPart(part: () => unknown, timeoutMs = this.#timeoutMs): Promise<void> {

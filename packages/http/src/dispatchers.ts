@@ -8,6 +8,10 @@ import { bypassesProxy, parseHttpUrl } from './urls.ts'
 type Dispatcher = Undici.Dispatcher
 
 const undici = lazyDependency<typeof Undici>('undici')
+// A quarter of undici's files, and a third of its time to load.
+const agentAlone = lazyDependency<typeof Undici.Agent>('undici/lib/dispatcher/agent.js')
+const GLOBAL_DISPATCHER = Symbol.for('undici.globalDispatcher.1')
+let ownAgent: Dispatcher | undefined
 
 // Idle connections close by themselves and do not keep the process alive, so agents need no teardown.
 const agents = new Map<string, Dispatcher>()
@@ -33,11 +37,25 @@ export class Routes {
 
   dispatcherFor(url: URL): Dispatcher {
     const proxy = this.proxyFor(url)
-    if (!proxy && !this.#tls) return undici().getGlobalDispatcher()
+    if (!proxy && !this.#tls) return defaultDispatcher()
     const key = `${this.#tlsKey} ${proxy?.href ?? ''}`
     let agent = agents.get(key)
     if (!agent) agents.set(key, (agent = createAgent(this.#tls ?? {}, proxy)))
     return agent
+  }
+}
+
+/** Undici's global dispatcher, so that a user's choice of one holds. Until there is one, a plain agent. */
+function defaultDispatcher(): Dispatcher {
+  return (Reflect.get(globalThis, GLOBAL_DISPATCHER) as Dispatcher | undefined) ?? (ownAgent ??= plainAgent())
+}
+
+function plainAgent(): Dispatcher {
+  try {
+    return new (agentAlone())()
+  } catch {
+    // Undici does not promise to keep the file in its place.
+    return undici().getGlobalDispatcher()
   }
 }
 

@@ -24,18 +24,20 @@ type Trail = (readonly [object, object])[]
 /** Deep equality, across realms, with matchers allowed anywhere inside the expected value. */
 export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
   if (isThenable(expected)) throw new ThenwiseError('The expected value is a promise. Await it first.')
-  function* judge(actual: unknown): Work<Verdict> {
-    const verdict = yield* compare(actual, expected, '', [])
-    if (recognise(expected)) return verdict
-    return reworded(verdict, (reason) => {
-      const whole = `was ${display(actual, expected)}`
-      return `${whole}${reason.startsWith('at ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
-    })
-  }
   return valueMatcher(
     () => display(expected),
-    (actual) => perform(judge(actual)),
+    (actual) => perform(judgeEquality(actual, expected)),
   )
+}
+
+// Not inside `equalTo`: V8 builds a new prototype for each generator function that is created.
+function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
+  const verdict = yield* compare(actual, expected, '', [])
+  if (recognise(expected)) return verdict
+  return reworded(verdict, (reason) => {
+    const whole = `was ${display(actual, expected)}`
+    return `${whole}${reason.startsWith('at ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+  })
 }
 
 function located(verdict: Verdict, path: string): Verdict {

@@ -24,13 +24,14 @@ export function adapted<T, F>(
   expected: Operand<NoInfer<F>>,
 ): Matcher<T> {
   const matcher = asMatcher<F>(expected)
-  function* judge(actual: T): Work<Verdict> {
-    return named(name, yield* settle(matcher.evaluate(yield* settle(extract(actual)))))
-  }
   return valueMatcher(
     () => `a value with ${labelled(name, matcher)}`,
-    (actual) => perform(judge(actual)),
+    (actual) => perform(judgeFeature(name, extract(actual), matcher)),
   )
+}
+
+function* judgeFeature<F>(name: string, feature: F | PromiseLike<F>, matcher: Matcher<F>): Work<Verdict> {
+  return named(name, yield* settle(matcher.evaluate(yield* settle(feature))))
 }
 
 function labelled(name: string, matcher: Matcher<never>): string {

@@ -20,14 +20,14 @@ export function asMatcher<T>(expected: Expected<T>): Matcher<T> {
 
 /** Throws a `Mismatch`: at once if the matcher is synchronous, else through the promise. */
 export function assertThat<T>(actual: T, expected: Expected<NoInfer<T>>): void | Promise<void> {
-  const matcher = asMatcher<T>(expected)
-  function* check(): Work<void> {
-    const verdict = yield* settle(matcher.evaluate(actual))
-    if (verdict.matched) return
-    const reason = verdict.mismatch.replace(/\n(?=in )/g, '\n          ')
-    throw new Mismatch(`Expected: ${matcher.description}\n     but: ${reason}`)
-  }
-  return perform(check())
+  return perform(check(actual, asMatcher<T>(expected)))
+}
+
+function* check<T>(actual: T, matcher: Matcher<T>): Work<void> {
+  const verdict = yield* settle(matcher.evaluate(actual))
+  if (verdict.matched) return
+  const reason = verdict.mismatch.replace(/\n(?=in )/g, '\n          ')
+  throw new Mismatch(`Expected: ${matcher.description}\n     but: ${reason}`)
 }
 
 /** Defines a matcher from a test that gives true or false. `explain` words the text after "but:". */

@@ -7,6 +7,10 @@ const CLEANUP_TIMEOUT_MS = 15_000
 export class Cleanups {
   readonly #pending: { name: string; undo: () => unknown }[] = []
 
+  get empty(): boolean {
+    return this.#pending.length === 0
+  }
+
   add(undo: () => unknown, name = 'a resource'): void {
     this.#pending.push({ name, undo })
   }

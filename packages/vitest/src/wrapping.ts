@@ -5,12 +5,15 @@ type RunBody = (context: TestContext, body: (context: TestContext) => unknown, d
 
 const MODIFIERS = new Set<unknown>(['concurrent', 'sequential', 'skip', 'only', 'todo', 'fails'])
 const FACTORIES = new Set<unknown>(['skipIf', 'runIf', 'extend', 'override'])
+// `run` supplies these three itself, at a fraction of what Vitest's fixtures cost.
+const ASKS_ONLY_FOR_OURS = /^(?:async\s*)?\(\s*\{\s*(?:(?:steps|tests|configuration)\b\s*(?:,\s*)?)+\}\s*\)/
+const ASKS_FOR_NOTHING = '() => {}'
 
 /**
  * Vitest's `test`, with each test's function passed through `run`. A fixture alone would not do:
  * it cannot put the function in the scenario's async context, and `each` gives its rows no fixtures.
  */
-export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
+export function withScenarioBodies<T extends object>(test: T, run: RunBody, extended = false): T {
   const declareWith =
     (declare: AnyFunction, adapt: (body: AnyFunction, declaredAt: Error) => AnyFunction) =>
     (name: unknown, ...rest: unknown[]): unknown => {
@@ -23,9 +26,11 @@ export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
   const member = (key: PropertyKey, values: unknown[]): unknown =>
     Reflect.apply(Reflect.get(test, key) as AnyFunction, test, values)
 
-  const plain = declareWith(test as AnyFunction, (body, declaredAt) =>
-    readAs(body, (context) => run(context as TestContext, body, declaredAt)),
-  )
+  const plain = declareWith(test as AnyFunction, (body, declaredAt) => {
+    // A user's own fixtures must keep their place after the set-up.
+    const direct = !extended && ASKS_ONLY_FOR_OURS.test(body.toString())
+    return readAs(direct ? ASKS_FOR_NOTHING : body, (context) => run(context as TestContext, body, declaredAt))
+  })
   const forRows = (...table: unknown[]): AnyFunction =>
     declareWith(member('for', table) as AnyFunction, (body, declaredAt) =>
       readAs(body, (row, context) => run(context as TestContext, (given) => body(row, given), declaredAt)),
@@ -33,7 +38,7 @@ export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
   const eachRow = (...table: unknown[]): AnyFunction => {
     const spread = table.length === 1 && (table[0] as unknown[]).every(Array.isArray)
     return declareWith(member('for', table) as AnyFunction, (body, declaredAt) =>
-      readAs('() => {}', (row, context) =>
+      readAs(ASKS_FOR_NOTHING, (row, context) =>
         run(context as TestContext, (given) => body(...(spread ? (row as unknown[]) : [row]), given), declaredAt),
       ),
     )
@@ -44,8 +49,12 @@ export function withScenarioBodies<T extends object>(test: T, run: RunBody): T {
     get(target, key) {
       if (key === 'for') return forRows
       if (key === 'each') return eachRow
-      if (MODIFIERS.has(key)) return withScenarioBodies(Reflect.get(target, key) as object, run)
-      if (FACTORIES.has(key)) return (...values: unknown[]) => withScenarioBodies(member(key, values) as object, run)
+      if (MODIFIERS.has(key)) return withScenarioBodies(Reflect.get(target, key) as object, run, extended)
+      if (FACTORIES.has(key)) {
+        const addsFixtures = key === 'extend' || key === 'override'
+        return (...values: unknown[]) =>
+          withScenarioBodies(member(key, values) as object, run, extended || addsFixtures)
+      }
       return Reflect.get(target, key) as unknown
     },
   })
