@@ -27,11 +27,11 @@ const servers = {
     const { getLocal } = await import('mockttp')
     // It has no option for its address, and would listen on all of them.
     const { listen } = Server.prototype
-    Server.prototype.listen = function (port) {
-      return listen.call(this, port, '127.0.0.1')
+    Server.prototype.listen = function (port, ...rest) {
+      return listen.call(this, port, '127.0.0.1', ...rest.filter((value) => typeof value === 'function'))
     }
     const server = getLocal({ recordTraffic: false })
-    await server.start()
+    await server.start(0)
     await server.forGet(path).always().thenReply(200, body, headers)
     return server.port
   },
