@@ -2,30 +2,55 @@ type Key = string | number | bigint
 
 export const NONE = -1
 
-/** The positions of keys in a list. Open addressing fills several times faster than a Map at a million keys. */
+/**
+ * The positions of keys in a list. At a million keys the time goes in waiting for memory, so this uses open addressing,
+ * and works in short passes over all keys, in which the processor can wait for several at once.
+ */
 export class KeyIndex {
+  /** The positions of the first key that occurs twice. The index is then incomplete. */
+  readonly repeat: readonly [earlier: number, later: number] | undefined
   readonly #keys: readonly Key[]
   // Pairs of a position and its key's hash, so that a probe seldom has to fetch a key.
   readonly #slots: Int32Array
 
   constructor(keys: readonly Key[]) {
     this.#keys = keys
-    this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(3 * keys.length + 4))).fill(NONE)
+    const slots = (this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(3 * keys.length + 4))).fill(NONE))
+    const hashes = hashesOf(keys, 0)
+    for (let position = 0; position < keys.length; position++) {
+      const slot = this.#slotOf(keys[position]!, hashes[position]!)
+      if (slots[slot] !== NONE) {
+        this.repeat = [slots[slot]!, position]
+        return
+      }
+      slots[slot] = position
+      slots[slot + 1] = hashes[position]!
+    }
   }
 
-  /** Adds the key at this position. Gives the position of an equal key that was added before, or `NONE`. */
-  add(position: number): number {
-    const key = this.#keys[position]!
-    const hash = hashOf(key)
-    const slot = this.#slotOf(key, hash)
-    if (this.#slots[slot] !== NONE) return this.#slots[slot]!
-    this.#slots[slot] = position
-    this.#slots[slot + 1] = hash
-    return NONE
-  }
-
-  positionOf(key: Key): number {
-    return this.#slots[this.#slotOf(key, hashOf(key))]!
+  /** For each of these keys, its position or `NONE`. */
+  positionsOf(wanted: readonly Key[]): Int32Array {
+    const keys = this.#keys
+    const slots = this.#slots
+    const mask = slots.length - 2
+    const positions = new Int32Array(wanted.length)
+    // Most traffic keeps its order, and then needs no look-up.
+    let from = 0
+    for (; from < wanted.length && keys[from] === wanted[from]; from++) positions[from] = from
+    const hashes = hashesOf(wanted, from)
+    for (let index = from; index < wanted.length; index++) {
+      let slot = hashes[index]! & mask
+      while (slots[slot] !== NONE && slots[slot + 1] !== hashes[index]) slot = (slot + 2) & mask
+      positions[index] = slots[slot]!
+    }
+    const candidates = new Array<Key | undefined>(wanted.length)
+    for (let index = from; index < wanted.length; index++) {
+      if (positions[index] !== NONE) candidates[index] = keys[positions[index]!]
+    }
+    for (let index = from; index < wanted.length; index++) {
+      if (candidates[index] !== wanted[index]) positions[index] = slots[this.#slotOf(wanted[index]!, hashes[index]!)]!
+    }
+    return positions
   }
 
   #slotOf(key: Key, hash: number): number {
@@ -36,6 +61,12 @@ export class KeyIndex {
       slot = (slot + 2) & mask
     return slot
   }
+}
+
+function hashesOf(keys: readonly Key[], from: number): Int32Array {
+  const hashes = new Int32Array(keys.length)
+  for (let index = from; index < keys.length; index++) hashes[index] = hashOf(keys[index]!)
+  return hashes
 }
 
 // FNV-1a, then a mix that spreads neighbouring values over the low bits.

@@ -49,40 +49,37 @@ export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pai
   const inputs = itemsOf('input', input)
   const outputs = itemsOf('output', output)
   requireInput(inputs.length)
-  const keys = new Array<TrafficKey>(inputs.length)
-  for (let index = 0; index < keys.length; index++)
-    keys[index] = readKey('key', 'input', input.key, inputs[index]!, index)
+  const keys = keysOf('input', input.key, inputs)
   const inputOf = indexKeys(keys)
+  const outputKeys = keysOf('output', output.key, outputs)
+  const sources = inputOf.positionsOf(outputKeys)
   const firstOutput = new Int32Array(keys.length).fill(NONE)
   const copies = new Uint32Array(keys.length)
   const unexpected = new Set<TrafficKey>()
-  let next = 0
-  for (let index = 0; index < outputs.length; index++) {
-    const key = readKey('key', 'output', output.key, outputs[index]!, index)
-    // Most traffic keeps its order, and then needs no look-up.
-    const source: number = keys[next] === key ? next : inputOf.positionOf(key)
-    if (source === NONE) {
-      unexpected.add(key)
-      continue
-    }
-    if (copies[source]!++ === 0) firstOutput[source] = index
-    next = source + 1
+  for (let index = 0; index < sources.length; index++) {
+    const source = sources[index]!
+    if (source === NONE) unexpected.add(outputKeys[index]!)
+    else if (copies[source]!++ === 0) firstOutput[source] = index
   }
-  const lost = keys.filter((_, index) => copies[index] === 0)
+  const lost: TrafficKey[] = []
+  for (let index = 0; index < keys.length; index++) if (copies[index] === 0) lost.push(keys[index]!)
   return { inputs, outputs, keys, firstOutput, copies, lost, unexpected: [...unexpected] }
+}
+
+function keysOf<T>(role: Role, keyOf: KeyOf<T>, items: readonly T[]): TrafficKey[] {
+  const keys = new Array<TrafficKey>(items.length)
+  for (let index = 0; index < keys.length; index++) keys[index] = readKey('key', role, keyOf, items[index]!, index)
+  return keys
 }
 
 function indexKeys(keys: readonly TrafficKey[]): KeyIndex {
   const inputOf = new KeyIndex(keys)
-  for (let index = 0; index < keys.length; index++) {
-    const earlier = inputOf.add(index)
-    if (earlier === NONE) continue
-    throw new Unjudgeable(
-      `Input items ${earlier + 1} and ${index + 1} have the same key, ${showKey(keys[index]!)}, ` +
-        'so their outputs cannot be told apart. Use a key that is unique to each item.',
-    )
-  }
-  return inputOf
+  if (!inputOf.repeat) return inputOf
+  const [earlier, later] = inputOf.repeat
+  throw new Unjudgeable(
+    `Input items ${earlier + 1} and ${later + 1} have the same key, ${showKey(keys[later]!)}, ` +
+      'so their outputs cannot be told apart. Use a key that is unique to each item.',
+  )
 }
 
 export function readKey<T>(kind: string, role: Role, keyOf: KeyOf<T>, item: T, index: number): TrafficKey {

@@ -151,3 +151,10 @@ describe('latencyPercentiles', () => {
     fc.assert(fc.property(delays, fc.integer({ min: 1, max: 1000 }), fc.nat(20), agrees), { seed: 6, numRuns: 500 })
   })
 })
+
+test('keys with the same hash stay apart', () => {
+  const side = (...items: string[]) => ({ items, key: (item: string) => item })
+  const input = side('costarring', 'liquid', 'declinate')
+  const result = exactlyOnce({ input, output: side('liquid', 'macallums', 'costarring') })
+  expect(result).toMatchObject({ lost: ['declinate'], duplicated: [], unexpected: ['macallums'] })
+})
