@@ -42,6 +42,8 @@ export interface Capture<TBody = unknown, TMetadata = unknown> extends Iterable<
   readonly failure: Error | undefined
   /** What arrived and could not be decoded. While it has items, a check that needs to see everything fails. */
   readonly rejects?: Capture | undefined
+  /** Resolves when the source has handed over all that it had, or has set `failure`. A watch ends with it. */
+  readonly catchUp?: (() => Promise<void>) | undefined
   /** One line about the item at this index. */
   summary(index: number): string | undefined
   /** Calls back after each new item and on failure. Returns what ends the subscription. */
@@ -72,6 +74,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   readonly items: CapturedItem<TBody, TMetadata>[]
   failure: Error | undefined
   rejects: Capture | undefined
+  catchUp: (() => Promise<void>) | undefined
   readonly #summarize: CaptureOptions<TBody, TMetadata>['summarize']
   readonly #maxItems: number
   readonly #maxBytes: number

@@ -1,6 +1,6 @@
 import { nextChange, type Capture } from '@thenwise/capture'
 import { assertThat, Mismatch, watch, type Matcher } from '@thenwise/matchers'
-import { count, formatDuration, nextTurn, now, sleep, ThenwiseError } from '@thenwise/support'
+import { count, formatDuration, nextTurn, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
 import type { Scenario } from './scenario.ts'
 import { Deadline, type WaitOptions } from './waiting.ts'
 
@@ -37,7 +37,9 @@ export async function watchCaptures(
   const deadline = new Deadline(scenario, timeoutMs)
   const captures = watcher.captures.flatMap((capture) => (capture.rejects ? [capture, capture.rejects] : [capture]))
   const size = (): number => captures.reduce((total, capture) => total + capture.length, 0)
+  const unchangedFrom = (seen: number): boolean => size() === seen && !captures.some((capture) => capture.failure)
   let heldUntil: number | undefined
+  let caughtUp = false
   for (;;) {
     const lookedAt = now()
     const seen = size()
@@ -50,14 +52,20 @@ export async function watchCaptures(
     else if (deadline.remainingMs === 0) throw deadline.gaveUp(await mismatchOf(watcher))
 
     heldUntil = matched ? (heldUntil ?? lookedAt + watchMs) : undefined
-    if (heldUntil !== undefined && lookedAt >= heldUntil) return noteWatched(scenario, watchMs)
+    caughtUp &&= matched
+    if (heldUntil !== undefined && lookedAt >= heldUntil) {
+      if (!caughtUp) await catchUp(scenario, captures)
+      if (caughtUp || unchangedFrom(seen)) return noteWatched(scenario, watchMs)
+      caughtUp = true
+      continue
+    }
     if (heldUntil !== undefined && heldUntil > scenario.deadline) {
       throw new ThenwiseError(`The test's timeout leaves no room to watch for ${formatDuration(watchMs)}. Raise it.`)
     }
     const remainingMs = (): number => (heldUntil === undefined ? deadline.remainingMs : heldUntil - now())
     const costMs = now() - lookedAt
     if (watcher.rescans && costMs > 1) await sleep(Math.min(costMs * REST_FACTOR, remainingMs()), signal)
-    if (size() > seen || captures.some((capture) => capture.failure)) continue
+    if (!unchangedFrom(seen)) continue
     // After a stall the timer fires before the sockets are read, so let them be read before the last look.
     if (!(await nextChange(captures, remainingMs(), signal))) await nextTurn()
   }
@@ -79,6 +87,17 @@ export async function watchList<T>(
   const look = async (): Promise<Look> => ({ matched: await check(list()), final: check.final })
   const explain = (): unknown => assertThat<readonly T[]>(list(), matcher)
   return watchCaptures(scenario, { captures: [capture], rescans: check.rescans, look, explain }, times)
+}
+
+/** A connection that has stopped carrying traffic is as quiet as a system that sends nothing. */
+async function catchUp(scenario: Scenario, captures: readonly Capture[]): Promise<void> {
+  const confirm = async (capture: Capture): Promise<void> => {
+    if (!capture.catchUp) return
+    if ((await within(capture.catchUp(), scenario.deadline - now(), scenario.signal)) !== TIMED_OUT) return
+    const problem = `The source of ${capture.name} did not confirm before the test's timeout that nothing more is on its way.`
+    throw new ThenwiseError(`${problem} Its connection may have stopped carrying traffic.`)
+  }
+  await Promise.all(captures.map(confirm))
 }
 
 async function mismatchOf(watcher: Watcher): Promise<unknown> {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import type { Transport } from '@thenwise/messaging'
-import { Cleanups, ThenwiseError } from '@thenwise/support'
+import { Cleanups, messageOf, ThenwiseError } from '@thenwise/support'
 import { Cluster } from './cluster.ts'
 import { COMPRESSIONS } from './codecs.ts'
 import { Group } from './group.ts'
@@ -49,6 +49,7 @@ function transportOver(
 ): KafkaTransport {
   const writer = new Writer(topic, COMPRESSIONS[options.compression ?? 'none'], options)
   let closing: Promise<void> | undefined
+  let consumer: Reader | undefined
   let dead = false
   const checkOpen = (): void => {
     if (closing) throw new ThenwiseError(`The handler of the topic "${topic.name}" is closed.`)
@@ -70,6 +71,7 @@ function transportOver(
           receiver.fail(reason)
         },
       })
+      consumer = reader
       const registered = group.commit(offsets)
       const leave = (): Promise<void> => (options.exactGroup ? group.commit(offsets) : group.remove())
       cleanups.add(() => {
@@ -80,6 +82,13 @@ function transportOver(
         dead = true
         reader.stop()
         throw error
+      })
+    },
+    async catchUp() {
+      await consumer?.catchUp().catch((cause: unknown) => {
+        dead = true
+        const problem = `Could not confirm that nothing more is on its way from "${topic.name}".`
+        throw new ThenwiseError(`${problem} ${messageOf(cause)}`, { cause })
       })
     },
     close() {

@@ -1,16 +1,15 @@
 import type { Receiver } from '@thenwise/messaging'
-import { messageOf, now, ThenwiseError } from '@thenwise/support'
+import { formatDuration, messageOf, now, ThenwiseError } from '@thenwise/support'
 import { BrokerLink } from './broker-link.ts'
 import { UNKNOWN_TOPIC } from './cluster.ts'
 import type { FetchedPartition } from './driver.ts'
 import { committedRecords, metadataOf } from './records.ts'
-import type { Offsets, Topic } from './topic.ts'
+import { READ_COMMITTED, type Offsets, type Topic } from './topic.ts'
 
 // The broker answers as soon as there is a record, so this delays nothing.
 const LONG_POLL_MS = 1000
 const LOOK_FOR_PARTITIONS_MS = 1000
 const PARTITION_BYTES = 1024 * 1024
-const READ_COMMITTED = 1
 
 /** Reads every partition from its offset on, with one long poll at each leader. */
 export class Reader {
@@ -18,6 +17,7 @@ export class Reader {
   readonly #offsets: Offsets
   readonly #receiver: Receiver
   readonly #links = new Map<string, BrokerLink>()
+  #waiters: (() => void)[] = []
   #locatedAt = now()
   #stopped = false
 
@@ -33,9 +33,32 @@ export class Reader {
     await Promise.all(this.#followLeaders())
   }
 
+  /** Resolves when all that is committed now has been read, or the reader has stopped. */
+  async catchUp(): Promise<void> {
+    await this.#relocate()
+    const ends = [...(await this.#topic.offsets('latest', READ_COMMITTED))]
+    const unread = (): number =>
+      ends.reduce((total, [partition, end]) => total + Math.max(0, Number(end - this.#next(partition))), 0)
+    const patienceMs = this.#topic.cluster.timeoutMs + LONG_POLL_MS
+    let movedAt = now()
+    for (let before = unread(); before > 0 && !this.#stopped; before = unread()) {
+      if (now() - movedAt > patienceMs) {
+        throw new ThenwiseError(`The consumer was handed none of the last records for ${formatDuration(patienceMs)}.`)
+      }
+      // Every poll ends in bounded time, with an answer or by stopping the reader.
+      await new Promise<void>((resolve) => this.#waiters.push(resolve))
+      if (unread() < before) movedAt = now()
+    }
+  }
+
   stop(): void {
     this.#stopped = true
     for (const link of this.#links.values()) link.close()
+    this.#wake()
+  }
+
+  #wake(): void {
+    for (const waiter of this.#waiters.splice(0)) waiter()
   }
 
   #followLeaders(): Promise<void>[] {
@@ -80,6 +103,7 @@ export class Reader {
     if (this.#stopped) return
     const idle = fetched.every(({ messages }) => messages.length === 0)
     for (const partition of fetched) this.#deliver(partition, idle)
+    this.#wake()
     // Aside, so that it adds nothing to a measured delay.
     if (now() - this.#locatedAt > LOOK_FOR_PARTITIONS_MS) this.#relocate().catch((error: unknown) => this.#fail(error))
   }

@@ -9,6 +9,7 @@ export type Offsets = Map<number, bigint>
 const TIMESTAMPS = { latest: -1, earliest: -2 } as const
 // The true end of the log, also past a transaction that is still open.
 const READ_UNCOMMITTED = 0
+export const READ_COMMITTED = 1
 const BROKER_DEFAULT = -1
 
 /** A topic, and where its partitions are. */
@@ -62,12 +63,12 @@ export class Topic {
   }
 
   /** Where each partition ends or begins. Once this answers, every leader is ready to take messages. */
-  offsets(edge: keyof typeof TIMESTAMPS): Promise<Offsets> {
+  offsets(edge: keyof typeof TIMESTAMPS, isolationLevel: number = READ_UNCOMMITTED): Promise<Offsets> {
     let attempts = 0
     const list = async (address: string): Promise<[number, bigint][]> => {
       const partitions = this.partitionsAt(address).map((partition) => ({ partition, timestamp: TIMESTAMPS[edge] }))
       const { responses } = await this.cluster.ask(address, (broker) =>
-        broker.listOffsets({ isolationLevel: READ_UNCOMMITTED, topics: [{ topic: this.name, partitions }] }),
+        broker.listOffsets({ isolationLevel, topics: [{ topic: this.name, partitions }] }),
       )
       return responses[0]!.partitions.map(({ partition, offset }) => [partition, BigInt(offset)])
     }

@@ -1,4 +1,4 @@
-import { hasSize, is, yieldsItem } from 'thenwise'
+import { hasSize, is, not, yieldsItem } from 'thenwise'
 import { KafkaConfiguration, KafkaSteps, KafkaTests } from 'thenwise/kafka'
 import { Message } from 'thenwise/messaging'
 import { scenarios } from 'thenwise/vitest'
@@ -13,8 +13,9 @@ const topic = uniqueName()
 
 class Configuration extends KafkaConfiguration {
   reroute = {}
+  timeoutMs: number | undefined
   override get kafkaConnection() {
-    return { ...super.kafkaConnection, reroute: this.reroute }
+    return { ...super.kafkaConnection, reroute: this.reroute, timeoutMs: this.timeoutMs }
   }
 }
 
@@ -69,5 +70,30 @@ describeWith('kafka', 'Kafka steps', () => {
     const waiting = failureOf(steps.then.theReceivedMessages(hasSize(1), { timeoutMs: 600_000 }))
     tests.scenario.abort(new Error('stopped'))
     expect((await waiting).message).toMatch(/^stopped/)
+  })
+
+  test('a connection that carries nothing any more is not taken for silence', async ({ steps, tests }) => {
+    const proxy = await tcpProxy(portOf(server))
+    const { topic } = await tests.topicHandler({ temporary: true })
+    Object.assign(tests.configuration, { reroute: { [server]: `127.0.0.1:${proxy.port}` }, timeoutMs: 2000 })
+    await steps.given
+      .aTopicHandler(await tests.topicHandler({ topic }))
+      .when.consuming()
+      .then.noMessagesFor(1)
+    proxy.swallow()
+    const error = await failureOf(steps.then.noMessagesFor(2))
+    expect(error.message).toContain('did not answer')
+    await proxy.close()
+  })
+
+  test('a watch sees all that the topic had, however short it is', async ({ steps, tests }) => {
+    const handler = await tests.topicHandler({ temporary: true, partitions: 2 })
+    // More than one fetch brings.
+    await steps.given
+      .aTopicHandler(handler)
+      .when.publishing(Array(80).fill('x'.repeat(100_000)))
+      .and.consuming()
+    await steps.then.theReceivedMessages(not(yieldsItem(is(new Message('other')))), { watchMs: 0 })
+    expect(handler.received.length).toBe(80)
   })
 })

@@ -62,6 +62,7 @@ export class MessageHandler<K = unknown, V = string> {
       to: 'test',
       summarize: ({ body, metadata }) => `${show(asBuffer(body).toString('utf8', 0, 2000), 100)}: ${metadata.error}`,
     })
+    this.#received.catchUp = () => this.#catchUp()
     // Until then the capture is empty whatever the system does, and no check may take that for silence.
     this.#received.failure = new ThenwiseError(
       `Nothing is consuming ${name}. Add the step consuming() before this one.`,
@@ -164,6 +165,16 @@ export class MessageHandler<K = unknown, V = string> {
     } catch (error) {
       fail(error as Error)
       throw error
+    }
+  }
+
+  async #catchUp(): Promise<void> {
+    try {
+      await this.#consuming
+      // What a closed handler captured is a finished recording.
+      if (!this.#closing) await this.#transport.catchUp()
+    } catch (error) {
+      this.#received.fail(error as Error)
     }
   }
 

@@ -13,6 +13,11 @@ export interface Transport {
   flush(): Promise<void>
   /** Resolves when the consumer is ready. Called at most once. */
   consume(receiver: Receiver): Promise<void>
+  /**
+   * Asks the broker what it has for the consumer, and resolves when the receiver has been handed all of that.
+   * Rejects in bounded time if the broker or the consumer has fallen silent. Called only after `consume` has resolved.
+   */
+  catchUp(): Promise<void>
   /** Stops consuming and removes what was created for this transport. */
   close(): Promise<void>
 }

@@ -21,6 +21,7 @@ class Loop {
     this.receiver = receiver
     for (const message of this.backlog) this.send(...message)
   }
+  async catchUp() {}
   async close() {}
 }
 
@@ -145,4 +146,25 @@ describe('a schedule', () => {
     [{ stages: [{ perSecond: 1 }, { perSecond: 2 }] }, 'would never end'],
     [{ fromPerSecond: 5, toPerSecond: 1 }, 'below'],
   ])('refuses %j', ([pace, message]) => expect(() => schedule(pace)).toThrow(message))
+})
+
+describe('the end of a watch', () => {
+  test('judges what was still on its way', async ({ steps, tests }) => {
+    await tests.consuming()
+    tests.loop.catchUp = async () => tests.loop.receiver.receive(Buffer.from('late'), {})
+    expect((await failureOf(steps.then.noMessagesFor(1))).message).toContain('1 arrived, among them')
+  })
+
+  test('ends although messages keep coming', async ({ steps, tests }) => {
+    const handler = await tests.consuming()
+    tests.loop.catchUp = async () => tests.loop.receiver.receive(Buffer.from('more'), {})
+    await steps.then.theReceivedMessages(not(yieldsItem(hasContent('other'))), { watchMs: 1 })
+    expect(handler.received.length).toBe(1)
+  })
+
+  test("names a silent source before the test's timeout", { timeout: 1500 }, async ({ steps, tests }) => {
+    await tests.consuming()
+    tests.loop.catchUp = () => new Promise(() => {})
+    expect((await failureOf(steps.then.noMessagesFor(1))).message).toContain('may have stopped carrying traffic')
+  })
 })

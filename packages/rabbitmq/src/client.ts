@@ -23,6 +23,7 @@ export async function openRabbitMqTransport(uri: string, options: RouteOptions &
       send: (body, metadata) => transport.send(body, metadata),
       flush: () => transport.flush(),
       consume: (receiver) => transport.consume(receiver),
+      catchUp: () => transport.catchUp(),
       close: () => cleanups.run(),
     }
   } catch (error) {

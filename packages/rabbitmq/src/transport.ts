@@ -1,5 +1,5 @@
 import type { MessageMetadata, Receiver, Transport } from '@thenwise/messaging'
-import { Cleanups, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
+import { Cleanups, count, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
 import type { ConfirmChannel } from 'amqplib'
 import { RabbitMqAdmin } from './admin.ts'
 import type { Connect, Connection } from './connection.ts'
@@ -9,6 +9,7 @@ import { bindingKeys, checkRoute, KEYS_TO_TAP, type RouteOptions } from './route
 
 // Shorter than the runners' time for a hook.
 const CLOSE_TIMEOUT_MS = 5000
+const BACKLOG_PAUSE_MS = 5
 const KEEP_THE_TAP = 'call consuming() before publishing, or open the handler with "tap: true"'
 
 /** One channel, with the queue that it consumes from and the exchange that it publishes to. */
@@ -20,6 +21,7 @@ export class RabbitMqTransport implements Transport {
   #channel: ConfirmChannel | undefined
   #publisher!: Publisher
   #receiver: Receiver | undefined
+  #deliveries = 0
   #temporaryQueue: string | undefined
   /** The tap goes if the handler turns out only to publish. */
   #tapOnTrial = false
@@ -81,12 +83,36 @@ export class RabbitMqTransport implements Transport {
       this.#channel!.consume(
         queue,
         (message) => {
-          if (message) this.#receiver?.receive(message.content, receivedMetadata(message))
-          else this.#failReceiver(new Error(cancelled))
+          if (!message) return this.#failReceiver(new Error(cancelled))
+          this.#deliveries++
+          this.#receiver?.receive(message.content, receivedMetadata(message))
         },
         { noAck: true },
       ),
     )
+  }
+
+  async catchUp(): Promise<void> {
+    const connection = this.#connection
+    const doing = `confirm that nothing more is on its way from ${this.name}`
+    const deliveries = (): number => this.#deliveries
+    const backlog = async (): Promise<number> =>
+      (await connection.ask(doing, () => this.#channel!.checkQueue(this.queue!), deliveries)).messageCount
+    let waiting = await backlog()
+    // A busy queue may never be seen empty.
+    const enough = deliveries() + waiting
+    let movedAt = now()
+    while (waiting > 0 && deliveries() < enough) {
+      if (now() - movedAt > connection.timeoutMs) {
+        throw connection.failure(doing, new Error(`the broker keeps ${count(waiting, 'message')} from this consumer`))
+      }
+      const before = deliveries()
+      await sleep(BACKLOG_PAUSE_MS)
+      waiting = await backlog()
+      if (deliveries() > before) movedAt = now()
+    }
+    // An answer can overtake what the queue had already passed to the channel. The next one cannot.
+    await backlog()
   }
 
   close(): Promise<void> {

@@ -1,12 +1,13 @@
 import { once } from 'node:events'
 import { connect, type AddressInfo, type Socket } from 'node:net'
 import { createServer } from 'node:tls'
-import { is, yieldsItem } from 'thenwise'
+import { is, not, yieldsItem } from 'thenwise'
 import { Message } from 'thenwise/messaging'
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../test-support/brokers.ts'
 import { certificates } from '../../../test-support/certificates.ts'
 import { refusedPort, silentServer, tcpProxy, tcpServer } from '../../../test-support/tcp-proxy.ts'
+import { amqplib } from '../src/driver.ts'
 import { openRabbitMqTransport } from '../src/index.ts'
 import { changed, failure, rootCause, scenario, testsFor, unique } from './scenario.ts'
 
@@ -139,6 +140,43 @@ describeWith('rabbitmq', 'faults of RabbitMQ', () => {
       waitingThrough(() => proxy.swallow()),
     )
     expect(error.message).toContain('the connection was lost')
+  })
+
+  test('a connection that carries nothing any more is not taken for silence', async () => {
+    const proxy = await tcpProxy(brokerPort)
+    const error = await failure(testsFor(at(proxy.port), 'timeout_ms = 1500'), async (steps, tests) => {
+      await steps.given
+        .aQueueHandler(await tests.queueHandler())
+        .when.consuming()
+        .then.noMessagesFor(1)
+      proxy.swallow()
+      await steps.then.noMessagesFor(2)
+    })
+    expect(error.message).toMatch(/the connection was lost: the broker did not answer for 1.5 s/)
+  })
+
+  test('a watch sees all that the queue had, however short it is', async () => {
+    await scenario(uri, async (steps, tests) => {
+      const handler = await tests.queueHandler()
+      await steps.given.aQueueHandler(handler).when.publishing(Array(3000).fill(hello)).and.consuming()
+      await steps.then.theReceivedMessages(not(yieldsItem(is(new Message('other')))), { watchMs: 0 })
+      expect(handler.received.length).toBe(3000)
+    })
+  })
+
+  test('a consumer that the broker passes over is not taken for silence', async () => {
+    const queue = unique()
+    const first = await amqplib().connect(uri)
+    onTestFinished(() => first.close())
+    const error = await failure(testsFor(uri, 'timeout_ms = 1500'), async (steps, tests) => {
+      await tests.admin.declareQueue(queue, { arguments: { 'x-single-active-consumer': true } })
+      const channel = await first.createChannel()
+      await channel.prefetch(1)
+      await channel.consume(queue, () => {})
+      await steps.given.aQueueHandler(await tests.queueHandler({ queue })).when.publishing([hello, hello])
+      await steps.when.consuming().then.noMessagesFor(1)
+    })
+    expect(error.message).toContain('the broker keeps 1 message from this consumer')
   })
 
   test('a queue deleted during a wait', async () => {
