@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
-import type { MessageMetadata } from '@thenwise/messaging'
+import { sharedIfEmpty, type MessageMetadata } from '@thenwise/messaging'
 import { asBuffer, show, ThenwiseError } from '@thenwise/support'
 import type { FetchedPartition, FetchedRecord, OutgoingRecord } from './driver.ts'
 
@@ -48,13 +48,14 @@ export function sizeOf({ key, value, headers }: OutgoingRecord): number {
 }
 
 export function metadataOf(record: FetchedRecord, source: string, partition: number): MessageMetadata {
-  const headers: Record<string, unknown> = {}
+  const named: Record<string, unknown> = {}
   for (const name in record.headers) {
     // For a name such as `constructor`, the driver puts the inherited function first.
     const values = [record.headers[name]].flat().filter((value) => value === null || isUint8Array(value))
     const decoded = values.map((value) => value && textOrBytes(value))
-    headers[name] = decoded.length === 1 ? decoded[0] : decoded
+    named[name] = decoded.length === 1 ? decoded[0] : decoded
   }
+  const headers = sharedIfEmpty(named)
   const { key, offset } = record
   return key ? { key: textOrBytes(key), headers, partition, source, offset } : { headers, partition, source, offset }
 }

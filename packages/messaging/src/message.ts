@@ -56,3 +56,10 @@ export function hasContent<V>(expected: Expected<NoInfer<V>>): Matcher<Message<V
 function pick(source: object | undefined, wanted: object): object {
   return Object.fromEntries(Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name)))
 }
+
+const NO_ENTRIES = Object.freeze({})
+
+/** The table, or one that all messages share if it is empty. Each empty object would cost a capture 56 bytes. */
+export function sharedIfEmpty<T>(table: Record<string, T> | undefined): Readonly<Record<string, T>> {
+  return table && Object.keys(table).length > 0 ? table : NO_ENTRIES
+}

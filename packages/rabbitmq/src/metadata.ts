@@ -1,4 +1,4 @@
-import type { MessageMetadata } from '@thenwise/messaging'
+import { sharedIfEmpty, type MessageMetadata } from '@thenwise/messaging'
 import { checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/support'
 import type { Message, Options } from 'amqplib'
 
@@ -32,7 +32,12 @@ export function receivedMetadata({ fields, properties: received }: Message): Mes
     if (value !== undefined) properties[name] = value
   }
   if (received.deliveryMode !== undefined) properties['persistent'] = received.deliveryMode === PERSISTENT
-  return { routingKey: fields.routingKey, source: fields.exchange, headers: received.headers ?? {}, properties }
+  return {
+    routingKey: fields.routingKey,
+    source: fields.exchange,
+    headers: sharedIfEmpty<unknown>(received.headers),
+    properties: sharedIfEmpty(properties),
+  }
 }
 
 // amqplib would send a Date or a Map as an empty table, and a Uint8Array as a table of its indexes.
