@@ -1,0 +1,2 @@
+export * as kafka from './by-hand-kafka.mjs'
+export * as rabbitmq from './by-hand-rabbitmq.mjs'

@@ -1,0 +1,135 @@
+import assert from 'node:assert/strict'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { isDeliveredExactlyOnce, yieldsItem } from '../../dist/index.mjs'
+import { hasContent } from '../../dist/messaging.mjs'
+import { inTurn, row } from '../measure.mjs'
+import * as byHand from './by-hand.mjs'
+import { testsFor } from './ours.mjs'
+import { TITLES, withBroker } from './setting.mjs'
+
+const [COUNT, BODY_BYTES, KEY_LENGTH] = [100_000, 256, 8]
+const PATIENCE = { timeoutMs: 60_000 }
+const PACED_SECONDS = 3
+const MOST_BYTES_AN_ITEM = 300
+
+// Through a Buffer, so that no side pays for flattening the padded strings.
+const texts = Array.from({ length: COUNT }, (_, index) =>
+  Buffer.from(String(index).padStart(KEY_LENGTH, '0').padEnd(BODY_BYTES, 'x')).toString(),
+)
+const keyOf = (text) => text.slice(0, KEY_LENGTH)
+const exactlyOnce = isDeliveredExactlyOnce({
+  inputKey: ({ body }) => keyOf(body),
+  outputKey: ({ body }) => keyOf(body),
+})
+const rateSince = (startedAt) => (COUNT * 1000) / (performance.now() - startedAt)
+
+async function withHandler(broker, use) {
+  const tests = new (testsFor(broker))()
+  try {
+    const handler = await tests.handler()
+    await tests.using(handler)
+    return await use(tests.steps, handler)
+  } finally {
+    await tests.teardown()
+  }
+}
+
+// The bare client does not stay to watch for a late duplicate either.
+const deliveredOnce = (steps, { published, received }) =>
+  steps.then.theTraffic({ input: published, output: received }, exactlyOnce, { ...PATIENCE, watchMs: 0 })
+
+const ourRate = (broker) =>
+  withHandler(broker, async (steps, handler) => {
+    await steps.when.consuming()
+    const startedAt = performance.now()
+    await steps.when.publishing(texts)
+    await deliveredOnce(steps, handler)
+    const rate = rateSince(startedAt)
+    assert.equal(handler.received.length, COUNT)
+    return rate
+  })
+
+async function bareRate(broker) {
+  const received = []
+  let finish
+  const finished = new Promise((resolve) => (finish = resolve))
+  const onBody = (bytes) => received.push({ text: bytes.toString(), at: performance.now() }) === COUNT && finish()
+  const client = await byHand[broker.kind].stream(broker, onBody)
+  try {
+    const startedAt = performance.now()
+    await client.publish(texts)
+    await Promise.race([finished, sleep(PATIENCE.timeoutMs, undefined, { ref: false })])
+    const awaited = new Set(texts.map(keyOf))
+    assert(received.every(({ text }) => awaited.delete(keyOf(text))) && awaited.size === 0, 'Not exactly once.')
+    return rateSince(startedAt)
+  } finally {
+    await client.close()
+  }
+}
+
+/** The rate between the first and the last message that was handed to the client. */
+const pacedRate = (broker, perSecond) =>
+  withHandler(broker, async (steps, handler) => {
+    await steps.when.consuming().and.publishing(texts.slice(0, perSecond * PACED_SECONDS + 1), { pace: { perSecond } })
+    await deliveredOnce(steps, handler)
+    const { items } = handler.published
+    return ((items.length - 1) * 1000) / (items.at(-1).timestamp - items[0].timestamp)
+  })
+
+async function heldBytes() {
+  // Buffers are freed a little after the collection that finds them.
+  globalThis.gc()
+  await sleep(50)
+  globalThis.gc()
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return heapUsed + arrayBuffers
+}
+
+/** Of a received message, which holds more than a published one: its metadata, and its `Message` for matchers. */
+const bytesAnItem = (broker) =>
+  withHandler(broker, async (steps, handler) => {
+    await steps.when.publishing(texts)
+    const before = await heldBytes()
+    await steps.when.consuming().then.theReceivedMessages(yieldsItem(hasContent(texts.at(-1))), PATIENCE)
+    const grown = (await heldBytes()) - before
+    assert.equal(handler.messages.length, COUNT)
+    return grown / COUNT - BODY_BYTES
+  })
+
+export const volumeRows = (kind) =>
+  withBroker(kind, async (broker) => {
+    const rates = await inTurn({ ours: () => ourRate(broker), theirs: () => bareRate(broker) }, { rounds: 3 })
+    const rows = [
+      row({
+        work: `100,000 messages of 256 bytes published, captured and asserted, ${TITLES[kind]}`,
+        beside: 'the bare client, tuned',
+        unit: 'a second',
+        ...rates,
+        goal: 'at least 0.9x',
+        holds: ({ ratio }) => ratio >= 0.9,
+      }),
+      row({
+        work: `Memory of a captured message beyond its body, ${TITLES[kind]}`,
+        beside: 'the limit',
+        unit: 'bytes',
+        ours: await bytesAnItem(broker),
+        theirs: MOST_BYTES_AN_ITEM,
+        goal: 'under the limit',
+        holds: ({ ours, ratio }) => ours > 0 && ratio < 1,
+      }),
+    ]
+    for (const perSecond of [50, 5000]) {
+      rows.push(
+        row({
+          work: `Pacing, ${TITLES[kind]}`,
+          beside: 'the rate asked for',
+          unit: 'a second',
+          ours: await pacedRate(broker, perSecond),
+          theirs: perSecond,
+          goal: 'within 1%',
+          holds: ({ ratio }) => Math.abs(ratio - 1) <= 0.01,
+        }),
+      )
+    }
+    return rows
+  })

@@ -1,0 +1,3 @@
+import { scenarioRows } from '../brokers/scenario-rows.mjs'
+
+export default () => scenarioRows('kafka')

@@ -1,0 +1,3 @@
+import { volumeRows } from '../brokers/volume-rows.mjs'
+
+export default () => volumeRows('kafka')
