@@ -22,7 +22,7 @@ export async function roundTrip(broker, text, tuned) {
   const { topic } = broker
   const client = clientOf(broker, tuned)
   const producer = client.producer(PRODUCER)
-  // Disconnecting waits out the long poll, which is 5 s by default.
+  // Disconnecting waits out a long poll that has already begun, which is 5 s by default.
   const consumer = client.consumer({ groupId: `${topic}-${randomUUID()}`, ...(tuned && { maxWaitTimeInMs: 1 }) })
   const [[{ baseOffset }]] = await Promise.all([
     producer.connect().then(() => producer.send({ topic, messages: [{ value: text }] })),

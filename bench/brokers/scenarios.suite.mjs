@@ -10,7 +10,7 @@ import { givenBroker, report } from './setting.mjs'
 
 const broker = givenBroker()
 const ROUNDS = 3
-const COUNTS = { ours: 100, tuned: 100, untuned: broker.kind === 'kafka' ? 1 : 30 }
+const COUNTS = { ours: 100, tuned: 100, untuned: broker.kind === 'kafka' ? 5 : 30 }
 const ARRIVALS = { ours: 500, polled: 50 }
 const WARM_UP_ARRIVALS = 20
 const POLL_INTERVAL_MS = 50
