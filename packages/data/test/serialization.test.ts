@@ -27,7 +27,11 @@ test('long whole numbers are never rounded', () => {
   expect(read('MessagePack', write('MessagePack', Buffer.from(text)))).toEqual(read('Json', text))
   expect(write('MessagePack', 2 ** 40).toString('hex')).toBe('cf0000010000000000')
   expect(read('Yaml', text)).toEqual(read('Json', text))
-  expect(read('Yaml', '[0x20000000000001, 1e21, "9007199254740993"]')).toEqual([2n ** 53n + 1n, 1e21, '9007199254740993'])
+  expect(read('Yaml', '[0x20000000000001, 1e21, "9007199254740993"]')).toEqual([
+    2n ** 53n + 1n,
+    1e21,
+    '9007199254740993',
+  ])
 })
 
 test('Json over bytes sends the document, as UTF-8', () => {

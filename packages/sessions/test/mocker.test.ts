@@ -57,7 +57,8 @@ describeWith('redis', 'mocker commands', () => {
     onTestFinished(() => client.disconnect())
     const Consume = command({ Consume: { TimeoutMs: 60_000 } })
     const running = run({ MockerCommands: [Consume], Transactions: [call] }, { signal: aborter.signal })
-    const stored = async () => Promise.all((await client.keys(`*${Consume.ServerName}*`)).map((key) => client.llen(key)))
+    const stored = async () =>
+      Promise.all((await client.keys(`*${Consume.ServerName}*`)).map((key) => client.llen(key)))
     await expect.poll(stored, { timeout: 10_000 }).toEqual([3, 3])
     aborter.abort(new Error('enough'))
     const session = await running
