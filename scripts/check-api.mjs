@@ -14,7 +14,7 @@ const program = ts.createProgram(
   { module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true },
 )
 const checker = program.getTypeChecker()
-const printer = ts.createPrinter({ removeComments: true })
+const printer = ts.createPrinter({ removeComments: true }, { substituteNode: (_, node) => inOrder(node) })
 const problems = new Set()
 const declarations = new Map()
 
@@ -22,6 +22,15 @@ const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getA
 const isOurs = (node) => resolve(node.getSourceFile().fileName).startsWith(join(root, 'dist'))
 const isTopLevel = (node) => ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node)
 const isDocumented = (symbol) => symbol.getDocumentationComment(checker).length > 0
+
+/** The compiler writes the members of inferred types in an order that varies from build to build. */
+function inOrder(node) {
+  const keyOf = (child) => (child.name ?? child).getText().replace(/\$\d+|\s/g, '')
+  const sorted = (children) => children.toSorted((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)))
+  if (ts.isUnionTypeNode(node)) return ts.factory.createUnionTypeNode(sorted([...node.types]))
+  const hasOnlyProperties = ts.isTypeLiteralNode(node) && node.members.every(ts.isPropertySignature)
+  return hasOnlyProperties ? ts.factory.createTypeLiteralNode(sorted([...node.members])) : node
+}
 
 /** Records a declaration and all of ours that it mentions, exported or not. */
 function reach(symbol) {
