@@ -1,3 +1,4 @@
+import { defineProbe } from 'thenwise/hooks'
 import { defineGenerator } from '@thenwise/data'
 import { openRabbitMqAdmin } from '@thenwise/rabbitmq'
 import { now, sleep } from '@thenwise/support'
@@ -173,6 +174,19 @@ describeWith('rabbitmq', 'sessions on RabbitMQ', () => {
     const proxy = await tcpProxy(broker.Port)
     const failures = await interrupted({ ...(await exchange()), Port: proxy.port }, proxy.cut)
     expect(failures).toMatch(/^out: .*connection was lost.*\nin: .*connection was lost/)
+  })
+
+  test('a connection that silently drops traffic is not taken for silence', async () => {
+    const proxy = await tcpProxy(broker.Port)
+    const limits = {
+      ContinuationTimeoutSeconds: 2,
+      RequestedConnectionTimeoutSeconds: 2,
+      HandshakeContinuationTimeoutSeconds: 2,
+    }
+    const { Consumers } = both({ ...(await exchange()), ...limits, Port: proxy.port }, { TimeoutMs: 500 })
+    const plan = { Name: 'main', Consumers, Probes: [{ Name: 'cutting', Probe: 'Swallow' }] }
+    const [session] = await runAll([plan], { hooks: { Swallow: defineProbe({ probe: () => proxy.swallow() }) } })
+    expect(messages(session!)).toMatch(/^out: .*(answer|respon)/)
   })
 
   test('an abort keeps the items so far', async () => {

@@ -12,6 +12,9 @@ const NAME = `(?:${SECRET_WORDS})(?:[-_]?key)?`
 // Each starts at a literal, so that none takes more than linear time on a long line.
 const SHAPES: readonly (readonly [RegExp, string])[] = [
   [/(:\/\/[^\s:/@]{0,256}:)[^\s/]{1,1024}@/g, `$1${MASK}@`],
+  // A long user name with no password is a token, and a signed URL is as good as a key.
+  [/(:\/\/)[\w.~%-]{20,1024}@/g, `$1${MASK}@`],
+  [/([?&](?:sig|signature|x-amz-signature)=)[^\s&'"\\]+/gi, `$1${MASK}`],
   [/\b(Bearer|Basic) (?=[\w.~+/-]*[\d=._A-Z-][\w.~+/=-]{4})[\w.~+/-]{8,}=*/g, `$1 ${MASK}`],
   [new RegExp(`(${NAME}=)(?!\\$\\{)[^\\s&;,'"\\\\]+`, 'gi'), `$1${MASK}`],
   [new RegExp(`(${NAME}\\\\": ?\\\\")[^"\\\\]+`, 'gi'), `$1${MASK}`],

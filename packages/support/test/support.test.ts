@@ -9,6 +9,8 @@ describe('secrets', () => {
   test.each([
     'amqp://app:pl4nted@host/vhost',
     'redis://:pl4n@ted@host',
+    'https://pl4nted_0123456789abcdef@host/a',
+    '/blob?sv=1&sig=pl4nted%3D',
     'GET /x?a=1&access_token=pl4nted&b=2',
     'Authorization: Bearer pl4nted.abc',
     'Host=db;Password=pl4nted;Port=1',

@@ -3,7 +3,7 @@ import { nextTurn, now, TIMED_OUT, within } from '@thenwise/support'
 import type { Action, ActionContext, Prepare } from '../action.ts'
 import { Latch } from '../latch.ts'
 import { paceOf, stopRule } from '../policies.ts'
-import type { Listener } from '../protocols/ends.ts'
+import type { ConfirmSilence, Listener } from '../protocols/ends.ts'
 import { listenToKafka } from '../protocols/kafka.ts'
 import { listenToRabbitMq } from '../protocols/rabbitmq.ts'
 import { listenToSocket } from '../protocols/sockets.ts'
@@ -53,7 +53,7 @@ async function consume(config: Consumer, decode: Deserializer, context: ActionCo
     end: () => end(),
   }
   try {
-    await within(listen(config, listener, context), Infinity, signal)
+    const confirmSilence = await within(listen(config, listener, context), Infinity, signal)
     context.ready()
     // Silence means nothing before the senders have begun.
     await within(Promise.race([Promise.all(context.senders), ended.opened]), Infinity, signal)
@@ -66,13 +66,18 @@ async function consume(config: Consumer, decode: Deserializer, context: ActionCo
       // After a stall of this process, timers run before the messages that came meanwhile.
       await nextTurn()
     }
+    if (!outcome && typeof confirmSilence === 'function') await within(confirmSilence(), Infinity, signal)
   } finally {
     end()
   }
   if (outcome?.failure) throw outcome.failure
 }
 
-function listen({ RabbitMq, KafkaTopic, Socket }: Consumer, listener: Listener, context: ActionContext): Promise<void> {
+function listen(
+  { RabbitMq, KafkaTopic, Socket }: Consumer,
+  listener: Listener,
+  context: ActionContext,
+): Promise<ConfirmSilence | void> {
   if (RabbitMq) return listenToRabbitMq(RabbitMq, listener, context)
   return KafkaTopic ? listenToKafka(KafkaTopic, listener, context) : listenToSocket(Socket!, listener, context)
 }

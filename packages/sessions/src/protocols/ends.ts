@@ -19,6 +19,9 @@ export interface Listener {
   end(): void
 }
 
+/** Confirms that a broker's silence is real, and not a connection that has stopped carrying traffic. */
+export type ConfirmSilence = () => Promise<void>
+
 export interface Answer {
   readonly bytes: Uint8Array
   readonly metadata: ItemMetadata

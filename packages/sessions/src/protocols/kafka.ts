@@ -3,7 +3,7 @@ import { count, ThenwiseError } from '@thenwise/support'
 import type { z } from 'zod'
 import type { ActionContext } from '../action.ts'
 import type { KafkaCluster, kafkaConsumer, kafkaPublisher } from '../schemas/protocols.ts'
-import { defined, owned, type Listener, type Outlet } from './ends.ts'
+import { defined, owned, type ConfirmSilence, type Listener, type Outlet } from './ends.ts'
 
 const MECHANISMS = { Plain: 'plain', ScramSha256: 'scram-sha-256', ScramSha512: 'scram-sha-512' } as const
 
@@ -54,7 +54,7 @@ export async function listenToKafka(
   config: z.output<typeof kafkaConsumer>,
   listener: Listener,
   context: ActionContext,
-): Promise<void> {
+): Promise<ConfirmSilence> {
   const { TopicName: topic, GroupId: groupId, EnableAutoCommit: commits } = config
   const start = config.AutoOffsetReset === 'Earliest' ? 'earliest' : 'latest'
   const transport = await open(config, { topic, groupId, start, exactGroup: commits, resume: commits }, context)
@@ -64,4 +64,5 @@ export async function listenToKafka(
     receive: (body, { key, headers }) =>
       listener.receive(body, { Kafka: defined({ MessageKey: key, Headers: headers }) }),
   })
+  return () => transport.catchUp()
 }

@@ -4,7 +4,7 @@ import { openRabbitMqTransport } from '@thenwise/rabbitmq'
 import type { z } from 'zod'
 import type { ActionContext } from '../action.ts'
 import type { RabbitMqBroker, rabbitMqConsumer, rabbitMqPublisher } from '../schemas/protocols.ts'
-import { defined, hostAndPort, owned, type Listener, type Outlet } from './ends.ts'
+import { defined, hostAndPort, owned, type ConfirmSilence, type Listener, type Outlet } from './ends.ts'
 
 type Publishing = z.output<typeof rabbitMqPublisher>
 type Consuming = z.output<typeof rabbitMqConsumer>
@@ -44,7 +44,11 @@ export async function openRabbitMqOutlet(config: Publishing, context: ActionCont
   }
 }
 
-export async function listenToRabbitMq(config: Consuming, listener: Listener, context: ActionContext): Promise<void> {
+export async function listenToRabbitMq(
+  config: Consuming,
+  listener: Listener,
+  context: ActionContext,
+): Promise<ConfirmSilence> {
   const transport = await open(config, true, context)
   await transport.consume({
     fail: listener.fail,
@@ -54,4 +58,5 @@ export async function listenToRabbitMq(config: Consuming, listener: Listener, co
       listener.receive(body, { RabbitMq } as ItemMetadata)
     },
   })
+  return () => transport.catchUp()
 }
