@@ -24,7 +24,9 @@ export function init(words: readonly string[]): number {
     if (kept === undefined) writeNew(join(folder, name), content)
     process.stdout.write(kept === undefined ? `wrote ${name}\n` : `kept  ${kept}\n`)
   }
-  const install = `npm install --save-dev ${Object.keys(RUNNER_PACKAGES[runner]).join(' ')}`
+  // With their versions, since the newest Vitest does not run on Node 20.
+  const packages = Object.entries(RUNNER_PACKAGES[runner]).map(([name, range]) => `${name}@${range.slice(1)}`)
+  const install = `npm install --save-dev ${packages.join(' ')}`
   process.stdout.write(
     `\nNext:\n  ${install}\n  npx thenwise test${runner === 'jest' ? ' --jest' : ''} --print-steps\n`,
   )
