@@ -47,10 +47,12 @@ function load(type: ConfigurationType, path: string | URL | undefined): Parsers 
   const overrides = currentOverrides()
   const found = discover(type, path)
   if ('file' in found) {
-    const parser = new IniParser([readSettings(found.file), overrides], found)
+    const parser = new IniParser({ file: readSettings(found.file), overrides }, found)
     return { required: parser, optional: parser }
   }
-  const required = new IniParser([overrides], { absence: found.absence, unusable: overrides.size === 0 })
-  const optional = found.expected ? required : new IniParser([overrides], { absence: found.absence, unusable: false })
-  return { required, optional }
+  const { absence, expected } = found
+  return {
+    required: new IniParser({ overrides }, { absence, unusable: expected || overrides.size === 0 }),
+    optional: new IniParser({ overrides }, { absence, unusable: expected }),
+  }
 }

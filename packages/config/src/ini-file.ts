@@ -21,5 +21,5 @@ export function readSettings(file: string): Settings {
 /** Reads one ini file, with no overrides. */
 export function readIni(file: string): IniParser {
   const absolute = resolve(file)
-  return new IniParser([readSettings(absolute)], { file: absolute })
+  return new IniParser({ file: readSettings(absolute) }, { file: absolute })
 }

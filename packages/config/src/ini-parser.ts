@@ -1,26 +1,33 @@
 import { dirname, resolve } from 'node:path'
-import { editDistance, isSecretName, MASK, show, suggestion, ThenwiseError } from '@thenwise/support'
+import { isSecretName, MASK, show, suggestion, ThenwiseError } from '@thenwise/support'
 import { projectRoot } from './discovery.ts'
 import { resolveValue } from './placeholders.ts'
 import { DEFAULT_SECTION, mergeSettings, normalName, type Setting, type Settings } from './settings.ts'
+import { isSlipFor, isSlipForSection } from './slips.ts'
 
-/** The file that was read, or why there is none and whether that makes every read fail. */
+/** The file that was read, or why there is none and whether that makes every read fail that no override answers. */
 export type Source = { readonly file: string } | { readonly absence: string; readonly unusable: boolean }
 
 const INTEGER = /^[+-]?\d+$/
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i
 
+const warned = new Set<string>()
+
 /** The settings of one configuration. Sections and keys are read in any letter case. */
 export class IniParser {
   readonly #settings: Settings
+  readonly #file: Settings
+  readonly #overrides: Settings
   readonly #source: Source
 
   /** @internal */
-  constructor(layers: readonly Settings[], source: Source) {
-    this.#settings = mergeSettings(layers)
+  constructor({ file = new Map(), overrides = new Map() }: { file?: Settings; overrides?: Settings }, source: Source) {
+    this.#settings = mergeSettings([file, overrides])
+    this.#file = file
+    this.#overrides = overrides
     this.#source = source
     // Registers every secret now, also those that are overridden or that no test reads.
-    for (const section of layers.flatMap((layer) => [...layer.values()])) {
+    for (const section of [...file.values(), ...overrides.values()]) {
       for (const [key, { value }] of section) resolveValue(key, value)
     }
   }
@@ -62,8 +69,7 @@ export class IniParser {
 
   /** Whether the key is set, in the section or through `[DEFAULT]`. */
   hasOption(section: string, key: string): boolean {
-    this.#checkUsable()
-    return this.#find(section, key) !== undefined
+    return this.#lookUp(section, key) !== undefined
   }
 
   /** The names of the sections, in lower case and without `[DEFAULT]`. */
@@ -85,13 +91,24 @@ export class IniParser {
     return new ThenwiseError(`${origin}: [${section}] ${key} ${problem}`)
   }
 
-  /** Throws for an unknown key that is very near a known key which is not set. Other extra keys are allowed. */
+  /** Throws for a key or section that is very near a known one which it would have set. Other extra keys are allowed. */
   refuseMisspelt(section: string, knownKeys: readonly string[]): void {
-    const known = knownKeys.map(normalName)
-    for (const key of this.#settings.get(normalName(section))?.keys() ?? []) {
-      if (known.includes(key)) continue
-      const meant = known.find((candidate) => !this.#find(section, candidate) && isSlipFor(key, candidate))
-      if (meant !== undefined) throw this.invalid(section, key, `is not a known key. Did you mean "${meant}"?`)
+    const [name, known] = [normalName(section), knownKeys.map(normalName)]
+    for (const [typedSection, settings] of this.#settings) {
+      if (typedSection !== name && !isSlipForSection(typedSection, name)) continue
+      for (const key of settings.keys()) {
+        // An override is meant to replace what the file has, so the file's right key does not excuse it.
+        const added = this.#isAdded(typedSection, key)
+        const open = known.filter((candidate) => added || !this.#find(name, candidate))
+        if (typedSection !== name) {
+          if (open.includes(key)) throw this.invalid(typedSection, key, `is in no known section. Did you mean [${name}]?`)
+        } else if (!known.includes(key)) {
+          const meant = open.find((candidate) => isSlipFor(key, candidate) || (added && candidate.startsWith(`${key}_`)))
+          if (meant === undefined) continue
+          const escape = added ? ' If the key is your own, add it to the file.' : ''
+          throw this.invalid(section, key, `is not a known key. Did you mean "${meant}"?${escape}`)
+        }
+      }
     }
   }
 
@@ -102,8 +119,7 @@ export class IniParser {
     kind: string,
     convert: (text: string) => T | undefined,
   ): T {
-    this.#checkUsable()
-    const setting = this.#find(section, key)
+    const setting = this.#lookUp(section, key)
     if (!setting) {
       if (fallback !== undefined) return fallback
       throw this.#notSet(section, key)
@@ -113,6 +129,32 @@ export class IniParser {
     const value = convert(resolved.text)
     if (value !== undefined) return value
     throw this.invalid(section, key, `must be ${kind}, but is ${isSecretName(key) ? MASK : show(resolved.text)}.`)
+  }
+
+  #lookUp(section: string, key: string): Setting | undefined {
+    const setting = this.#find(section, key)
+    if (!setting) this.#checkUsable()
+    this.#warnOfNearOverride(normalName(section), normalName(key))
+    return setting
+  }
+
+  /** Only a warning: which keys a user's own class reads is not known, so both may be meant. */
+  #warnOfNearOverride(section: string, key: string): void {
+    if (this.#overrides.get(section)?.has(key)) return
+    for (const [typedSection, settings] of this.#overrides) {
+      for (const [typedKey, { origin }] of settings) {
+        const near =
+          typedSection === section ? isSlipFor(typedKey, key) : typedKey === key && isSlipForSection(typedSection, section)
+        if (!near || !this.#isAdded(typedSection, typedKey) || warned.has(origin)) continue
+        warned.add(origin)
+        process.stderr.write(`WARN config: ${origin} is not in the file. Did you mean ${section}:${key}?\n`)
+      }
+    }
+  }
+
+  /** Whether only an override has this key. */
+  #isAdded(section: string, key: string): boolean {
+    return ![section, DEFAULT_SECTION].some((name) => this.#file.get(name)?.has(key) && this.#file.has(section))
   }
 
   #find(section: string, key: string): Setting | undefined {
@@ -144,13 +186,4 @@ export class IniParser {
     const source = this.#source
     return new ThenwiseError('file' in source ? `${source.file}: ${problem}` : `${source.absence}\nSo ${problem}`)
   }
-}
-
-/** Other separators, or one slip. Short names differ by one letter on purpose, as do `url` and `url2`. */
-function isSlipFor(typed: string, known: string): boolean {
-  const [a, b] = [typed, known].map((name) => name.replace(/[-_. ]/g, '')) as [string, string]
-  if (a === b) return true
-  if (Math.abs(a.length - b.length) > 1 || a.replace(/\d$/, '') === b) return false
-  const sameLetters = [...a].sort().join() === [...b].sort().join()
-  return (b.length > 4 || sameLetters) && editDistance(a, b) === 1
 }

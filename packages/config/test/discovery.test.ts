@@ -58,6 +58,15 @@ test.each(['library.ini', 'qa/library.ini'])('a chosen environment never falls b
   }
 })
 
+test.each([undefined, 'typo.ini'])('overrides do not excuse a mistyped environment or path (%s)', (path) => {
+  project({ 'configurations/qa/library.ini': saying('qa') }, { TEST_ENVIRONMENT: 'qq', THENWISE_CONFIG: 's:other=1' })
+  for (const parser of [new Library(path).parser, new Library(path).optional]) {
+    expect(parser.get('s', 'other')).toBe('1')
+    for (const attempt of [() => parser.get('s', 'k', 'fallback'), () => parser.hasOption('s', 'k'), () => parser.items('s')])
+      expect(attempt).toThrow('has no configuration file')
+  }
+})
+
 test('refuses an environment that leaves the folder', () => {
   project({}, { TEST_ENVIRONMENT: '../x' })
   expect(() => new Library().parser).toThrow('TEST_ENVIRONMENT must name a folder')

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import {
   BaseConfiguration,
   COMMAND_LINE_VARIABLE,
@@ -65,4 +65,43 @@ test.each([
 ])('refuses %s=%s', (name, value, message) => {
   project({}, { [name]: value })
   expect(() => new BaseConfiguration().optional).toThrow(message)
+})
+
+const KNOWN = ['browser_type', 'timeout_ms']
+const withOverride = (override, lines = '[playwright]\nbrowser_type = a\ntimeout_ms = 1') => {
+  project({ 'a.ini': lines }, { [OVERRIDES_VARIABLE]: override })
+  return new BaseConfiguration('a.ini').parser
+}
+
+test.each([
+  ['playwright:timout_ms=2', '"timeout_ms"'],
+  ['playwright:browser=b', '"browser_type"'],
+  ['playwrigt:timeout_ms=2', '[playwright]'],
+  ['playright:browser_type=b', '[playwright]'],
+])('the misspelt %s is refused although the file has the right key', (override, meant) => {
+  expect(() => withOverride(override).refuseMisspelt('playwright', KNOWN)).toThrow(`Did you mean ${meant}?`)
+})
+
+test('a misspelt section in the file is refused', () => {
+  const parser = withOverride('', '[playwrite]\nbrowser_type = b')
+  expect(() => parser.refuseMisspelt('playwright', KNOWN)).toThrow(/a\.ini:2: .*Did you mean \[playwright\]/)
+})
+
+test.each(['playwright:own=1', 'playwright2:timeout_ms=1', 'playwright_b:timeout_ms=1', 'playwright:browser=b'])(
+  '%s is no slip',
+  (override) => {
+    const parser = withOverride(override, '[playwright]\nbrowser = own')
+    expect(() => parser.refuseMisspelt('playwright', KNOWN)).not.toThrow()
+  },
+)
+
+test("an override that is near a user's own key is reported once", () => {
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true)
+  onTestFinished(() => write.mockRestore())
+  const parser = withOverride('shop:page_sise=2,node_2=b,shpo:colour=red', '[shop]\npage_size = 1\nnode_1 = a')
+  for (const key of ['page_size', 'page_size', 'node_1', 'colour']) parser.get('shop', key, '')
+  expect(write.mock.calls.flat()).toEqual([
+    'WARN config: THENWISE_CONFIG shop:page_sise is not in the file. Did you mean shop:page_size?\n',
+    'WARN config: THENWISE_CONFIG shpo:colour is not in the file. Did you mean shop:colour?\n',
+  ])
 })

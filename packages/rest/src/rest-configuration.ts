@@ -17,6 +17,7 @@ export class RestConfiguration extends BaseConfiguration {
 
   /** `[rest] base_url`. */
   get baseUrl(): string {
+    this.parser.refuseMisspelt(SECTION, KEYS)
     const url = this.parser.get(SECTION, 'base_url')
     try {
       parseHttpUrl(url, '')

@@ -8,6 +8,7 @@ export class UiConfiguration extends BaseConfiguration {
 
   /** `[ui] entry_point`: the application's first page. */
   get entryPoint(): string {
+    this.parser.refuseMisspelt('ui', ['entry_point'])
     const url = this.parser.get('ui', 'entry_point')
     if (/^(?:https?|file):\/\//i.test(url) && URL.canParse(url)) return url
     throw this.parser.invalid('ui', 'entry_point', 'must be a URL that begins with http://, https:// or file://.')
