@@ -110,6 +110,7 @@ export function uiContract(Base, overrides: () => string, userAgent: RegExp) {
       [By.tagName('h6'), hasText('Unseen'), "''"],
       [By.id('n'), hasValue('Bob'), "'Ann'"],
       [By.id('n'), hasAttribute('name', 'what'), "'who'"],
+      [By.id('n'), hasAttribute('name', undefined), "'who'"],
       [By.id('n'), hasAttribute('required'), 'was <input id="n"'],
       [By.tagName('h6'), isVisible(), '(hidden)'],
       [By.label('Close'), isEnabled(), 'an enabled element'],

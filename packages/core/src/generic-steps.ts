@@ -89,9 +89,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Adds a named step. Its body may be async, and the steps it calls nest under it. */
   step(name: string, body: () => unknown): this {
-    if (typeof body !== 'function') {
-      throw new ThenwiseError(`The step "${name}" needs a function as its body: step('${name}', () => …).`)
-    }
+    checkBody(name, body)
     scenarioOf(this).queue.add(name, body)
     return this
   }
@@ -113,6 +111,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   repeating(times: number, body: (index: number) => unknown): this
   repeating<T>(items: Iterable<T> | AsyncIterable<T>, body: (item: T) => unknown): this
   repeating<T>(range: number | Iterable<T> | AsyncIterable<T>, body: (item: T | number) => unknown): this {
+    checkBody('repeating', body)
     const items = typeof range === 'number' ? countTo(range) : range
     return this.step(typeof range === 'number' ? `repeating ${range} times` : 'repeating', async () => {
       const { queue } = scenarioOf(this)
@@ -128,6 +127,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Runs steps and carries on if they fail. The failure stays visible in the journal. */
   safely(body: () => unknown): this {
+    checkBody('safely', body)
     return this.step('safely', async () => {
       const { queue, signal } = scenarioOf(this)
       const { owner } = queue
@@ -142,6 +142,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Runs steps again until they pass. Whatever actions they hold are repeated too. */
   retrying(body: () => unknown, policy: RetryPolicy = {}): this {
+    checkBody('retrying', body)
     checkPolicy(policy)
     return this.step('retrying', () => {
       const scenario = scenarioOf(this)
@@ -171,6 +172,8 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     if (typeof supplier !== 'function') {
       throw new ThenwiseError('eventuallyAssertThat needs a function that gives the value: () => value.')
     }
+    // It would expect `undefined`, and so pass just when a search finds nothing.
+    if (arguments.length < 2) throw new ThenwiseError('eventuallyAssertThat needs a matcher after the function.')
     checkOptionNames('eventuallyAssertThat', options, ['timeoutMs'])
     const matcher = asMatcher<T>(expected)
     return this.step(`eventually ${matcher.description}`, () => {
@@ -197,6 +200,10 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 function withKeyword<T extends object>(steps: T, keyword: Keyword): T {
   scenarioOf(steps).queue.keyword = keyword
   return steps
+}
+
+function checkBody(name: string, body: unknown): void {
+  if (typeof body !== 'function') throw new ThenwiseError(`The step "${name}" needs a function as its body: () => ….`)
 }
 
 function countTo(times: number): Iterable<number> {

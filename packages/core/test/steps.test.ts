@@ -217,3 +217,14 @@ describe('eventuallyAssertThat', () => {
     expect(() => steps.eventuallyAssertThat(() => 1, 1, { timeout: 5 })).toThrow('Did you mean "timeoutMs"?')
   })
 })
+
+describe('a slip that types would catch', () => {
+  test.for(['safely', 'retrying', 'repeating'])('%s refuses a body that is no function', (name, { steps }) => {
+    expect(() => steps[name](name === 'repeating' ? 0 : undefined)).toThrow(`"${name}" needs a function`)
+  })
+
+  test('a missing matcher, and a bare number for options, are refused', ({ steps }) => {
+    expect(() => steps.eventuallyAssertThat(() => undefined)).toThrow('needs a matcher')
+    expect(() => steps.eventuallyAssertThat(() => 1, 1, 50)).toThrow('as an object with timeoutMs, but got 50')
+  })
+})

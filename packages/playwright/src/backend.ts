@@ -25,6 +25,8 @@ export class PlaywrightBackend implements UiBackend {
   }
 
   async url(): Promise<string> {
+    // Playwright answers from memory, also for a browser that is gone.
+    if (this.#page.isClosed()) throw new ThenwiseError('The page or its browser has been closed.')
     return this.#page.url()
   }
 

@@ -3,6 +3,9 @@ import { show, suggestion } from './wording.ts'
 
 /** Refuses a misspelt option, which the runners would not: they strip types without checking them. */
 export function checkOptionNames(owner: string, options: object, known: readonly string[]): void {
+  if (Object(options) !== options) {
+    throw new ThenwiseError(`${owner} takes options as an object with ${known.join(', ')}, but got ${show(options)}.`)
+  }
   for (const name of Object.keys(options)) {
     if (!known.includes(name)) throw new ThenwiseError(`${owner} has no option "${name}".${suggestion(name, known)}`)
   }

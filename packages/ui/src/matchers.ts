@@ -13,9 +13,10 @@ export function hasValue(expected: Expected<string>): Matcher<UiElement> {
 
 /** Matches an element that has the attribute, with this value if one is given. */
 export function hasAttribute(name: string, expected?: Expected<string>): Matcher<UiElement> {
-  if (expected === undefined)
+  // An expected value that turns out undefined must not weaken the check.
+  if (arguments.length < 2)
     return having(`an element with the attribute ${name}`, (element) => element.attribute(name) !== undefined)
-  return adapted<UiElement, string>(`attribute ${name}`, (element) => element.attribute(name) as string, expected)
+  return adapted<UiElement, string>(`attribute ${name}`, (element) => element.attribute(name) as string, expected!)
 }
 
 /** Matches an element that takes up room and is not hidden. */

@@ -102,6 +102,7 @@ describeWith('chromium', 'a Playwright server', () => {
       run.tests.steps.uiContext(run.tests.uiContext).theElement(By.id('never'), isVisible(), { timeoutMs: 1e6 }),
     )
     expect(error.message).toContain('closed')
+    expect((await failureOf(run.tests.steps.theUrl('about:blank'))).message).toContain('closed')
     expect((await run.finish('failed')).errors).toEqual([])
   })
 

@@ -31,7 +31,10 @@ export function thenwise(options: PluginOptions = {}): Plugin {
       Object.assign(process.env, env)
       const root = config.test?.root ?? config.root
       if (root !== undefined) env['THENWISE_ROOT'] = process.env['THENWISE_ROOT'] ?? resolve(root)
-      return { test: { env, testTimeout: config.test?.testTimeout ?? SYSTEM_TEST_TIMEOUT_MS } }
+      const testTimeout = config.test?.testTimeout ?? SYSTEM_TEST_TIMEOUT_MS
+      // A background runs in a hook, with the set-up, and its checks wait as long as a test's.
+      const hookTimeout = config.test?.hookTimeout ?? (testTimeout && Math.max(testTimeout, SYSTEM_TEST_TIMEOUT_MS))
+      return { test: { env, testTimeout, hookTimeout } }
     },
   }
 }
