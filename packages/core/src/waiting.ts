@@ -22,6 +22,7 @@ const DURATIONS = {
 } as const
 // The attempt that starts at the deadline gets this long to answer.
 const LAST_ATTEMPT_MS = 500
+const SILENCE_MS = 2 * LAST_ATTEMPT_MS
 
 /** How long a check waits. */
 export interface WaitOptions {
@@ -78,13 +79,13 @@ export class Deadline {
   }
 
   /** The last failure, with how long was waited. */
-  gaveUp(last: unknown, attempts?: number): ThenwiseError {
+  gaveUp(last: unknown, attempts?: number, remark = ''): ThenwiseError {
     const tries = attempts === undefined ? '' : ` and ${count(attempts, 'attempt')}`
     const hint =
       this.cutShort && this.remainingMs === 0
         ? ` The test's timeout left no room for the full ${formatDuration(this.#timeoutMs)}; raise it to wait longer.`
         : ''
-    const message = `${messageOf(last)}\nGave up after ${formatDuration(now() - this.#startedAt)}${tries}.${hint}`
+    const message = `${messageOf(last)}\nGave up after ${formatDuration(now() - this.#startedAt)}${tries}.${hint}${remark}`
     if (last instanceof Mismatch) return new Mismatch(message)
     const cause = last instanceof ThenwiseError ? last.cause : last
     return new ThenwiseError(message, { transient: true, ...(cause === undefined ? {} : { cause }) })
@@ -115,6 +116,7 @@ export async function keepTrying<T>(
   const { attempts = Infinity, delayMs = 5, backoff = 2, maxDelayMs = Math.max(250, delayMs) } = policy
   const deadline = new Deadline(scenario, policy.timeoutMs)
   let last: unknown = new ThenwiseError('The check never answered.')
+  let silence = ''
   for (let made = 1, pauseMs = delayMs; ; made++, pauseMs *= backoff) {
     signal.throwIfAborted()
     try {
@@ -123,6 +125,8 @@ export async function keepTrying<T>(
       const spareMs = Math.min(deadline.remainingMs + LAST_ATTEMPT_MS, scenario.deadline - now() + 20)
       const result = await within(outcome as PromiseLike<T>, policy.finishAttempts ? Infinity : spareMs, signal)
       if (result !== TIMED_OUT) return result
+      // The mismatch before it would blame the value for a peer that has fallen silent.
+      if (made > 1 && spareMs > SILENCE_MS) silence = `\nThe last attempt got no answer for ${formatDuration(spareMs)}.`
     } catch (error) {
       signal.throwIfAborted()
       if (!(policy.retryIf ?? isTransient)(error)) throw error
@@ -130,7 +134,7 @@ export async function keepTrying<T>(
       const { owner } = scenario.queue
       if (owner) owner.note = `attempt ${made}: ${messageOf(error)}`
     }
-    if (made >= attempts || deadline.remainingMs === 0) throw deadline.gaveUp(last, made)
+    if (made >= attempts || deadline.remainingMs === 0) throw deadline.gaveUp(last, made, silence)
     await sleep(Math.min(pauseMs, maxDelayMs, deadline.remainingMs), signal)
     const { owner } = scenario.queue
     if (owner) owner.note = count(made + 1, 'attempt')
