@@ -100,6 +100,15 @@ test('theResponse fails on a mismatch, and never checks an earlier response', as
   await expect(scenario(cutSecond, stale)).rejects.toThrow('no response to check')
 })
 
+test('a service that dies during a wait is named, not its last answer', async () => {
+  const dying = ({ raw }, response) => {
+    raw.socket.server.close()
+    response.writeHead(503, { connection: 'close' }).end()
+  }
+  const check = (steps) => steps.then.theInvocation({}, hasStatus(200), { timeoutMs: 1000 })
+  await expect(scenario(dying, check)).rejects.toThrow(/connection was refused.*\nGave up/)
+})
+
 test('says how to get a session', async () => {
   await expect(async () => await new RestSteps().invoking({})).rejects.toThrow('given.aRestSession')
 })
