@@ -35,7 +35,10 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
       test.skipIf(true)('skipped too', ({ steps }) => steps.failing('ran'))
       test.fails('expected to fail', ({ steps }) => steps.failing('as planned'))
       describe('a background', () => {
-        test.beforeEach(async ({ steps, tests }) => { await steps.given.step('x', () => (tests.ready = true)) })
+        test.beforeEach(async ({ steps, tests }) => {
+          createLogger('shop').info('in the background')
+          await steps.given.step('x', () => (tests.ready = tests.scenario.journal.log.length === 1))
+        })
         test('ran first', { timeout: 9000 }, ({ tests }) => expect(tests.ready).toBe(true))
       })
       let arrived = 0
@@ -81,6 +84,7 @@ describe.each(['vitest', 'jest'])('under %s', (runner) => {
     expect(topFrameAfter("The test's timeout left no room")).toBe('16')
     expect(topFrameAfter('StepError: TypeError')).toBe('23')
     expect(output).toMatch(/-\s+id: 2,?\n\s*\+\s+id: 1[^]*✓ Given nothing \(.*ms\)\n\s*✗ Then eventually/)
+    expect(output).not.toContain('Expected value')
     expect(output).toContain('INFO shop: connecting with password=***')
     expect(output).toMatch(/timed out[^]*The test ended during the step "stalling"/)
     expect(output).toMatch(/dump: .*1-dump\.txt/)

@@ -1,6 +1,6 @@
 import { Cleanups, indent, isError, maskError, maskSecrets, messageOf, now, ThenwiseError } from '@thenwise/support'
 import { activeQueue } from './context.ts'
-import { appendToMessage, explainFailure, StepError } from './failure.ts'
+import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
 import type { Journal, Status, StepRecord } from './journal.ts'
 import { saveAttachments } from './saved-attachments.ts'
 import { bindScenario, Scenario } from './scenario.ts'
@@ -33,6 +33,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
   readonly tests: TTests
   readonly #timeoutMs: number
   #setUpMs = 0
+  #settingUp = false
 
   constructor(testsType: new () => TTests, { timeoutMs, ...title }: TestTitle) {
     this.scenario = new Scenario(title)
@@ -48,7 +49,12 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
 
   async setUp(): Promise<void> {
     const startedAt = now()
-    await this.#runPart(() => this.tests.setup())
+    this.#settingUp = true
+    try {
+      await this.#runPart(() => this.tests.setup())
+    } finally {
+      this.#settingUp = false
+    }
     this.#setUpMs = now() - startedAt
   }
 
@@ -59,6 +65,13 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     return this.#runPart(body)
   }
 
+  /** Runs a background in the scenario's context, and gives its result. */
+  async runHook(hook: () => unknown): Promise<unknown> {
+    let result: unknown
+    await this.#runPart(async () => void (result = await hook()))
+    return result
+  }
+
   /**
    * Tears down and completes the journal. Gives the errors that the host does not know of yet,
    * and a paragraph for the end of the failure's message.
@@ -67,8 +80,11 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     const { scenario } = this
     const { journal } = scenario
     const errors: unknown[] = []
+    const unfinished = this.#settingUp ? `The setup() of ${this.tests.constructor.name} had not finished.` : ''
     const leftOver = this.#closeSteps(status === 'passed' ? undefined : 'The test ended during the step')
     if (leftOver && (status === 'passed' || (status === 'failed' && leftOver.started))) errors.push(leftOver.error)
+
+    const story = status === 'failed' && errors.length === 0 ? untoldStory(journal, message) : ''
 
     const failed = status === 'failed' || errors.length > 0
     if (failed) await this.#runFailureActions()
@@ -82,7 +98,8 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     journal.durationMs = now() - journal.startedAt
     if (process.env[PRINT_STEPS_VARIABLE]) printSteps(journal)
     const saved = journal.status === 'failed' ? saveAttachments(journal) : []
-    return { errors, postscript: saved.length > 0 ? `Attachments:\n${indent(saved.join('\n'))}` : '' }
+    const attachments = saved.length > 0 ? `Attachments:\n${indent(saved.join('\n'))}` : ''
+    return { errors, postscript: joinParagraphs(unfinished, story, attachments) }
   }
 
   get #needsTeardown(): boolean {
@@ -136,6 +153,12 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     // The test's own failure matters more than a missing screenshot.
     await actions.run().catch((error: unknown) => this.scenario.attach('Not collected', messageOf(error)))
   }
+}
+
+/** The runner's own failure, such as Vitest's timeout, replaces the one that the aborted step threw. */
+function untoldStory(journal: Journal, message = ''): string {
+  const story = tellStory(journal)
+  return message.includes(story.split('\n', 1)[0]!) ? '' : story
 }
 
 function markInterrupted(steps: readonly StepRecord[]): void {

@@ -63,6 +63,15 @@ test('resources close in reverse after a failed set-up, past a failure, without 
   await expect.poll(() => closed.at(-1)).toBe('late')
 })
 
+test('a test that ends during its set-up says so', async () => {
+  class Slow extends PlainTests {
+    setup = () => new Promise(() => {})
+  }
+  const run = runOf(Slow)
+  void run.setUp()
+  expect((await run.finish('failed')).postscript).toBe('The setup() of Slow had not finished.')
+})
+
 test('failure actions run only on failure, and attachments are saved masked', async () => {
   vi.stubEnv('THENWISE_ROOT', folderWith())
   onTestFinished(() => vi.unstubAllEnvs())

@@ -2,6 +2,7 @@ import {
   appendToMessage,
   closeShared,
   ScenarioRun,
+  StepError,
   type AbstractTestsBase,
   type ScenarioContext,
   type TestTitle,
@@ -118,5 +119,7 @@ async function runScenario<TTests extends AbstractTestsBase>(
   if (failures.length === 0) return
   const [first, ...others] = failures
   if (isError(first)) for (const paragraph of [...others.map(messageOf), postscript]) appendToMessage(first, paragraph)
+  // Jest takes this name for node:assert's, and would put "Expected value undefined" around the message.
+  if (first instanceof StepError && first.name === 'AssertionError') first.name = 'StepAssertionError'
   throw first
 }

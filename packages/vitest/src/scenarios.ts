@@ -60,9 +60,13 @@ export function scenarios<TTests extends AbstractTestsBase>(testsType: new () =>
     configuration: ({ tests }, use) => use(tests.configuration),
   })
 
-  return withScenarioBodies(test, async (context, body, declaredAt) => {
-    const run = await runOf(context)
-    await run.runBody(() => body(Object.assign(context, run.context)), declaredAt)
+  return withScenarioBodies(test, {
+    async body(context, body, declaredAt) {
+      const run = await runOf(context)
+      await run.runBody(() => body(Object.assign(context, run.context)), declaredAt)
+    },
+    // A hook that asks for none of our fixtures has started no scenario, and may precede a plain test.
+    hook: ({ task }, hook) => runs.get(task)?.then((run) => run.runHook(hook)) ?? hook(),
   }) as unknown as ScenarioTest<TTests>
 }
 

@@ -2,6 +2,7 @@ import type { TestContext } from 'vitest'
 
 type AnyFunction = (...values: unknown[]) => unknown
 type RunBody = (context: TestContext, body: (context: TestContext) => unknown, declaredAt: Error) => Promise<void>
+type RunHook = (context: TestContext, hook: () => unknown) => unknown
 
 const MODIFIERS = new Set<unknown>(['concurrent', 'sequential', 'skip', 'only', 'todo', 'fails'])
 const FACTORIES = new Set<unknown>(['skipIf', 'runIf', 'extend', 'override'])
@@ -13,7 +14,12 @@ const ASKS_FOR_NOTHING = '() => {}'
  * Vitest's `test`, with each test's function passed through `run`. A fixture alone would not do:
  * it cannot put the function in the scenario's async context, and `each` gives its rows no fixtures.
  */
-export function withScenarioBodies<T extends object>(test: T, run: RunBody, extended = false): T {
+export function withScenarioBodies<T extends object>(
+  test: T,
+  runs: { body: RunBody; hook: RunHook },
+  extended = false,
+): T {
+  const run = runs.body
   const declareWith =
     (declare: AnyFunction, adapt: (body: AnyFunction, declaredAt: Error) => AnyFunction) =>
     (name: unknown, ...rest: unknown[]): unknown => {
@@ -44,16 +50,23 @@ export function withScenarioBodies<T extends object>(test: T, run: RunBody, exte
     )
   }
 
+  const background = (hook: AnyFunction, timeout?: number): unknown =>
+    member('beforeEach', [
+      readAs(hook, (...values) => runs.hook(values[0] as TestContext, () => hook(...values))),
+      timeout,
+    ])
+
   return new Proxy(test, {
     apply: (_target, _this, [name, ...rest]: unknown[]) => plain(name, ...rest),
     get(target, key) {
       if (key === 'for') return forRows
       if (key === 'each') return eachRow
-      if (MODIFIERS.has(key)) return withScenarioBodies(Reflect.get(target, key) as object, run, extended)
+      if (key === 'beforeEach') return background
+      if (MODIFIERS.has(key)) return withScenarioBodies(Reflect.get(target, key) as object, runs, extended)
       if (FACTORIES.has(key)) {
         const addsFixtures = key === 'extend' || key === 'override'
         return (...values: unknown[]) =>
-          withScenarioBodies(member(key, values) as object, run, extended || addsFixtures)
+          withScenarioBodies(member(key, values) as object, runs, extended || addsFixtures)
       }
       return Reflect.get(target, key) as unknown
     },
