@@ -101,9 +101,12 @@ export class IniParser {
         const added = this.#isAdded(typedSection, key)
         const open = known.filter((candidate) => added || !this.#find(name, candidate))
         if (typedSection !== name) {
-          if (open.includes(key)) throw this.invalid(typedSection, key, `is in no known section. Did you mean [${name}]?`)
+          if (open.includes(key))
+            throw this.invalid(typedSection, key, `is in no known section. Did you mean [${name}]?`)
         } else if (!known.includes(key)) {
-          const meant = open.find((candidate) => isSlipFor(key, candidate) || (added && candidate.startsWith(`${key}_`)))
+          const meant = open.find(
+            (candidate) => isSlipFor(key, candidate) || (added && candidate.startsWith(`${key}_`)),
+          )
           if (meant === undefined) continue
           const escape = added ? ' If the key is your own, add it to the file.' : ''
           throw this.invalid(section, key, `is not a known key. Did you mean "${meant}"?${escape}`)
@@ -144,7 +147,9 @@ export class IniParser {
     for (const [typedSection, settings] of this.#overrides) {
       for (const [typedKey, { origin }] of settings) {
         const near =
-          typedSection === section ? isSlipFor(typedKey, key) : typedKey === key && isSlipForSection(typedSection, section)
+          typedSection === section
+            ? isSlipFor(typedKey, key)
+            : typedKey === key && isSlipForSection(typedSection, section)
         if (!near || !this.#isAdded(typedSection, typedKey) || warned.has(origin)) continue
         warned.add(origin)
         process.stderr.write(`WARN config: ${origin} is not in the file. Did you mean ${section}:${key}?\n`)

@@ -9,8 +9,13 @@ export function isSlipFor(typed: string, known: string): boolean {
   return (b.length > 4 || sameLetters) && editDistance(a, b) === 1
 }
 
-/** A long name may have two slips. One that extends the known name, such as `kafka_b`, is another on purpose. */
+/** A long name may have several slips. A longer one, such as `kafka_b`, is another section on purpose. */
 export function isSlipForSection(typed: string, known: string): boolean {
   if (typed.startsWith(known)) return false
-  return isSlipFor(typed, known) || (known.length > 7 && typed.length <= known.length && editDistance(typed, known) <= 2)
+  if (known.length < 8 || typed.length > known.length) return isSlipFor(typed, known)
+  // Users number their sections, as in `service_a` and `service_b`.
+  return (
+    typed.replace(/[-_. ].*|\d+$/, '') !== known.replace(/[-_. ].*|\d+$/, '') &&
+    editDistance(typed, known) <= known.length / 3
+  )
 }

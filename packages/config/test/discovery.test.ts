@@ -62,7 +62,11 @@ test.each([undefined, 'typo.ini'])('overrides do not excuse a mistyped environme
   project({ 'configurations/qa/library.ini': saying('qa') }, { TEST_ENVIRONMENT: 'qq', THENWISE_CONFIG: 's:other=1' })
   for (const parser of [new Library(path).parser, new Library(path).optional]) {
     expect(parser.get('s', 'other')).toBe('1')
-    for (const attempt of [() => parser.get('s', 'k', 'fallback'), () => parser.hasOption('s', 'k'), () => parser.items('s')])
+    for (const attempt of [
+      () => parser.get('s', 'k', 'fallback'),
+      () => parser.hasOption('s', 'k'),
+      () => parser.items('s'),
+    ])
       expect(attempt).toThrow('has no configuration file')
   }
 })
