@@ -1,4 +1,5 @@
 import { isUrl, loadDocument, loadHooks } from '@thenwise/documents'
+import { ThenwiseError } from '@thenwise/support'
 import { existsSync } from 'node:fs'
 import { ExecutionBuilder, type Configurator } from './builders.ts'
 import { SECTIONS } from './execution.ts'
@@ -33,6 +34,9 @@ export async function loadBuilder(
   options: LoadOptions & { readonly hookFiles?: readonly string[] },
   log: MockerLog,
 ): Promise<ExecutionBuilder> {
+  if (typeof options.hooks === 'string') {
+    throw new ThenwiseError("hooks takes a module, not its path. Pass what `import * as hooks from '…'` gives.")
+  }
   const hooks = (await loadHooks(options.hookFiles)).with(options.hooks ?? {})
   const configurators = [...hooks.all<Configurator>('mocker configurator').values()]
   const codeOnly = configurators.length > 0 && !isUrl(file) && !existsSync(file)

@@ -48,3 +48,7 @@ test('each check can fail, and says why', async ({ steps, tests }) => {
   expect(await said(steps.theRequests(isEmpty()))).toContain('checks an absence')
   expect(await said(steps.switchingStub('home', 'nope'))).toContain('no stub "nope"')
 })
+
+test('a path is refused for hooks', async ({ tests }) => {
+  await expect(tests.startMocker('a.yaml', { hooks: 'hooks.ts' })).rejects.toThrow('takes a module, not its path')
+})

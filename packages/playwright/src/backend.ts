@@ -2,6 +2,7 @@ import { messageOf, ThenwiseError } from '@thenwise/support'
 import { keepConsoleLine, notYet, PAGE_SCRIPT, type Hop, type PageRequest, type UiBackend } from '@thenwise/ui'
 import { stripVTControlCharacters } from 'node:util'
 import type { ElementHandle, Page } from 'playwright-core'
+import { needRealTimers } from './real-timers.ts'
 
 // Playwright says these of a page that was replaced, or an element that left it, before it could act.
 const REPLACED =
@@ -9,11 +10,11 @@ const REPLACED =
 const SCREENSHOT_TIMEOUT_MS = 10_000
 
 export class PlaywrightBackend implements UiBackend {
-  readonly #page: Page
+  readonly #ownPage: Page
   readonly #console: string[] = []
 
   constructor(page: Page) {
-    this.#page = page
+    this.#ownPage = page
     page.on('console', (message) => keepConsoleLine(this.#console, message.type(), message.text()))
     page.on('pageerror', (error) => keepConsoleLine(this.#console, 'error', String(error)))
   }
@@ -30,11 +31,11 @@ export class PlaywrightBackend implements UiBackend {
     return this.#page.url()
   }
 
-  title(): Promise<string> {
+  async title(): Promise<string> {
     return this.#page.title().catch(failure)
   }
 
-  evaluate(request: PageRequest): Promise<unknown> {
+  async evaluate(request: PageRequest): Promise<unknown> {
     return this.#page.evaluate(callWith(request)).catch(failure)
   }
 
@@ -46,20 +47,25 @@ export class PlaywrightBackend implements UiBackend {
     return this.#withElement(hops, (element) => element.fill('', { timeout }))
   }
 
-  type(_hops: readonly Hop[], text: string): Promise<void> {
+  async type(_hops: readonly Hop[], text: string): Promise<void> {
     return this.#page.keyboard.type(text).catch(permanent)
   }
 
-  press(keys: readonly string[]): Promise<void> {
+  async press(keys: readonly string[]): Promise<void> {
     return this.#page.keyboard.press(keys.join('+')).catch(permanent)
   }
 
-  screenshot(): Promise<Uint8Array> {
+  async screenshot(): Promise<Uint8Array> {
     return this.#page.screenshot({ timeout: SCREENSHOT_TIMEOUT_MS }).catch(permanent)
   }
 
   console(): readonly string[] {
     return this.#console
+  }
+
+  get #page(): Page {
+    needRealTimers()
+    return this.#ownPage
   }
 
   async #withElement(hops: readonly Hop[], action: (element: ElementHandle) => Promise<void>): Promise<void> {

@@ -14,6 +14,7 @@ import { join } from 'node:path'
 import type { Browser, BrowserContext, BrowserContextOptions, Page } from 'playwright-core'
 import { PlaywrightBackend } from './backend.ts'
 import { launchPlaywright } from './launching.ts'
+import { needRealTimers } from './real-timers.ts'
 
 /** A `UiContext` on Playwright. */
 export class PlaywrightUiContext extends UiContext {
@@ -46,6 +47,7 @@ export abstract class PlaywrightTests<
 
   override async setup(): Promise<void> {
     await super.setup()
+    needRealTimers()
     const settings = readBrowserSettings(this.configuration, 'playwright')
     const browser = await shared(sharingKey('Playwright', this.launchBrowser, settings), {
       open: () => this.launchBrowser(settings),
@@ -53,7 +55,7 @@ export abstract class PlaywrightTests<
       usable: (browser) => browser.isConnected(),
     })
     const context = await browser.newContext(this.contextOptions(settings))
-    this.scenario.onTeardown(() => browser.isConnected() && context.close(), 'the browser context')
+    this.scenario.onTeardown(() => (needRealTimers(), browser.isConnected() && context.close()), 'the browser context')
     if (settings.trace) {
       await context.tracing.start({ screenshots: true, snapshots: true })
       this.scenario.onFailure(async () => this.scenario.attach('Trace', await stopTracing(context), 'application/zip'))
