@@ -6,6 +6,7 @@ import { isIterable, scanItems, scanning, type Items } from './reading.ts'
 import { search } from './search.ts'
 import {
   isInapplicable,
+  isUnrelated,
   MATCH,
   mismatch,
   reworded,
@@ -135,14 +136,20 @@ export function hasExactlyOneItem<T>(expected: Operand<T>): Matcher<Items<T>> {
   const scan = (): Scan => {
     let found: number | undefined
     let unjudged: Verdict | undefined
+    let unrelated = 0
     function* judge(item: unknown, index: number): Work<Verdict | undefined> {
       const fault = yield* faultOf(matcher, item, index)
-      if (fault && isInapplicable(fault)) unjudged ??= fault
+      if (fault && isUnrelated(fault)) unrelated++
+      else if (fault && isInapplicable(fault)) unjudged ??= fault
       if (fault) return undefined
       found ??= index
       return found === index ? undefined : mismatch(() => `items ${found} and ${index} both matched`)
     }
-    const none = (seen: number): Verdict => unjudged ?? mismatch(() => `had ${count(seen, 'item')}, none matching`)
+    const none = (seen: number): Verdict => {
+      const allUnrelated = seen > 0 && unrelated === seen
+      const explain = (): string => `had ${count(seen, 'item')}, none ${allUnrelated ? 'comparable' : 'matching'}`
+      return unjudged ?? mismatch(explain, allUnrelated)
+    }
     return stepwise(judge, (seen) => (found === undefined ? none(seen) : MATCH))
   }
   return scanning(() => `a collection with exactly one ${matcher.description}`, scan)

@@ -1,9 +1,10 @@
 import { isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/support'
 import { display, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
-import { classOf, COMPARED_AS, hasMethods, isComparable, isObject, tagOf } from './kinds.ts'
+import { classOf, COMPARED_AS, differInKind, hasMethods, isComparable, isObject, tagOf } from './kinds.ts'
 import {
   isInapplicable,
+  isUnrelated,
   MATCH,
   mismatch,
   reasonOf,
@@ -11,6 +12,7 @@ import {
   UNAWAITED,
   valueMatcher,
   type Matcher,
+  type OwnMatcher,
   type Verdict,
 } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
@@ -24,20 +26,25 @@ type Trail = (readonly [object, object])[]
 /** Deep equality, across realms, with matchers allowed anywhere inside the expected value. */
 export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
   if (isThenable(expected)) throw new ThenwiseError('The expected value is a promise. Await it first.')
-  return valueMatcher(
+  const matcher = valueMatcher(
     () => display(expected),
     (actual) => perform(judgeEquality(actual, expected)),
-  )
+  ) as OwnMatcher<T>
+  matcher.plain = { value: expected }
+  return matcher
 }
 
 // Not inside `equalTo`: V8 builds a new prototype for each generator function that is created.
 function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   const verdict = yield* compare(actual, expected, '', [])
-  if (recognise(expected)) return verdict
-  return reworded(verdict, (reason) => {
+  if (verdict.matched || recognise(expected)) return verdict
+  const explain = (): string => {
+    const reason = verdict.mismatch
     const whole = `was ${display(actual, expected)}`
     return `${whole}${reason.startsWith('at ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
-  })
+  }
+  const inapplicable = isInapplicable(verdict)
+  return mismatch(explain, inapplicable, inapplicable ? isUnrelated(verdict) : differInKind(actual, expected))
 }
 
 function located(verdict: Verdict, path: string): Verdict {

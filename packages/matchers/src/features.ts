@@ -6,7 +6,7 @@ import { allOf } from './logic.ts'
 import { asMatcher, requireSome, wrongType } from './matcher.ts'
 import { anything, defined, instanceOf } from './scalars.ts'
 import {
-  isInapplicable,
+  MATCH,
   mismatch,
   openMatcher,
   reworded,
@@ -44,22 +44,29 @@ function named(name: string, verdict: Verdict): Verdict {
 
 type Property = readonly [path: readonly string[], matcher: Matcher<unknown>]
 
-function withProperties(properties: readonly Property[]): Matcher<object> {
+const ABSENT = Symbol('absent')
+
+function propertyAt(object: unknown, path: readonly string[]): unknown {
+  let value = object
+  for (const key of path) {
+    if (value == null || !(key in Object(value))) return ABSENT
+    value = (value as Record<string, unknown>)[key]
+  }
+  return value
+}
+
+/** Only with `presenceOnly` does a missing property satisfy `not`: otherwise a misspelt name would. */
+function withProperties(properties: readonly Property[], presenceOnly = false): Matcher<object> {
   function* judge(actual: unknown): Work<Verdict> {
     if (!isObject(actual) && typeof actual !== 'function') return wrongType(actual, 'an object')
-    for (const [path, matcher] of properties) {
-      let value: unknown = actual
-      const present = path.every((key) => {
-        const found = value != null && key in Object(value)
-        value = found ? (value as Record<string, unknown>)[key] : undefined
-        return found
-      })
-      const verdict = yield* settle(matcher.evaluate(value))
-      // A misspelt name must not satisfy `not(5)`, nor `not(hasProperty(name, containsString(…)))`.
-      if (!present) return mismatch(() => `had no ${path.join('.')}: ${display(actual)}`, isInapplicable(verdict))
+    const values = properties.map(([path]) => propertyAt(actual, path))
+    const [missing] = properties[values.indexOf(ABSENT)] ?? []
+    if (missing) return mismatch(() => `had no ${missing.join('.')}: ${display(actual)}`, !presenceOnly, !presenceOnly)
+    for (const [index, [path, matcher]] of properties.entries()) {
+      const verdict = yield* settle(matcher.evaluate(values[index]))
       if (!verdict.matched) return named(path.join('.'), verdict)
     }
-    return { matched: true }
+    return MATCH
   }
   return valueMatcher(
     () => `an object with { ${properties.map(([path, matcher]) => labelled(path.join('.'), matcher)).join(', ')} }`,
@@ -70,8 +77,9 @@ function withProperties(properties: readonly Property[]): Matcher<object> {
 /** Has the property, given as `'a.b'` or `['a', 'b']`, and its value matches or at least is defined. */
 export function hasProperty(path: string | readonly string[], ...expected: [expected?: unknown]): Matcher<object> {
   requireSome('hasProperty', [...path])
-  const matcher = expected.length === 0 ? defined() : asMatcher<unknown>(expected[0])
-  return withProperties([[typeof path === 'string' ? path.split('.') : path, matcher]])
+  const presenceOnly = expected.length === 0
+  const matcher = presenceOnly ? defined() : asMatcher<unknown>(expected[0])
+  return withProperties([[typeof path === 'string' ? path.split('.') : path, matcher]], presenceOnly)
 }
 
 /** Expectations for some properties of a `T`. */

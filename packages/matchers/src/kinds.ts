@@ -25,6 +25,12 @@ export function classOf(value: object): string {
   return (Object.getPrototypeOf(value) as object | null)?.constructor?.name ?? 'Object'
 }
 
+/** `null` and `undefined` can stand for any kind, and instances of the user's classes are all of one. */
+export function differInKind(a: unknown, b: unknown): boolean {
+  const isPlain = (value: unknown): boolean => isObject(value) && classOf(value) === 'Object'
+  return a != null && b != null && (tagOf(a) !== tagOf(b) || isPlain(a) !== isPlain(b))
+}
+
 export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1)
 }

@@ -4,6 +4,7 @@ import { asMatcher, requireSome } from './matcher.ts'
 import { isOneShot, replaying, scanItems } from './reading.ts'
 import {
   isInapplicable,
+  isUnrelated,
   MATCH,
   mismatch,
   openMatcher,
@@ -70,7 +71,9 @@ function junction<T>(parts: Matcher<T>[], decisive: boolean): Matcher<T> {
     if (index >= 0) return reworded(verdicts[index]!, (reason) => `${parts[index]!.description}: ${reason}`)
     if (!verdicts.every((verdict) => verdict !== undefined)) return undefined
     if (!decisive) return MATCH
-    return mismatch(() => [...new Set(verdicts.map(reasonOf))].join('\nand '), verdicts.some(isInapplicable))
+    const unjudged = verdicts.filter(isInapplicable)
+    const unrelated = (unjudged.length > 0 ? unjudged : verdicts).every(isUnrelated)
+    return mismatch(() => [...new Set(verdicts.map(reasonOf))].join('\nand '), unjudged.length > 0, unrelated)
   }
   function* inTurn(judgeOne: (index: number) => Work<Verdict>): Work<Verdict> {
     const verdicts: Verdict[] = []

@@ -1,6 +1,16 @@
 import { count } from '@thenwise/support'
+import { candidatesAmong } from './candidates.ts'
 import { display } from './display.ts'
-import { isInapplicable, MATCH, mismatch, reasonOf, type Matcher, type Scan, type Verdict } from './verdict.ts'
+import {
+  isInapplicable,
+  isUnrelated,
+  MATCH,
+  mismatch,
+  reasonOf,
+  type Matcher,
+  type Scan,
+  type Verdict,
+} from './verdict.ts'
 import { settle, type Work } from './work.ts'
 
 const REMEMBERED_MISSES = 1000
@@ -17,37 +27,50 @@ export function search(matchers: readonly Matcher<unknown>[], only = false): Sca
   const holders = new Map<number, Entry>()
   const unjudged = new Map<number, Entry>()
   const misses: Entry[] = []
+  const unrelated = new Map<number, number>()
+  const candidatesFor = candidatesAmong(matchers)
+  // Slots that a failed placing went through: no later one can free them.
+  const settled = new Set<number>()
+  let firstWanting = 0
   let seen = 0
 
   function* fits(entry: Entry, slot: number): Work<boolean> {
-    const verdict = entry.verdicts.get(slot) ?? (yield* settle(matchers[slot]!.evaluate(entry.item)))
+    const known = entry.verdicts.get(slot)
+    if (known) return known.matched
+    const verdict = yield* settle(matchers[slot]!.evaluate(entry.item))
     entry.verdicts.set(slot, verdict)
-    if (isInapplicable(verdict) && !unjudged.has(slot)) unjudged.set(slot, entry)
+    if (!only && isUnrelated(verdict)) unrelated.set(slot, (unrelated.get(slot) ?? 0) + 1)
+    else if (isInapplicable(verdict) && !unjudged.has(slot)) unjudged.set(slot, entry)
     return verdict.matched
   }
 
   // An earlier item gives up its matcher if it fits another, so the order of the items never matters.
   function* place(entry: Entry, tried: Set<number>): Work<boolean> {
-    for (const slot of wanting) {
-      if (!(yield* fits(entry, slot))) continue
+    const candidates = candidatesFor(entry.item)
+    for (const slot of candidates) {
+      if (!wanting.has(slot) || !(yield* fits(entry, slot))) continue
       holders.set(slot, entry)
       return wanting.delete(slot)
     }
-    for (const [slot, holder] of holders) {
-      if (tried.has(slot) || !(yield* fits(entry, slot))) continue
-      if (!(yield* place(holder, tried.add(slot)))) continue
+    for (const slot of candidates) {
+      if (settled.has(slot) || tried.has(slot) || !(yield* fits(entry, slot))) continue
+      if (!(yield* place(holders.get(slot)!, tried.add(slot)))) continue
       holders.set(slot, entry)
       return true
     }
     return false
   }
 
+  const allUnrelated = (slot: number): boolean => unrelated.get(slot) === seen
+  const cannotJudge = (slot: number): boolean => unjudged.has(slot) || allUnrelated(slot)
+
   function explain(): string {
     if (seen === 0) return 'had no items'
-    const [slot] = wanting
+    const slot = [...wanting].find(cannotJudge) ?? [...wanting][0]
     if (slot === undefined) return `had ${count(seen, 'item')}, with the unexpected ${display(misses[0]!.item)}`
     const { description } = matchers[slot]!
-    const head = `had ${count(seen, 'item')}, ${matchers.length > 1 ? `none left for ${description}` : 'none matching'}`
+    const none = allUnrelated(slot) ? 'none comparable with' : matchers.length > 1 && 'none left for'
+    const head = `had ${count(seen, 'item')}, ${none ? `${none} ${description}` : 'none matching'}`
     const entry = unjudged.get(slot) ?? nearest(misses, description)
     const verdict = entry?.verdicts.get(slot)
     if (!entry || !verdict) return head
@@ -57,7 +80,7 @@ export function search(matchers: readonly Matcher<unknown>[], only = false): Sca
   const failure = (): Verdict =>
     mismatch(
       explain,
-      [...wanting].some((slot) => unjudged.has(slot)),
+      [...unjudged.keys(), ...unrelated.keys()].some((slot) => wanting.has(slot) && cannotJudge(slot)),
     )
   const final = (): Verdict | undefined => {
     if (only) return misses.length > 0 ? failure() : undefined
@@ -66,7 +89,12 @@ export function search(matchers: readonly Matcher<unknown>[], only = false): Sca
   return {
     *feed(item) {
       const entry = { item, index: seen++, verdicts: new Map<number, Verdict>() }
-      if (yield* place(entry, new Set())) return
+      const tried = new Set<number>()
+      if (yield* place(entry, tried)) return
+      for (const slot of tried) settled.add(slot)
+      // Even where it is no candidate, so that a failure can say why.
+      while (holders.has(firstWanting)) firstWanting++
+      if (wanting.size > 0) yield* fits(entry, firstWanting)
       // Keeps the earliest and the latest.
       if (misses.push(entry) > 2 * REMEMBERED_MISSES) misses.splice(REMEMBERED_MISSES / 2, REMEMBERED_MISSES)
     },

@@ -45,6 +45,8 @@ export const OWN = Symbol.for('thenwise.matcher')
 export interface OwnMatcher<T> extends Matcher<T> {
   readonly [OWN]: true
   readonly scan?: (() => Scan) | undefined
+  /** Set where the matcher is equality with a value. */
+  plain?: { readonly value: unknown }
 }
 
 export const MATCH: Verdict = { matched: true }
@@ -53,11 +55,13 @@ export const MATCH: Verdict = { matched: true }
 class LazyMismatch {
   readonly matched = false
   readonly inapplicable: boolean
+  readonly unrelated: boolean
   #text: string | (() => string)
 
-  constructor(explain: () => string, inapplicable: boolean) {
+  constructor(explain: () => string, inapplicable: boolean, unrelated: boolean) {
     this.#text = explain
     this.inapplicable = inapplicable
+    this.unrelated = unrelated
   }
 
   get mismatch(): string {
@@ -67,12 +71,20 @@ class LazyMismatch {
 }
 
 /** The text is built only if it is read: most mismatches, while waiting or searching, never are. */
-export function mismatch(explain: () => string, inapplicable = false): Verdict {
-  return new LazyMismatch(explain, inapplicable)
+export function mismatch(explain: () => string, inapplicable = false, unrelated = false): Verdict {
+  return new LazyMismatch(explain, inapplicable, unrelated)
 }
 
 export function isInapplicable(verdict: Verdict): boolean {
   return !verdict.matched && verdict.inapplicable === true
+}
+
+/**
+ * The value is of another kind than the expected one, or lacks the property.
+ * That is ordinary for some items of a collection, and a mistake in the test if it holds for all.
+ */
+export function isUnrelated(verdict: Verdict): boolean {
+  return (verdict as Partial<LazyMismatch>).unrelated === true
 }
 
 export function reasonOf(verdict: Verdict): string {
@@ -80,7 +92,9 @@ export function reasonOf(verdict: Verdict): string {
 }
 
 export function reworded(verdict: Verdict, reword: (reason: string) => string): Verdict {
-  return verdict.matched ? verdict : mismatch(() => reword(verdict.mismatch), verdict.inapplicable)
+  return verdict.matched
+    ? verdict
+    : mismatch(() => reword(verdict.mismatch), verdict.inapplicable, isUnrelated(verdict))
 }
 
 export const UNAWAITED: Verdict = mismatch(() => 'was a promise. Await it, or use willBe().', true)
@@ -109,6 +123,10 @@ export function valueMatcher<T>(
   scan?: () => Scan,
 ): Matcher<T> {
   return openMatcher<T>(describe, (actual) => (isThenable(actual) ? UNAWAITED : evaluate(actual)), scan)
+}
+
+export function plainValueOf(matcher: Matcher<never>): OwnMatcher<never>['plain'] {
+  return (matcher as OwnMatcher<never>).plain
 }
 
 export function scanOf(matcher: Matcher<never>): (() => Scan) | undefined {
