@@ -94,9 +94,12 @@ describe('types and values', () => {
     ['notIn:a,1', ['b', 2], ['a', '1.0']],
     ['str_equals:1,2', ['1,2'], ['1']],
     ['str_equals:1', ['1'], [1, '1.0']],
+    ['string| |in:a', ['a'], ['b']],
     ['different:body.x,body.a', ['1', 2, null], [1], { a: 1 }],
     ['same:body.a', [{ y: [1], x: 1 }], [{ x: 1 }, { x: 1, y: ['1'] }, { x: 1, z: [1] }, 1], { a: { x: 1, y: [1] } }],
     ['same:body.a', [null], [1]],
+    ['same:body.a', [[]], [1, true, null], { a: [] }],
+    ['same:body.a', [1], [[], {}], { a: 1 }],
     ['confirmed', ['a'], ['b'], { v_confirmation: 'a' }],
     ['in_array:body.a.*.id', [1, '1.0', 'x'], [2, 'X', null], { a: [{ id: 1 }, { id: 'x' }, {}] }],
   ])
@@ -121,8 +124,10 @@ describe('sizes', () => {
     ['gt:body.a', ['abc'], ['ab', [1, 2, 3]], { a: 'zz' }],
     ['lt:body.a', [[1]], [[1, 2], null], { a: [1, 2] }],
     ['gt:body.a', [], [1]],
+    ['gt:body.a', ['3'], ['2'], { a: 'zz' }],
+    ['gt:body.a', ['abc'], ['ab'], { a: '2' }],
     ['multiple_of:0.1', [0.3, 2, '-1.10', '1E2', 0], [0.35, '1e-2', 'a', '1e9999']],
-    ['multiple_of:20', [40], [30]],
+    ['multiple_of:20', [40, '40.0 ', '1e1000'], [30, '3.0 ']],
     ['multiple_of:0', [], [0, 1]],
   ])
 })
@@ -130,7 +135,7 @@ describe('sizes', () => {
 describe('formats', () => {
   const uuid = '0f8fad5b-D9CB-469f-a165-70867728950e'
   table([
-    ['alpha', ['abÉ', 'e\u0301'], ['a1', '1a', 'a b', 1]],
+    ['alpha', ['abÉ', 'e\u0301'], ['a1', '1a', 'a b', 1, true, ['a']]],
     ['alpha_num', ['é1', 12], ['a-', '-a', true]],
     ['alpha_dash', ['a-_1', 12], ['a.', '.a', null]],
     ['starts_with:x,12,', ['xa', 123], ['ax', ['x']]],
@@ -190,6 +195,9 @@ describe('regular expressions', () => {
     pattern('/a.b/', ['a\rb'], ['a\nb']),
     pattern('/a.b/s', ['a\nb'], ['ab']),
     pattern('/a b # note\n[ ]c/x', ['ab c'], ['a b c', 'ab']),
+    pattern(' /a b#c/ ', ['a b#c'], ['ab']),
+    pattern('//', ['a'], [null]),
+    pattern('/^\\p{Any}$/', ['é'], ['ab']),
     pattern('/a/A', ['ab'], ['ba']),
     pattern('#^a/b\\#$#', ['a/b#'], ['a/b']),
     pattern('{^a{2}$}', ['aa'], ['a']),
@@ -216,7 +224,7 @@ describe('ILP packets', () => {
     [
       'ilpPacketAmount:250.0',
       [packet, `${packet}==`],
-      [`DU${packet.slice(2)}`, packet.slice(0, 60), `${packet}!`, `!${packet}`, 'DAEA', 12],
+      [`DU${packet.slice(2)}`, packet.slice(0, 60), `${packet}!`, `!${packet}`, 'DAEA', 12, [packet]],
     ],
     row('ilpPacketAmount:251', false),
     row('ilpPacketAmount', true, { amount: { amount: '250' } }),
@@ -282,6 +290,10 @@ describe('dates', () => {
       ['2030-01-02 01:04 pm -0530'],
       ['2030-01-02 01:04 am -0530'],
     ],
+    ['date_format:y-m-d|before:2000-01-01', ['70-01-01', '99-12-31'], ['69-12-31']],
+    ['date_format:', [], ['a']],
+    ['after:2001-01-01', [], [null, true]],
+    ['before:body.a', [], ['2001-01-01'], { a: ' ' }],
     ['date_format:U|date_equals:1970-01-02', [86400], [86401]],
   ])
 })

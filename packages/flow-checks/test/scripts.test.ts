@@ -1,4 +1,5 @@
 import { checkRules, ruleProblems } from '@thenwise/flow-checks'
+import { MASK } from '@thenwise/support'
 import { describe, expect, test } from 'vitest'
 
 const withBody = (body, headers = {}) => ({ headers, body })
@@ -51,6 +52,13 @@ describe('paths', () => {
     )
   })
 
+  test('are read once for all the items that distinct compares', () => {
+    let reads = 0
+    const item = (_, id) => Object.defineProperty({}, 'id', { enumerable: true, get: () => (reads++, id) })
+    expect(failedPaths(Array.from({ length: 50 }, item), { 'body.*.id': 'distinct' })).toEqual([])
+    expect(reads).toBe(100)
+  })
+
   test('are excluded with all that is under them', () => {
     expect(
       failedPaths({ a: { b: 1 }, ab: 1 }, { 'body.a.b': 'string', 'body.a': 'exclude', 'body.ab': 'string' }),
@@ -63,6 +71,7 @@ describe('paths', () => {
     ['distinct:ignore_case', ['body.0', 'body.1', 'body.2', 'body.3']],
   ])('%s', (rule, failed) => {
     expect(failedPaths([1, '1', 'a', 'A', [1], [2]], { 'body.*': rule })).toEqual(failed)
+    expect(failedPaths([[1], [1], [2]], { 'body.*': rule })).toEqual(['body.0', 'body.1'])
     expect(failedPaths([1, 1], { 'body.*': rule })).toHaveLength(2)
   })
 })
@@ -81,6 +90,25 @@ describe('failure lines', () => {
       'body.b fails required: found nothing',
       "body.c fails size:2: found 'abc' (its size is 3)",
     ])
+  })
+
+  test.each([
+    ['after:now', 'soon', "after:now: found 'soon' (it is not a date)"],
+    ['after:body.b', '2030-01-02', "after:body.b: found '2030-01-02' (body.b is not a date, nor the path of one)"],
+    [' gt:body.b', 1, 'gt:body.b: found 1 (there is nothing at body.b)'],
+    ['gt:5', 'abc', "gt:5: found 'abc' (the two are not of one type)"],
+  ])('say why %s could not compare', (rule, a, line) => {
+    expect(checkRules(withBody({ a }), { 'body.a': rule })).toEqual([`body.a fails ${line}`])
+  })
+
+  test('fill :max from the only parameter, and :values with a mask for a secret', () => {
+    const rules = { 'body.a': 'max:1,9', 'body.b': 'digits_between:3,4', 'body.password': 'in:a' }
+    const lines = checkRules(withBody({ a: 'ab', b: 1, password: 'b' }), rules, {
+      max: ':max',
+      digitsBetween: ':max',
+      in: ':values',
+    })
+    expect(lines.map((line) => line.split(' ')[0])).toEqual(['1', '4', MASK])
   })
 
   test('hide secrets, found or expected', () => {
@@ -126,6 +154,8 @@ describe('a rule that cannot run', () => {
     ['in', 'needs 1 parameter'],
     ['between:1', 'needs 2 parameters'],
     ['exclude_unless:body.b', 'needs 2 parameters'],
+    ['exclude_if:body.b', 'needs 2 parameters'],
+    ['exclude_without', 'needs 1 parameter'],
     ['max:ten', '"ten" is not a number'],
     ['multiple_of:1,2', '"1,2" is not a number'],
     ['date_format:Y-W', 'the letter W is not supported'],
@@ -153,6 +183,10 @@ describe('lint', () => {
       expect(ruleProblems(path, 'required')).toEqual([expect.stringContaining(`${path} can never exist`)])
     },
   )
+
+  test('refuses Twig anywhere in a path', () => {
+    expect(ruleProblems('body.{{ a }}', 'required')).toEqual([expect.stringContaining('not a template')])
+  })
 
   test('judges only what Twig leaves alone', () => {
     expect(ruleProblems('body', 'max:{{ a | default(1) }}|{{ b }}|{% if a %}x|y{% endif %}')).toEqual([])

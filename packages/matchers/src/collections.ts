@@ -1,6 +1,6 @@
 import { count } from '@thenwise/support'
 import { display } from './display.ts'
-import { isObject } from './kinds.ts'
+import { isObject, tagOf } from './kinds.ts'
 import { asMatcher, requireSome, wrongType } from './matcher.ts'
 import { isIterable, scanItems, scanning, type Items } from './reading.ts'
 import { search } from './search.ts'
@@ -191,7 +191,8 @@ export function hasSize<T extends string | object>(expected: Operand<number>): M
   const judge = (actual: unknown): Work<Verdict> => {
     if (typeof actual === 'string' || Array.isArray(actual)) return judgeSize(actual.length, actual)
     if (isIterable(actual)) return scanItems(actual, scan())
-    return isObject(actual)
+    // A date, a blob or a buffer has no keys, but is not empty.
+    return isObject(actual) && tagOf(actual) === 'Object'
       ? judgeSize(Object.keys(actual).length, actual)
       : settle(wrongType(actual, 'a collection or a string'))
   }

@@ -41,7 +41,7 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   const explain = (): string => {
     const reason = verdict.mismatch
     const whole = `was ${display(actual, expected)}`
-    return `${whole}${reason.startsWith('at ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+    return `${whole}${reason.startsWith('in ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
   }
   const inapplicable = isInapplicable(verdict)
   return mismatch(explain, inapplicable, inapplicable ? isUnrelated(verdict) : differInKind(actual, expected))
