@@ -85,7 +85,7 @@ test.each([
 })
 
 test('shows no secret in a failure', () => {
-  const user = (password) => ({ users: [{ password }] })
+  const user = (text) => ({ users: [{ password: text, token: { of: [text] } }] })
   expect(failure(user('found-value'), user('wanted-value'))).not.toMatch('-value')
 })
 
