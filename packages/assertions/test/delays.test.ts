@@ -33,7 +33,7 @@ describe.each([0, EPOCH, EPOCH + 0.37])('delayByChunks from time %d', (origin) =
     [7, { from: cut(2, 'last') }, [0, 200, 1000, 1200, 5000], [450, 1480], 'passed', [250, 280], '2 of 2'],
     [8, { to: cut(3) }, [0], [100, 200, 601], 'failed', [expect.closeTo(300.33)], 'took 300.333 ms'],
     [9, { from: cut(1, 'last'), to: cut(1, 'last') }, [500], [400], 'passed', [0], '1 of 1'],
-    [10, {}, [0, 1000], [900, 899], 'broken', [], '101 ms before the input for chunk 2'],
+    [10, {}, [0, 1000], [900, 899], 'broken', [], 'came 101 ms before the input for chunk 2,'],
     [11, { to: cut(0) }, [0], [10, 20], 'failed', [], 'No output was expected'],
     [12, { to: cut(0) }, [], [], 'broken', [], 'no input item'],
     [13, {}, [0], [], 'failed', [], 'no output'],
@@ -63,6 +63,24 @@ describe('delayByChunks', () => {
   test('chunk size 0 expects silence on the output, and is broken on the input', () => {
     expect(chunks([0], [], { to: cut(0) })).toMatchObject({ status: 'passed', final: false })
     expect(chunks([0], [1], { from: cut(0) }).status).toBe('broken')
+  })
+
+  test('a late or forbidden output fails for good, and a missing one only for now', () => {
+    expect(chunks([0], [1], { to: cut(0) })).toMatchObject({ status: 'failed', final: true })
+    expect(chunks([0, 0, 0], [300, 301, 301])).toMatchObject({
+      final: true,
+      message: '1 of 3 chunks arrived within 300 ms.\nLate: chunk 2 took 301 ms, chunk 3 took 301 ms.',
+    })
+    expect(chunks([0, 0], [1, 1, 1], { to: cut(2) })).toMatchObject({
+      final: false,
+      message: '1 of 2 chunks arrived within 300 ms.\nMissing: 1 chunk, from chunk 2 on; 3 of 4 output items arrived.',
+    })
+  })
+
+  test('breaks on a delay that is no number, and on an item that is no object', () => {
+    const huge = [-Number.MAX_VALUE, Number.MAX_VALUE]
+    expect(chunks(huge, huge, { from: cut(2), to: cut(2) }).message).toContain('too large to subtract')
+    expect(chunks([0], [], { to: { items: [null] } }).status).toBe('broken')
   })
 
   test('is exact on the bound for long chunks of epoch times', () => {
@@ -137,6 +155,10 @@ describe('delayByAverage', () => {
     [[], [0], 'broken', 'no input'],
   ])('%j to %j is %s', (input, output, status, words) => {
     expect(average(input, output)).toMatchObject({ status, message: expect.stringContaining(words) })
+  })
+
+  test('an average that is too early can still be mended by later output', () => {
+    expect(average([101], [0])).toMatchObject({ status: 'broken', final: false })
   })
 
   test('agrees with a naive version in big integers', () => {

@@ -13,6 +13,10 @@ describe('exactlyOnce', () => {
     )
   })
 
+  test('names no fault when there is none', () => {
+    expect(once([1, 2], [2, 1]).message).toBe('2 of 2 items arrived exactly once.')
+  })
+
   test.each([undefined, null, NaN, {}, true])('breaks on the key %s', (key) => {
     expect(once([key], [key])).toMatchObject({ status: 'broken', message: expect.stringContaining('input item 1') })
     expect(once([1], [1, key])).toMatchObject({ status: 'broken', message: expect.stringContaining('output item 2') })
@@ -66,7 +70,10 @@ describe('orderPerKey', () => {
     orderPerKey({ input: { ...itself(input), orderKey: (item) => item[0] }, output: itself(output) })
 
   test('lets different keys interleave, and names who overtook whom', () => {
-    expect(order(['a1', 'b1', 'a2'], ['b1', 'a1', 'a2']).status).toBe('passed')
+    expect(order(['a1', 'b1', 'a2'], ['b1', 'a1', 'z', 'a2'])).toMatchObject({
+      status: 'passed',
+      message: '3 of 3 items arrived in order.',
+    })
     expect(order(['a1', 'b1', 'a2'], ['a2', 'a1']).message).toBe(
       "1 of 3 items arrived in order.\nOut of order: 'a2' overtook 'a1' under 'a'.\nLost: 'b1'.",
     )
@@ -129,6 +136,11 @@ describe('latencyPercentiles', () => {
       'broken',
       'broken',
     ])
+  })
+
+  test('reads the name of a percentile whole', () => {
+    expect(latency([1, 2], { 'p50.01': 1 })).toMatchObject({ status: 'failed', percentilesMs: { 'p50.01': 2 } })
+    for (const name of ['p99ms', 'top99']) expect(() => latency([1], { [name]: 1 })).toThrow('is no percentile')
   })
 
   test('measures to the first copy', () => {

@@ -73,6 +73,18 @@ describe.each(
   })
 })
 
+test('a delay matcher says what it expects', () => {
+  const byChunks = (sides) => t.hasDelayByChunks({ ...sides, maximumDelayMs: 10 }).description
+  expect(byChunks({ input: { chunkSize: 2 } })).toBe('1 output for every 2 inputs within 10 ms')
+  expect(byChunks({ output: { chunkSize: 3 } })).toBe('3 outputs for every 1 input within 10 ms')
+  expect(byChunks({ output: { chunkSize: 0 } })).toBe('no output for the input')
+  expect(t.hasDelayByAverage({ maximumDelayMs: 10 }).description).toBe('an average delay of at most 10 ms')
+})
+
+test('a share of an input that was left out is broken', () => {
+  expect(outcome(t.hasOutputPercentage({ expectedPercentage: 100 }), { output: [1] })).toBe('broken for good')
+})
+
 test('a generator is not taken for silence the second time', () => {
   const output = (function* () {
     yield 1

@@ -1,7 +1,9 @@
 import { closeShared, ScenarioRun, shared } from '@thenwise/core'
+import { nextTurn, now, sleep } from '@thenwise/support'
 import { readFileSync } from 'node:fs'
 import { AbstractTestsBase, BaseConfiguration, GenericSteps } from 'thenwise'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { failureOf } from '../../../test-support/failures.ts'
 import { folderWith } from '../../../test-support/folders.ts'
 
 class PlainTests extends AbstractTestsBase {
@@ -9,8 +11,8 @@ class PlainTests extends AbstractTestsBase {
   configuration = new BaseConfiguration()
 }
 
-const runOf = (type = PlainTests) =>
-  new ScenarioRun(type, { name: 'a test', suite: [], file: import.meta.filename, timeoutMs: 0 })
+const runOf = (type = PlainTests, timeoutMs = 0) =>
+  new ScenarioRun(type, { name: 'a test', suite: [], file: import.meta.filename, timeoutMs })
 
 test('a chain that was never awaited fails the body', async () => {
   const run = runOf()
@@ -106,4 +108,130 @@ test('a shared resource opens once, is replaced when unusable, and is not kept a
   expect(await shared('a', { ...resource, usable: (id) => id > 1 })).toBe(2)
   await closeShared()
   expect(closed).toEqual([2, 1])
+})
+
+describe('the finish', () => {
+  const leaving = {
+    nothing: () => {},
+    'an unawaited chain': (steps) => void steps.nothing,
+    'a running step': (steps) => {
+      void failureOf(steps.nothing.step('outer', () => steps.step('stuck', () => new Promise(() => {}))))
+      return nextTurn()
+    },
+  }
+
+  test.each([
+    ['passed', 'nothing', 'passed', undefined],
+    ['passed', 'an unawaited chain', 'failed', 'The chain with the step "nothing" was never awaited'],
+    ['passed', 'a running step', 'failed', 'Nothing awaited the end of the step "outer"'],
+    ['failed', 'an unawaited chain', 'failed', undefined],
+    ['failed', 'a running step', 'failed', 'The test ended during the step "outer"'],
+    ['skipped', 'an unawaited chain', 'skipped', undefined],
+    ['skipped', 'a running step', 'skipped', undefined],
+  ])('of a %s test that left %s is %s', async (given, left, status, problem) => {
+    const run = runOf()
+    const onFailure = vi.fn()
+    run.scenario.onFailure(onFailure)
+    await leaving[left](run.tests.steps)
+    const { errors } = await run.finish(given)
+    const message = problem && expect.stringContaining(problem)
+    expect(errors.map((error) => error.message)).toEqual(problem ? [message] : [])
+    expect(run.scenario.journal).toMatchObject({ status, message })
+    expect(onFailure).toHaveBeenCalledTimes(status === 'failed' ? 1 : 0)
+  })
+
+  test('marks the interrupted steps as failed, and no others', async () => {
+    const run = runOf()
+    await leaving['a running step'](run.tests.steps)
+    await run.finish('failed')
+    const { steps, durationMs } = run.scenario.journal
+    expect(steps).toMatchObject([{ status: 'passed' }, { status: 'failed', steps: [{ status: 'failed' }] }])
+    expect(steps[1].durationMs).toBeLessThanOrEqual(durationMs)
+    expect(durationMs).toBeLessThan(1e9)
+  })
+
+  test('fails a passed test whose teardown() fails, with secrets masked', async () => {
+    const run = runOf(
+      class extends PlainTests {
+        teardown = () => Promise.reject(new Error('password=hunter22'))
+      },
+    )
+    await run.finish('passed')
+    expect(run.scenario.journal).toMatchObject({ status: 'failed', message: 'password=***' })
+  })
+
+  test.each([
+    ['passed', undefined, 'password=***'],
+    ['failed', 'its own', 'its own\n\npassword=***'],
+  ])('of a %s test reports a resource that does not close', async (status, own, message) => {
+    const run = runOf()
+    run.scenario.onTeardown(() => Promise.reject(new Error('password=hunter22')))
+    await run.finish(status, own)
+    expect(run.scenario.journal).toMatchObject({ status: 'failed', message })
+  })
+
+  test('of a passed test saves no attachment, and prints its steps only when asked', async () => {
+    const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true)
+    onTestFinished(() => (write.mockRestore(), vi.unstubAllEnvs()))
+    vi.stubEnv('THENWISE_ROOT', folderWith())
+    for (const asked of ['', '1']) {
+      vi.stubEnv('THENWISE_PRINT_STEPS', asked)
+      const run = runOf()
+      run.scenario.attach('dump', 'text')
+      await run.tests.steps.given.nothing
+      expect(await run.finish('passed')).toEqual({ errors: [], postscript: '' })
+    }
+    expect(write.mock.calls).toEqual([[expect.stringMatching(/^\nScenario: a test\n.*Given nothing/)]])
+  })
+})
+
+test('a failure of the body tells the story once, whoever threw it', async () => {
+  for (const failing of [(steps) => steps.failing('no'), () => Promise.reject(new Error('no'))]) {
+    const run = runOf()
+    const { steps } = run.tests
+    const error = await failureOf(run.runBody(() => steps.given.nothing.then(() => failing(steps)), new Error()))
+    expect(error.message.match(/Given nothing/g)).toHaveLength(1)
+  }
+})
+
+describe('waits end before the test does', () => {
+  test.each([
+    [200, 150],
+    [5000, 4500],
+    [60_000, 59_000],
+    [0, Infinity],
+  ])('of %d ms, after %d ms', async (timeoutMs, allowedMs) => {
+    const run = runOf(PlainTests, timeoutMs)
+    const before = now()
+    await run.runBody(() => {}, new Error())
+    expect(run.scenario.deadline).toBeGreaterThanOrEqual(before + allowedMs)
+    expect(run.scenario.deadline).toBeLessThanOrEqual(now() + allowedMs)
+  })
+
+  test('sooner by the time that the set-up took', async () => {
+    const run = runOf(
+      class extends PlainTests {
+        setup = () => sleep(20)
+      },
+      60_000,
+    )
+    const before = now()
+    await run.setUp()
+    await run.runBody(() => {}, new Error())
+    expect(run.scenario.deadline).toBeGreaterThanOrEqual(before + 59_000)
+    expect(run.scenario.deadline).toBeLessThanOrEqual(now() + 59_000 - 20)
+  })
+})
+
+test('a body that outlives its test does not stop the steps of the teardown', async () => {
+  let endBody
+  const tidied = vi.fn()
+  const run = runOf(
+    class extends PlainTests {
+      teardown = async () => await this.steps.step('waiting for the body', () => (endBody(), body)).step('tidying', tidied)
+    },
+  )
+  const body = run.runBody(() => new Promise((resolve) => (endBody = resolve)), new Error())
+  expect((await run.finish('failed')).errors).toEqual([])
+  expect(tidied).toHaveBeenCalledOnce()
 })

@@ -122,10 +122,45 @@ describe('generic steps', () => {
     expect(() => steps.repeating(1.5, () => {})).toThrow('whole number')
   })
 
+  test('repeating 0 times is allowed, and fewer is not', async ({ steps, tests }) => {
+    await steps.repeating(0, () => steps.failing('ran'))
+    expect(outline(tests.scenario.journal.steps)).toEqual([['And', 'repeating 0 times', 'passed']])
+    expect(() => steps.repeating(-1, () => {})).toThrow('whole number')
+  })
+
+  test('failing with a text gives an error of ours, which has no cause', async ({ steps }) => {
+    expect(await failureOf(steps.failing('no'))).not.toHaveProperty('cause')
+  })
+
+  test('safely does not ignore an abort', async ({ steps, tests }) => {
+    const aborting = () => {
+      tests.scenario.abort(new Error('stopped'))
+      throw new Error('closed')
+    }
+    expect((await failureOf(steps.safely(aborting))).message).toMatch(/^stopped/)
+  })
+
+  test('retrying is limited by its attempts in place of the default timeout, but not of its own', async () => {
+    vi.stubEnv('THENWISE_CONFIG', 'thenwise:timeout_ms=0')
+    onTestFinished(() => vi.unstubAllEnvs())
+    const steps = new NoteSteps(new BaseConfiguration())
+    const failure = async (policy) => (await failureOf(steps.retrying(() => steps.failing('no'), policy))).message
+    expect(await failure({ attempts: 3, backoff: 1 })).toContain('and 3 attempts.')
+    expect(await failure({ attempts: 3, timeoutMs: 0 })).toContain('and 1 attempt.')
+    expect(await failure({})).toContain('and 1 attempt.')
+  })
+
+  test('retrying lets an attempt finish past the deadline', async ({ steps, tests }) => {
+    tests.scenario.deadline = 0
+    await steps.retrying(() => steps.waiting(30).noting('done'))
+    expect(steps.notes).toEqual(['done'])
+  })
+
   test('safely carries on, and says what it ignored', async ({ steps, tests }) => {
     await steps.safely(() => steps.failing('oops').noting('skipped')).noting('after')
     expect(steps.notes).toEqual(['after'])
     expect(tests.scenario.journal.steps[0].note).toBe('ignored: oops')
+    expect(tests.scenario.journal.steps[0].steps.map(({ status }) => status)).toEqual(['failed', 'skipped'])
   })
 
   test('tracing logs a value as it is when the step runs', async ({ steps, tests }) => {
@@ -139,6 +174,14 @@ describe('generic steps', () => {
   test('retrying runs the steps again and keeps only the last attempt', async ({ steps, tests }) => {
     await steps.retrying(() => steps.noting('a').theNotes(['a', 'a', 'a']))
     expect(tests.scenario.journal.steps[0]).toMatchObject({ note: '3 attempts', steps: { length: 2 } })
+  })
+
+  test('retrying notes the last failure while it pauses', async ({ steps, tests }) => {
+    const outcome = failureOf(steps.retrying(() => steps.failing('no'), { attempts: 2, delayMs: 1e6 }))
+    await new Promise(setImmediate)
+    expect(tests.scenario.journal.steps[0].note).toBe('attempt 1: no')
+    tests.scenario.abort(new Error('stopped'))
+    await outcome
   })
 
   test('retrying obeys its policy', async ({ steps }) => {
