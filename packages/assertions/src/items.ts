@@ -1,4 +1,4 @@
-import type { Capture } from '@thenwise/capture'
+import { isCapture } from '@thenwise/capture'
 import { maskSecrets, messageOf, shorten, show } from '@thenwise/support'
 import { refuse } from './options.ts'
 import { Unjudgeable } from './result.ts'
@@ -31,11 +31,6 @@ export function itemsOf<T>(role: Role, { items }: TrafficSide<T>): readonly T[] 
   if (iterator !== items) return Array.from({ [Symbol.iterator]: () => iterator as Iterator<T> })
   if (!drained.has(items)) drained.set(items, Array.from(items))
   return drained.get(items) as readonly T[]
-}
-
-function isCapture(items: unknown): items is Capture {
-  const candidate = items as Partial<Capture> | null | undefined
-  return typeof candidate?.subscribe === 'function' && Array.isArray(candidate.items)
 }
 
 export function requireComplete(role: Role, items: unknown): void {
