@@ -228,7 +228,8 @@ test('a body that outlives its test does not stop the steps of the teardown', as
   const tidied = vi.fn()
   const run = runOf(
     class extends PlainTests {
-      teardown = async () => await this.steps.step('waiting for the body', () => (endBody(), body)).step('tidying', tidied)
+      teardown = async () =>
+        await this.steps.step('waiting for the body', () => (endBody(), body)).step('tidying', tidied)
     },
   )
   const body = run.runBody(() => new Promise((resolve) => (endBody = resolve)), new Error())

@@ -20,7 +20,11 @@ test('a failure drops the rest of its chain, and the next chain runs whole', asy
   expect(root.busy).toBe(false)
   root.add('next', () => {})
   await root.drain()
-  expect(journal.steps).toMatchObject([{ status: 'failed', note: 'broke' }, { status: 'skipped' }, { status: 'passed' }])
+  expect(journal.steps).toMatchObject([
+    { status: 'failed', note: 'broke' },
+    { status: 'skipped' },
+    { status: 'passed' },
+  ])
   for (const { durationMs } of journal.steps) expect(durationMs).toBeLessThan(1e9)
 })
 

@@ -1,5 +1,14 @@
 import { scenarioOf } from '@thenwise/core'
-import { allOf, createCapture, GenericSteps, hasDelayByChunks, hasOutputCount, isDeliveredExactlyOnce, not, satisfying } from 'thenwise'
+import {
+  allOf,
+  createCapture,
+  GenericSteps,
+  hasDelayByChunks,
+  hasOutputCount,
+  isDeliveredExactlyOnce,
+  not,
+  satisfying,
+} from 'thenwise'
 import { expect, test } from 'vitest'
 import { failureOf } from '../../../test-support/failures.ts'
 

@@ -18,8 +18,11 @@ const withRejects = (...bodies) => {
   return capture
 }
 const explainMismatch = () => Promise.reject(new Mismatch('No match.'))
-const watching = (captures, look, { explain = explainMismatch, scenario = new Scenario(), rescans = false, ...times } = {}) =>
-  watchCaptures(scenario, { captures, rescans, look, explain }, { timeoutMs: NEVER, watchMs: 0, ...times })
+const watching = (
+  captures,
+  look,
+  { explain = explainMismatch, scenario = new Scenario(), rescans = false, ...times } = {},
+) => watchCaptures(scenario, { captures, rescans, look, explain }, { timeoutMs: NEVER, watchMs: 0, ...times })
 
 /** Gives the answers in turn, and then the last for ever. An item arrives during each look but the last. */
 const answering = (capture, ...answers) =>
