@@ -232,7 +232,11 @@ test('a body that outlives its test does not stop the steps of the teardown', as
         await this.steps.step('waiting for the body', () => (endBody(), body)).step('tidying', tidied)
     },
   )
-  const body = run.runBody(() => new Promise((resolve) => (endBody = resolve)), new Error())
-  expect((await run.finish('failed')).errors).toEqual([])
+  const body = run.runBody(() => {
+    void failureOf(run.tests.steps.step('stuck', () => new Promise(() => {})))
+    return new Promise((resolve) => (endBody = resolve))
+  }, new Error())
+  await nextTurn()
+  expect((await run.finish('failed')).errors).toMatchObject([{ message: expect.stringContaining('"stuck"') }])
   expect(tidied).toHaveBeenCalledOnce()
 })

@@ -40,6 +40,12 @@ describe('a deadline', () => {
     expect(new Deadline(new Scenario(), Infinity).cutShort).toBe(false)
   })
 
+  test('says how long was waited', () => {
+    expect(new Deadline(new Scenario(), 0).gaveUp('no', 2).message).toMatch(
+      /^no\nGave up after \d{1,3}(\.\d+)? m?s and 2 attempts\.$/,
+    )
+  })
+
   test('keeps a mismatch a mismatch, and a foreign error as the cause', () => {
     const deadline = new Deadline(new Scenario(), 0)
     const cause = new Error('foreign')

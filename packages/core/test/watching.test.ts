@@ -72,10 +72,8 @@ describe('a watch', () => {
 
   test('reads what arrived during a stall before its last look', async () => {
     const capture = captureOf()
-    setTimeout(() => {
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10)
-      setImmediate(() => capture.append('late', {}))
-    })
+    setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10))
+    setTimeout(() => setImmediate(() => capture.append('late', {})))
     const look = () => (capture.length === 0 ? MATCH : { matched: false, final: true })
     expect((await failureOf(watching([capture], look, { watchMs: 5 }))).message).toBe('No match.')
   })
@@ -113,6 +111,13 @@ describe('catching up', () => {
     late.catchUp = async () => late.append('late', {})
     const look = () => (late.length === 0 ? MATCH : { matched: false, final: true })
     expect((await failureOf(watching([late, quiet], look))).message).toBe('No match.')
+  })
+
+  test('is followed by one last look, although items keep coming', async () => {
+    const capture = captureOf()
+    const look = answering(capture, MATCH, MATCH, MATCH, MATCH)
+    await watching([capture], look)
+    expect(look).toHaveBeenCalledTimes(2)
   })
 
   test('happens once for a match, and again for the next', async () => {
