@@ -81,6 +81,23 @@ test('a delay matcher says what it expects', () => {
   expect(t.hasDelayByAverage({ maximumDelayMs: 10 }).description).toBe('an average delay of at most 10 ms')
 })
 
+test('a count or keyed matcher says what it expects', () => {
+  const matchers = [
+    t.hasOutputCountInRange({ expectedMinimumCount: 1, expectedMaximumCount: 2 }),
+    t.hasOutputPercentage({ expectedPercentage: 50 }),
+    t.hasOutputPercentageInRange({ expectedMinimumPercentage: 5, expectedMaximumPercentage: 9 }),
+    t.keepsOrderPerKey({ ...keys, orderKey: () => 'all' }),
+    t.hasLatencyPercentiles({ ...keys, maximumDelayMs: { p50: 1, p99: 10 } }),
+  ]
+  expect(matchers.map(({ description }) => description)).toEqual([
+    '1 to 2 output items',
+    'an output count of 50% of the input',
+    'an output count of 5% to 9% of the input',
+    'every item delivered in order per key',
+    'every item delivered, p50 within 1 ms, p99 within 10 ms',
+  ])
+})
+
 test('a share of an input that was left out is broken', () => {
   expect(outcome(t.hasOutputPercentage({ expectedPercentage: 100 }), { output: [1] })).toBe('broken for good')
 })
