@@ -41,7 +41,7 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   const explain = (): string => {
     const reason = verdict.mismatch
     const whole = `was ${display(actual, expected)}`
-    return `${whole}${reason.startsWith('in ') ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+    return `${whole}${reason.startsWith('in ') || typeof expected === 'function' ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
   }
   const inapplicable = isInapplicable(verdict)
   return mismatch(explain, inapplicable, inapplicable ? isUnrelated(verdict) : differInKind(actual, expected))
@@ -58,6 +58,13 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
   if (actual === expected || Object.is(actual, expected)) return MATCH
   if (isThenable(actual)) return located(UNAWAITED, path)
+  if (typeof expected === 'function' && typeof actual !== 'function') {
+    const fix = 'Call it if it makes a matcher, or give it to satisfying() if it is a test.'
+    return located(
+      mismatch(() => `was compared with a function. ${fix}`, true),
+      path,
+    )
+  }
   const differs = (): Verdict =>
     located(
       mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
