@@ -1,5 +1,5 @@
 import { commandLogger } from '@thenwise/documents'
-import { ResultPrinter } from '@thenwise/report'
+import { divertStdout } from '@thenwise/report'
 import { checkOptionNames } from '@thenwise/support'
 import { parseInvocation } from './command-line.ts'
 import type { ExecutionBuilder } from './execution-builder.ts'
@@ -24,15 +24,11 @@ export async function bootstrap<TRunner extends Runner = Runner>(
   const invocation = parseInvocation(args)
   if (!invocation) return new Type([])
   const { json, report, junit, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
-  const builders = await withQuietOutput(json, () => loadBuilders(invocation, options.hooks))
+  // A hooks file may print as it loads.
+  const restoreStdout = json ? divertStdout() : undefined
+  const builders = await loadBuilders(invocation, options.hooks).finally(restoreStdout)
   const emptyResults = emptyResultsDirectory ?? emptyAllureDirectory
   const runner = new Type(builders, { json, report, junit, serveResults, emptyResults, log: commandLogger(invocation) })
   if (!invocation.processExit) runner.exitProcessOnCompletion = false
   return runner
-}
-
-/** A hooks file may print as it loads. */
-function withQuietOutput<T>(json: boolean | undefined, work: () => Promise<T>): Promise<T> {
-  const printer = new ResultPrinter({ json })
-  return work().finally(() => printer.finish({ summary: false }))
 }

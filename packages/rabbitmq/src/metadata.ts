@@ -1,5 +1,5 @@
 import { sharedIfEmpty, type MessageMetadata } from '@thenwise/messaging'
-import { checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/support'
+import { asBuffer, checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/support'
 import type { Message, Options } from 'amqplib'
 
 // prettier-ignore
@@ -11,10 +11,6 @@ const PROPERTY_NAMES = [...PROPERTIES, 'persistent']
 const PERSISTENT = 2
 const DEEPEST_HEADER = 32
 const PLAIN: Options.Publish = { mandatory: true }
-
-export function toBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-}
 
 /** Refuses what RabbitMQ has no place for, which amqplib would drop. */
 export function publishOptions({ key, partition, headers, properties }: MessageMetadata): Options.Publish {
@@ -44,7 +40,7 @@ export function receivedMetadata({ fields, properties: received }: Message): Mes
 function fieldValue(value: unknown, path: string, depth: number): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (depth > DEEPEST_HEADER) throw new ThenwiseError(`Headers may nest at most ${DEEPEST_HEADER} levels deep.`)
-  if (ArrayBuffer.isView(value)) return toBuffer(value as Uint8Array)
+  if (ArrayBuffer.isView(value)) return asBuffer(value as Uint8Array)
   if (Array.isArray(value)) return value.map((item, index) => fieldValue(item, `${path}[${index}]`, depth + 1))
   if (!isPlainObject(value)) {
     const allowed = 'text, a number, a boolean, null, bytes, a list or a plain object'

@@ -1,9 +1,9 @@
 import type { MessageMetadata, Receiver, Transport } from '@thenwise/messaging'
-import { Cleanups, count, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
+import { asBuffer, Cleanups, count, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/support'
 import type { ConfirmChannel } from 'amqplib'
 import { RabbitMqAdmin } from './admin.ts'
 import type { Connect, Connection } from './connection.ts'
-import { publishOptions, receivedMetadata, toBuffer } from './metadata.ts'
+import { publishOptions, receivedMetadata } from './metadata.ts'
 import { Publisher } from './publisher.ts'
 import { bindingKeys, checkRoute, KEYS_TO_TAP, type RouteOptions } from './route.ts'
 
@@ -64,7 +64,7 @@ export class RabbitMqTransport implements Transport {
       throw new ThenwiseError(`${problem} Leave it out, or open the handler with "exchange".`)
     }
     if (this.#tapOnTrial) this.#dropTap()
-    return this.#publisher.send(exchange, routingKey, toBuffer(body), options)
+    return this.#publisher.send(exchange, routingKey, asBuffer(body), options)
   }
 
   flush(): Promise<void> {

@@ -8,16 +8,24 @@ const WORDS: Readonly<Record<Status, string>> = {
   skipped: 'SKIP  ',
 }
 
+/** Sends stdout to stderr, since a hook's console.log would spoil `--json`. Gives the function that undoes it. */
+export function divertStdout(): () => void {
+  const write = process.stdout.write
+  process.stdout.write = process.stderr.write.bind(process.stderr)
+  return () => {
+    process.stdout.write = write
+  }
+}
+
 /** Prints a command's results: each as it comes, or with `--json` all at the end and nothing else. */
 export class ResultPrinter {
   readonly #journals: Journal[] = []
   readonly #json: boolean
-  readonly #write = process.stdout.write
+  readonly #restoreStdout: (() => void) | undefined
 
   constructor({ json = false }: { readonly json?: boolean | undefined }) {
     this.#json = json
-    // A hook's console.log would spoil the JSON.
-    if (json) process.stdout.write = process.stderr.write.bind(process.stderr)
+    this.#restoreStdout = json ? divertStdout() : undefined
   }
 
   add(journal: Journal): void {
@@ -30,7 +38,7 @@ export class ResultPrinter {
 
   /** With `summary` false, a run that had no results prints nothing. */
   finish({ summary }: { readonly summary: boolean }): void {
-    if (this.#json) process.stdout.write = this.#write
+    this.#restoreStdout?.()
     if (!summary && this.#journals.length === 0) return
     process.stdout.write(`${this.#json ? asJson(this.#journals) : `\n${tally(this.#journals)}`}\n`)
   }

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs'
+import { asBuffer } from './bytes.ts'
 import { codeOf, fileError, messageOf } from './errors.ts'
 
 /** The largest ini, YAML or JSON file that is read. */
@@ -53,7 +54,7 @@ function decode(bytes: Uint8Array, file: string): string {
 const WINDOWS_1252_HIGH = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 
 function decodeWindows1252(bytes: Uint8Array, file: string): string {
-  const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1')
+  const latin1 = asBuffer(bytes).toString('latin1')
   // Western text has no long runs of accents, no unassigned bytes, and no UTF-8 pairs in it.
   const foreign = /[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\xa1-\xbf]/.exec(latin1)
   if (foreign) {
