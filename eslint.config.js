@@ -14,7 +14,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['packages/*/src/**/*.ts'],
+    files: ['packages/**/src/**/*.ts'],
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       'no-restricted-globals': [
@@ -26,6 +26,6 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['packages/report/page/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['packages/engine/report/page/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 )

@@ -27,10 +27,10 @@ export default defineConfig([
     format: 'esm',
     entry: {
       ...entries('import'),
-      cli: 'packages/cli/src/index.ts',
-      'vitest-with-report': 'packages/cli/src/vitest-with-report.ts',
+      cli: 'packages/hosts/cli/src/index.ts',
+      'vitest-with-report': 'packages/hosts/cli/src/vitest-with-report.ts',
     },
-    copy: ['packages/report/page'],
+    copy: ['packages/engine/report/page'],
   },
   { ...common, format: 'cjs', entry: entries('require') },
 ])

@@ -1,50 +1,84 @@
-// Imports point down this table only, and enter a package through its door.
-import { readdirSync, readFileSync } from 'node:fs'
+// Holds the imports of packages/ to the layers that its folders show. Usage: check-layers.mjs [checkout]
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, resolve, sep } from 'node:path'
-import { root } from './commands.mjs'
+import ts from 'typescript'
+import { root as ownRoot } from './commands.mjs'
+import { LAYERS, layerOf, packagesIn } from './packages.mjs'
 
-const LAYERS = [
-  ['thenwise'],
-  ['cli'],
-  ['vitest', 'vitest-plugin', 'jest'],
-  ['plans', 'flows'],
-  ['sessions', 'checks', 'storages'],
-  ['report'],
-  ['mocker'],
-  ['flow-checks'],
-  ['data'],
-  ['twig'],
-  ['documents'],
-  ['http-mock'],
-  ['rest', 'rabbitmq', 'kafka', 'playwright', 'selenium'],
-  ['ui', 'messaging'],
-  ['http', 'services'],
-  ['core'],
-  ['assertions'],
-  ['matchers'],
-  ['config', 'capture'],
-  ['support'],
-]
-const OWN_IMPORT = /(?:from |import\(|import )'(\.[^']*\.ts|@thenwise\/[^']+)'/g
+const NETWORK = /^(?:node:)?(?:net|tls|dgram|dns|https?|http2|undici)$/
 
-const layerOf = (name) => LAYERS.findIndex((layer) => layer.includes(name))
-const problems = []
+const root = resolve(process.argv[2] ?? ownRoot)
+const { peerDependencies = {} } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+const packages = packagesIn(root)
+const groupOf = (name) => name.split('/')[0]
+const isPeer = (target) => Object.keys(peerDependencies).some((peer) => `${target}/`.startsWith(`${peer}/`))
 
-for (const name of readdirSync(join(root, 'packages'))) {
-  if (layerOf(name) < 0) problems.push(`packages/${name} is in no layer. Add it to scripts/check-layers.mjs.`)
+/** Every module that a file names: in imports, exports, `import()`, `require` and our lazy loaders. */
+function modulesNamedIn(file) {
+  const text = readFileSync(file, 'utf8')
+  const lazy = [...text.matchAll(/\b(?:loadDriver|lazyDependency)(?:<.*?>)?\(\s*['`]([^'`$]+)/g)].map(
+    ([, name]) => name,
+  )
+  return [...ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName), ...lazy]
+}
+
+function problemOf(name, file, target) {
+  const group = groupOf(name)
+  if (target.startsWith('.')) {
+    const isInside = resolve(dirname(file), target).startsWith(join(root, 'packages', name, 'src') + sep)
+    return isInside ? undefined : 'is outside its package. Import that package by its name.'
+  }
+  if (/^thenwise(?:\/|$)/.test(target)) return 'is the public surface, which lies above every package.'
+  if (target.startsWith('@thenwise/')) {
+    const other = target.slice('@thenwise/'.length)
+    if (!packages.includes(other)) return "is no package's door."
+    const isAllowed = groupOf(other) === group || layerOf(groupOf(other)) > layerOf(group)
+    return isAllowed ? undefined : `is not below ${group}.`
+  }
+  if (NETWORK.test(target) && layerOf(group) > layerOf('technologies'))
+    return `is a network module, and ${group} has none.`
+  if (isPeer(target) && ['qaas', 'itp'].includes(group)) return 'is a driver. Its client belongs in technologies.'
+  return undefined
+}
+
+function circleFrom(path, imports, cleared) {
+  const name = path.at(-1)
+  if (path.indexOf(name) < path.length - 1) return path.slice(path.indexOf(name))
+  if (cleared.has(name)) return undefined
+  for (const next of imports.get(name) ?? []) {
+    const circle = circleFrom([...path, next], imports, cleared)
+    if (circle) return circle
+  }
+  cleared.add(name)
+  return undefined
+}
+
+const problems = new Set()
+const imported = new Map(packages.map((name) => [name, new Set()]))
+for (const name of packages) {
   const source = join(root, 'packages', name, 'src')
-  for (const entry of readdirSync(source, { recursive: true }).filter((file) => file.endsWith('.ts'))) {
-    const file = join(source, entry)
-    const complain = (problem) => problems.push(`${relative(root, file)}: ${problem}`)
-    for (const [, target] of readFileSync(file, 'utf8').matchAll(OWN_IMPORT)) {
-      if (target.startsWith('.')) {
-        if (!resolve(dirname(file), target).startsWith(source + sep)) complain(`${target} is outside its package.`)
-      } else if (layerOf(target.slice('@thenwise/'.length)) <= layerOf(name)) {
-        complain(`${target} is not the door of a package in a lower layer.`)
+  if (layerOf(groupOf(name)) < 0) {
+    problems.add(`packages/${name} is in no layer. Move it into one of ${LAYERS.flat().join(', ')}.`)
+  } else if (!existsSync(join(source, 'index.ts'))) {
+    problems.add(`packages/${name} has no door. Add src/index.ts.`)
+  } else {
+    for (const entry of readdirSync(source, { recursive: true }).filter((file) => /\.[cm]?[jt]s$/.test(file))) {
+      const file = join(source, entry)
+      for (const target of modulesNamedIn(file)) {
+        const problem = problemOf(name, file, target)
+        if (problem) problems.add(`${relative(root, file)}: ${target} ${problem}`)
+        else if (target.startsWith('@thenwise/')) imported.get(name).add(target.slice('@thenwise/'.length))
       }
     }
   }
 }
+const cleared = new Set()
+for (const name of packages) {
+  const circle = circleFrom([name], imported, cleared)
+  if (!circle) continue
+  problems.add(`These packages import each other in a circle: ${circle.join(' > ')}.`)
+  break
+}
 
 for (const problem of problems) console.error(problem)
-process.exitCode = problems.length > 0 ? 1 : 0
+process.exitCode = problems.size > 0 ? 1 : 0

@@ -1,17 +1,17 @@
 // Keeps the tests' shared brokers running until Ctrl-C, so that repeated runs need not start them.
-import { readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { createJiti } from 'jiti'
 import { root } from './commands.mjs'
+import { packagesIn } from './packages.mjs'
 
 if (process.argv.length !== 3) {
   console.error('Usage: node scripts/test-brokers.mjs FILE.json')
   process.exit(2)
 }
 const file = resolve(process.argv[2])
-const packages = join(root, 'packages')
 const alias = Object.fromEntries(
-  readdirSync(packages).map((name) => [`@thenwise/${name}`, join(packages, name, 'src/index.ts')]),
+  packagesIn(root).map((name) => [`@thenwise/${name}`, join(root, 'packages', name, 'src/index.ts')]),
 )
 const { starters } = await createJiti(import.meta.url, { alias }).import('../test-support/shared-brokers.ts')
 

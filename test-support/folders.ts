@@ -17,3 +17,5 @@ export function folderWith(files: Record<string, string | Uint8Array> = {}) {
   writeFiles(folder, files)
   return folder
 }
+
+export const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')

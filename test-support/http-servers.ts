@@ -1,4 +1,4 @@
-import { startHttpServer, type HttpHandler, type HttpServerOptions } from '@thenwise/http'
+import { startHttpServer, type HttpHandler, type HttpServerOptions } from '@thenwise/technologies/http'
 import { onTestFinished } from 'vitest'
 
 /** A loopback HTTP server that lasts for one test. */

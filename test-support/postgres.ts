@@ -1,6 +1,7 @@
 import { chownSync, existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { findProgram, freePorts, Sandbox } from '@thenwise/services'
+import { findProgram } from '@thenwise/base/system'
+import { freePorts, Sandbox } from '@thenwise/technologies/services'
 import { vi } from 'vitest'
 
 const DEBIAN = '/usr/lib/postgresql'

@@ -1,4 +1,4 @@
-import { startKafka, startRabbitMq } from '@thenwise/services'
+import { startKafka, startRabbitMq } from '@thenwise/technologies/services'
 import { certificates } from './certificates.ts'
 
 /** Where the global set-up takes requests for a shared broker. */

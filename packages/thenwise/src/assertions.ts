@@ -24,4 +24,4 @@ export {
   type MidpointRounding,
   type Traffic,
   type TrafficKey,
-} from '@thenwise/assertions'
+} from '@thenwise/engine/traffic'

@@ -4,4 +4,4 @@ export {
   type FlowTestsOptions,
   type PairUrls,
   type SystemUnderTest,
-} from '@thenwise/flows'
+} from '@thenwise/itp/flows'

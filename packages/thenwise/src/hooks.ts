@@ -1,18 +1,19 @@
-export { type AssertionContext, type AssertionHook, type AssertionVerdict, defineAssertion } from '@thenwise/checks'
-export { defineGenerator } from '@thenwise/data'
+export {
+  type AssertionContext,
+  type AssertionHook,
+  type AssertionVerdict,
+  defineAssertion,
+} from '@thenwise/qaas/assertions'
+export { defineGenerator } from '@thenwise/qaas/data-sources'
+export type { Communication, Item, ItemMetadata, SessionData, SessionFailure } from '@thenwise/qaas/items'
 export type {
-  Communication,
   DataSource,
   DataSourceContext,
   GeneratedItem,
   GeneratorContext,
   GeneratorHook,
-  Item,
-  ItemMetadata,
-  SessionData,
-  SessionFailure,
-} from '@thenwise/data'
-export { defineProcessor } from '@thenwise/mocker'
+} from '@thenwise/qaas/data-sources'
+export { defineProcessor } from '@thenwise/qaas/mocker'
 export type {
   MockMetadata,
   ProcessorRequest,
@@ -20,5 +21,5 @@ export type {
   ProcessorHook,
   ProcessorContext,
   ProcessorDefinition,
-} from '@thenwise/mocker'
-export { defineProbe, type ProbeContext, type ProbeHook } from '@thenwise/sessions'
+} from '@thenwise/qaas/mocker'
+export { defineProbe, type ProbeContext, type ProbeHook } from '@thenwise/qaas/sessions'

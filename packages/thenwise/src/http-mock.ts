@@ -1,4 +1,4 @@
-export { ANY, HttpMocker, HttpMockTests, MockException, NoMockAddress } from '@thenwise/http-mock'
+export { ANY, HttpMocker, HttpMockTests, MockException, NoMockAddress } from '@thenwise/technologies/http-mock'
 export type {
   HttpMockerOptions,
   JsonEncoder,
@@ -10,4 +10,4 @@ export type {
   ResponseContext,
   RouteOptions,
   UrlPattern,
-} from '@thenwise/http-mock'
+} from '@thenwise/technologies/http-mock'

@@ -4,8 +4,8 @@ export {
   type CapturedItem,
   type CaptureOptions,
   type WritableCapture,
-} from '@thenwise/capture'
-export { BaseConfiguration, type IniParser } from '@thenwise/config'
+} from '@thenwise/base/capture'
+export { BaseConfiguration, type IniParser } from '@thenwise/base/config'
 export {
   AbstractTestsBase,
   combine,
@@ -17,7 +17,7 @@ export {
   type ScenarioHandle,
   type WaitOptions,
   type WatchOptions,
-} from '@thenwise/core'
-export { registerSecret } from '@thenwise/support'
+} from '@thenwise/engine/scenario'
+export { registerSecret } from '@thenwise/base/support'
 export * from './assertions.ts'
 export * from './matchers.ts'

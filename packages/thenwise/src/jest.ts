@@ -1,1 +1,1 @@
-export { scenarios, type ScenarioOptions, type ScenarioTest } from '@thenwise/jest'
+export { scenarios, type ScenarioOptions, type ScenarioTest } from '@thenwise/hosts/jest'

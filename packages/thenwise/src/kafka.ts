@@ -1,2 +1,2 @@
-export { KafkaConfiguration, KafkaSteps, KafkaTests, TopicHandler } from '@thenwise/kafka'
-export type { KafkaConnection, TopicHandlerOptions } from '@thenwise/kafka'
+export { KafkaConfiguration, KafkaSteps, KafkaTests, TopicHandler } from '@thenwise/technologies/kafka'
+export type { KafkaConnection, TopicHandlerOptions } from '@thenwise/technologies/kafka'

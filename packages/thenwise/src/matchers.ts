@@ -67,4 +67,4 @@ export {
   type Expected,
   type Matcher,
   type Verdict,
-} from '@thenwise/matchers'
+} from '@thenwise/engine/matchers'

@@ -1,4 +1,4 @@
-export { asBytes, asJson, asText, hasContent, Message, MessagingSteps } from '@thenwise/messaging'
+export { asBytes, asJson, asText, hasContent, Message, MessagingSteps } from '@thenwise/technologies/messaging'
 export type {
   Codec,
   HandlerOptions,
@@ -7,4 +7,4 @@ export type {
   Outgoing,
   Pace,
   PublishOptions,
-} from '@thenwise/messaging'
+} from '@thenwise/technologies/messaging'

@@ -1,4 +1,4 @@
-export { DataSourceBuilder } from '@thenwise/data'
+export { DataSourceBuilder } from '@thenwise/qaas/data-sources'
 export {
   bootstrap,
   ControllerBuilder,
@@ -23,4 +23,4 @@ export {
   type RunnerOptions,
   type ServerConfig,
   type StubConfig,
-} from '@thenwise/mocker'
+} from '@thenwise/qaas/mocker'

@@ -1,6 +1,6 @@
-export { AssertionBuilder, LinkBuilder } from '@thenwise/checks'
-export { DataSourceBuilder } from '@thenwise/data'
-export { bootstrap, defineConfigurator, ExecutionBuilder, planTests, Runner } from '@thenwise/plans'
+export { AssertionBuilder, LinkBuilder } from '@thenwise/qaas/assertions'
+export { DataSourceBuilder } from '@thenwise/qaas/data-sources'
+export { bootstrap, defineConfigurator, ExecutionBuilder, planTests, Runner } from '@thenwise/qaas/plans'
 export type {
   BootstrapOptions,
   Configurator,
@@ -9,7 +9,7 @@ export type {
   PlanResult,
   PlanTestsOptions,
   RunnerOptions,
-} from '@thenwise/plans'
+} from '@thenwise/qaas/plans'
 export {
   CollectorBuilder,
   ConsumerBuilder,
@@ -18,6 +18,6 @@ export {
   PublisherBuilder,
   SessionBuilder,
   TransactionBuilder,
-} from '@thenwise/sessions'
-export type { ActionBuilder, SourcedActionBuilder } from '@thenwise/sessions'
-export { StorageBuilder } from '@thenwise/storages'
+} from '@thenwise/qaas/sessions'
+export type { ActionBuilder, SourcedActionBuilder } from '@thenwise/qaas/sessions'
+export { StorageBuilder } from '@thenwise/qaas/storages'

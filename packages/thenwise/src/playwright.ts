@@ -3,4 +3,4 @@ export {
   PlaywrightSteps,
   PlaywrightTests,
   type PlaywrightUiContext,
-} from '@thenwise/playwright'
+} from '@thenwise/technologies/playwright'

@@ -1,2 +1,7 @@
-export { QueueHandler, RabbitMqConfiguration, RabbitMqSteps, RabbitMqTests } from '@thenwise/rabbitmq'
-export type { DeclareOptions, QueueHandlerOptions, RabbitMqAdmin, RabbitMqConnectionOptions } from '@thenwise/rabbitmq'
+export { QueueHandler, RabbitMqConfiguration, RabbitMqSteps, RabbitMqTests } from '@thenwise/technologies/rabbitmq'
+export type {
+  DeclareOptions,
+  QueueHandlerOptions,
+  RabbitMqAdmin,
+  RabbitMqConnectionOptions,
+} from '@thenwise/technologies/rabbitmq'

@@ -1,4 +1,12 @@
-export type { ClientTls, Fields, HttpAuth, HttpHeaders, HttpRequest, HttpResponse, MultipartFile } from '@thenwise/http'
+export type { ClientTls } from '@thenwise/base/system'
+export type {
+  Fields,
+  HttpAuth,
+  HttpHeaders,
+  HttpRequest,
+  HttpResponse,
+  MultipartFile,
+} from '@thenwise/technologies/http'
 export {
   hasBodyText,
   hasHeader,
@@ -8,5 +16,5 @@ export {
   RestSession,
   RestSteps,
   RestTests,
-} from '@thenwise/rest'
-export type { RequestMetadata, ResponseMetadata, RestSessionOptions } from '@thenwise/rest'
+} from '@thenwise/technologies/rest'
+export type { RequestMetadata, ResponseMetadata, RestSessionOptions } from '@thenwise/technologies/rest'

@@ -1,1 +1,6 @@
-export { missingSeleniumBrowser, SeleniumSteps, SeleniumTests, type SeleniumUiContext } from '@thenwise/selenium'
+export {
+  missingSeleniumBrowser,
+  SeleniumSteps,
+  SeleniumTests,
+  type SeleniumUiContext,
+} from '@thenwise/technologies/selenium'

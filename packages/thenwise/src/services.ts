@@ -1,4 +1,10 @@
-export { missingPrerequisite, provideBrokers, startKafka, startRabbitMq, startRedis } from '@thenwise/services'
+export {
+  missingPrerequisite,
+  provideBrokers,
+  startKafka,
+  startRabbitMq,
+  startRedis,
+} from '@thenwise/technologies/services'
 export type {
   BrokerRequest,
   KafkaRequest,
@@ -11,4 +17,4 @@ export type {
   ServiceName,
   ServiceOptions,
   ServiceTls,
-} from '@thenwise/services'
+} from '@thenwise/technologies/services'

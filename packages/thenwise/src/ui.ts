@@ -8,5 +8,5 @@ export {
   isVisible,
   UiConfiguration,
   UiSteps,
-} from '@thenwise/ui'
-export type { BrowserSettings, UiContext, UiElement } from '@thenwise/ui'
+} from '@thenwise/technologies/ui'
+export type { BrowserSettings, UiContext, UiElement } from '@thenwise/technologies/ui'

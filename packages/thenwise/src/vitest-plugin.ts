@@ -1,1 +1,1 @@
-export { thenwise, type PluginOptions } from '@thenwise/vitest-plugin'
+export { thenwise, type PluginOptions } from '@thenwise/hosts/vitest-plugin'

@@ -1,1 +1,1 @@
-export { scenarios, type ScenarioTest } from '@thenwise/vitest'
+export { scenarios, type ScenarioTest } from '@thenwise/hosts/vitest'

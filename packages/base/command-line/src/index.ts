@@ -1,0 +1,3 @@
+export * from './exit.ts'
+export * from './logger.ts'
+export * from './parsing.ts'

@@ -1,0 +1,147 @@
+import { isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/base/support'
+import { display, lineDiff } from './display.ts'
+import { recognise } from './foreign.ts'
+import { classOf, COMPARED_AS, differInKind, hasMethods, isComparable, isObject, tagOf } from './kinds.ts'
+import {
+  isInapplicable,
+  isUnrelated,
+  MATCH,
+  mismatch,
+  reasonOf,
+  reworded,
+  UNAWAITED,
+  valueMatcher,
+  type Matcher,
+  type OwnMatcher,
+  type Verdict,
+} from './verdict.ts'
+import { perform, settle, type Work } from './work.ts'
+
+const MAX_DEPTH = 500
+
+type Fields = Record<PropertyKey, unknown>
+/** The pairs being compared further up, by which cycles are noticed. */
+type Trail = (readonly [object, object])[]
+
+/** Deep equality, across realms, with matchers allowed anywhere inside the expected value. */
+export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
+  if (isThenable(expected)) throw new ThenwiseError('The expected value is a promise. Await it first.')
+  const matcher = valueMatcher(
+    () => display(expected),
+    (actual) => perform(judgeEquality(actual, expected)),
+  ) as OwnMatcher<T>
+  matcher.plain = { value: expected }
+  return matcher
+}
+
+// Not inside `equalTo`: V8 builds a new prototype for each generator function that is created.
+function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
+  const verdict = yield* compare(actual, expected, '', [])
+  if (verdict.matched || recognise(expected)) return verdict
+  const explain = (): string => {
+    const reason = verdict.mismatch
+    const whole = `was ${display(actual, expected)}`
+    return `${whole}${reason.startsWith('in ') || typeof expected === 'function' ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+  }
+  const inapplicable = isInapplicable(verdict)
+  return mismatch(explain, inapplicable, inapplicable ? isUnrelated(verdict) : differInKind(actual, expected))
+}
+
+function located(verdict: Verdict, path: string): Verdict {
+  if (path === '') return verdict
+  const secret = (): boolean => path.split(/[.[]/).some(isSecretName)
+  return reworded(verdict, (reason) => `in ${path}: ${secret() ? 'differs (a secret)' : reason}`)
+}
+
+function* compare(actual: unknown, expected: unknown, path: string, trail: Trail): Work<Verdict> {
+  const matcher = recognise(expected)
+  if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
+  if (actual === expected || Object.is(actual, expected)) return MATCH
+  if (isThenable(actual)) return located(UNAWAITED, path)
+  if (typeof expected === 'function' && typeof actual !== 'function') {
+    const fix = 'Call it if it makes a matcher, or give it to satisfying() if it is a test.'
+    return located(
+      mismatch(() => `was compared with a function. ${fix}`, true),
+      path,
+    )
+  }
+  const differs = (): Verdict =>
+    located(
+      mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
+      path,
+    )
+  if (!isObject(actual) || !isObject(expected) || classOf(actual) !== classOf(expected)) return differs()
+  if (trail.some(([a, e]) => a === actual && e === expected)) return MATCH
+  if (trail.length >= MAX_DEPTH) throw new ThenwiseError(`Cannot compare values nested over ${MAX_DEPTH} levels deep.`)
+  trail.push([actual, expected])
+  const verdict = yield* compareObjects(actual, expected, path, trail)
+  trail.pop()
+  return verdict ?? differs()
+}
+
+/** No verdict means that they differ as wholes. */
+function* compareObjects(actual: Fields, expected: Fields, path: string, trail: Trail): Work<Verdict | undefined> {
+  if (isComparable(expected) && isComparable(actual)) {
+    return yield* compare(actual[COMPARED_AS](expected), expected[COMPARED_AS](expected), path, trail)
+  }
+  const tag = tagOf(expected)
+  if (tag !== tagOf(actual)) return undefined
+  const bytes = bytesOf(expected)
+  if (bytes) return bytes.equals(bytesOf(actual)!) ? MATCH : undefined
+  if (/^(?:Date|Number|String|Boolean|BigInt)$/.test(tag))
+    return Object.is(actual.valueOf(), expected.valueOf()) ? MATCH : undefined
+  if (/^(?:RegExp|URL|URLSearchParams)$/.test(tag)) return String(actual) === String(expected) ? MATCH : undefined
+  if (/^(?:Set|Map|Headers)$/.test(tag)) return yield* compareUnordered(actual, expected, path, trail)
+  const list = Array.isArray(expected)
+  if (list && actual.length !== expected.length) return undefined
+  const keys = new Set([...keysOf(expected), ...keysOf(actual)])
+  if (isError(expected)) keys.add('message')
+  // State that we cannot see, such as private fields, may differ.
+  if (keys.size === 0 && !list && (classOf(expected) !== 'Object' || tag !== 'Object')) {
+    const reason = `a ${classOf(expected)} has no public fields to compare. Use adapted().`
+    return mismatch(() => `in ${path || 'the value'}: ${reason}`, true)
+  }
+  for (const key of keys) {
+    const here = list ? `${path}[${String(key)}]` : `${path}.${String(key)}`
+    if (!(key in actual))
+      return located(
+        mismatch(() => 'is missing'),
+        here,
+      )
+    if (!(key in expected))
+      return located(
+        mismatch(() => 'was not expected'),
+        here,
+      )
+    const verdict = yield* compare(actual[key], expected[key], here, trail)
+    if (!verdict.matched) return verdict
+  }
+  return MATCH
+}
+
+function* compareUnordered(actual: Fields, expected: Fields, path: string, trail: Trail): Work<Verdict | undefined> {
+  const left = new Set(actual as unknown as Iterable<unknown>)
+  const wanted = [...(expected as unknown as Iterable<unknown>)]
+  if (left.size !== wanted.length) return undefined
+  next: for (const item of wanted.filter((each) => !left.delete(each))) {
+    let unjudged: Verdict | undefined
+    for (const candidate of left) {
+      const verdict = yield* compare(candidate, item, path, trail)
+      if (isInapplicable(verdict)) unjudged = verdict
+      if (verdict.matched && left.delete(candidate)) continue next
+    }
+    return unjudged && mismatch(() => reasonOf(unjudged), true)
+  }
+  return MATCH
+}
+
+function keysOf(value: object): PropertyKey[] {
+  return Reflect.ownKeys(value).filter((key) => Object.prototype.propertyIsEnumerable.call(value, key))
+}
+
+function bytesOf(value: object): Buffer | undefined {
+  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+  return tagOf(value).endsWith('ArrayBuffer') && hasMethods(value, 'slice')
+    ? Buffer.from(value as ArrayBuffer)
+    : undefined
+}

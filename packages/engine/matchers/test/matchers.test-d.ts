@@ -1,0 +1,36 @@
+import {
+  allOf,
+  assertThat,
+  containsString,
+  greaterThan,
+  hasProperties,
+  hasSize,
+  is,
+  not,
+  tracing,
+  yieldsItem,
+  type Matcher,
+} from '@thenwise/engine/matchers'
+
+interface Pet {
+  name: string
+  status: 'available' | 'sold'
+}
+declare const rex: Pet
+declare function pets(matcher: Matcher<Iterable<Pet>>): void
+
+pets(yieldsItem(is(rex)))
+pets(tracing(not(yieldsItem({ name: 'Rex', status: 'sold' }))))
+pets(allOf(hasSize(1), yieldsItem(hasProperties({ name: containsString('R') }))))
+void assertThat([rex], yieldsItem(is(rex)))
+void assertThat(3, allOf(greaterThan(1), not(5)))
+// @ts-expect-error a number matcher on a string
+void assertThat('3', greaterThan(1))
+// @ts-expect-error also when nested
+void assertThat(['3'], yieldsItem(not(greaterThan(1))))
+// @ts-expect-error a value of another type
+void assertThat('3', is(3))
+// @ts-expect-error an item of another type
+pets(yieldsItem(is('Rex')))
+// @ts-expect-error a misspelt property
+pets(yieldsItem(hasProperties({ nmae: 'Rex' })))

@@ -1,0 +1,7 @@
+export * from './allure-runtime.ts'
+export { ALLURE_FOLDER, emptyAllureResults, writeAllureResults } from './allure.ts'
+export * from './as-tests.ts'
+export * from './outputs.ts'
+export * from './printing.ts'
+export { reportOf, type Report, type Shard } from './stored.ts'
+export * from './test-runs.ts'

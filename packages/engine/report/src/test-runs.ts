@@ -1,0 +1,63 @@
+import type { Journal } from '@thenwise/engine/scenario'
+import { randomUUID } from 'node:crypto'
+import { appendFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { bareResult, concatenate, reportOf, type Report, type Shard, type StoredResult } from './stored.ts'
+
+/** Names the folder in which workers leave their journals. It is set only when a report is wanted. */
+export const JOURNALS_VARIABLE = 'THENWISE_JOURNALS'
+
+let ownFile: string | undefined
+
+/** In a worker: keeps a scenario's journal for the report. `key` is what the runner's verdict will have too. */
+export function keepJournal(key: string, journal: Journal): void {
+  const folder = process.env[JOURNALS_VARIABLE]
+  if (!folder) return
+  appendFileSync(join(folder, (ownFile ??= `${randomUUID()}.jsonl`)), `${JSON.stringify([key, reportOf([journal])])}\n`)
+}
+
+/** Jest gives a test no id that both its worker and its results know. */
+export function jestKey({ file, suite, name }: Pick<Journal, 'file' | 'suite' | 'name'>): string {
+  return [file, ...suite, name].join(' ')
+}
+
+/** What the runner says of a test, or of an error outside any. It has the last word: only it knows of retries and hooks. */
+export interface Verdict extends Pick<StoredResult, 'name' | 'suite' | 'file' | 'status' | 'message' | 'durationMs'> {
+  readonly key?: string
+  /** How many journals the test left: one for each try. */
+  readonly tries?: number
+}
+
+/** In the runner's process: joins the workers' journals to the verdicts. */
+export class JournalFolder {
+  readonly path: string = mkdtempSync(join(tmpdir(), 'thenwise-journals-'))
+
+  /** Uses up the journals so far. */
+  report(verdicts: readonly Verdict[], shard: Shard | undefined): Report {
+    const journals = new Map<string, Report[]>()
+    for (const file of readdirSync(this.path)
+      .filter((name) => name.endsWith('.jsonl'))
+      .map((name) => join(this.path, name))) {
+      // What follows the last line break is empty, or half a line from a worker that was killed.
+      for (const line of readFileSync(file, 'utf8').split('\n').slice(0, -1)) {
+        const [key, report] = JSON.parse(line) as [string, Report]
+        if (!journals.get(key)?.push(report)) journals.set(key, [report])
+      }
+      rmSync(file)
+    }
+    const reports = verdicts.map(({ key = '', tries = Infinity, ...verdict }) => {
+      const bare = bareResult(verdict)
+      const kept = journals.get(key)?.splice(0, tries).at(-1)
+      const [result] = kept?.results ?? []
+      // The journal's message was masked where the secrets are known, so it is preferred.
+      const message = result?.status === bare.status ? (result.message ?? bare.message) : bare.message
+      return { ...(kept ?? reportOf([])), results: [{ ...bare, ...result, status: bare.status, message }] }
+    })
+    return { ...concatenate(reports), shards: shard ? [shard] : [] }
+  }
+
+  remove(): void {
+    rmSync(this.path, { recursive: true, force: true })
+  }
+}

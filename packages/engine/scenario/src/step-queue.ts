@@ -1,0 +1,150 @@
+import { isThenable, messageOf, now, ThenwiseError } from '@thenwise/base/support'
+import { activeQueue } from './context.ts'
+import { explainFailure, noteFailedStep } from './failure.ts'
+import type { Keyword, StepRecord } from './journal.ts'
+import type { Scenario } from './scenario.ts'
+
+const MAX_DEPTH = 100
+
+interface QueuedStep {
+  readonly record: StepRecord
+  readonly body: () => unknown
+  /** Made where the step was called, for its stack. */
+  readonly site: Error
+}
+
+/** The steps of one level: a test's chain, or those called by one step's body. They run when awaited. */
+export class StepQueue {
+  readonly scenario: Scenario
+  /** The keyword for the next step. */
+  keyword: Keyword | undefined
+  readonly #records: StepRecord[]
+  readonly #parent: StepQueue | undefined
+  readonly #depth: number
+  #waiting: QueuedStep[] = []
+  #next = 0
+  #running: QueuedStep | undefined
+  #inner: StepQueue | undefined
+  #draining: Promise<void> | undefined
+  #closed = false
+
+  constructor(scenario: Scenario, records: StepRecord[], parent?: StepQueue) {
+    this.scenario = scenario
+    this.#records = records
+    this.#parent = parent
+    this.#depth = parent ? parent.#depth + 1 : 0
+  }
+
+  /** Whether there is anything to await. */
+  get busy(): boolean {
+    return this.#next < this.#waiting.length || this.#running !== undefined
+  }
+
+  /** The step that owns this queue. */
+  get owner(): StepRecord | undefined {
+    return this.#parent && this.#parent.#running?.record
+  }
+
+  /** A callback can outlive the step that made it. Its steps then go to the nearest level that is still open. */
+  get nearestOpen(): StepQueue {
+    return this.#closed && this.#parent ? this.#parent.nearestOpen : this
+  }
+
+  add(name: string, body: () => unknown): void {
+    if (this.#stopped) throw new ThenwiseError(`The step "${name}" was called after its test had ended. Await it.`)
+    if (this.#depth > MAX_DEPTH) {
+      throw new ThenwiseError(`Steps nest more than ${MAX_DEPTH} deep at "${name}". Does a step call itself?`)
+    }
+    const keyword = this.keyword ?? (this.#parent ? undefined : 'And')
+    this.keyword = undefined
+    const record: StepRecord = { keyword, name, status: 'skipped', startedAt: 0, durationMs: 0, steps: [] }
+    this.#records.push(record)
+    this.#waiting.push({ record, body, site: new Error() })
+  }
+
+  /** Runs the waiting steps in order, up to the first failure. A second caller shares the first one's outcome. */
+  drain(): Promise<void> {
+    // Deferred, so that #draining is set before any body runs.
+    return (this.#draining ??= Promise.resolve().then(() => this.#runWaiting()))
+  }
+
+  /** Runs a body and the steps it calls, one level down, recording them in `records`. */
+  async nest(body: () => unknown, records: StepRecord[]): Promise<void> {
+    const running = this.#start(body, records)
+    if (running) await running
+  }
+
+  /** Refuses further steps. Gives those that are running, outermost first, or else the first that never ran. */
+  close(): { started: boolean; name: string; sites: Error[] } | undefined {
+    this.#closed = true
+    const step = this.#running ?? this.#waiting[this.#next]
+    if (!step) return undefined
+    const inner = this.#inner?.close()
+    this.#waiting = []
+    return { started: step === this.#running, name: step.record.name, sites: [step.site, ...(inner?.sites ?? [])] }
+  }
+
+  get #stopped(): boolean {
+    return this.#closed || (this.#parent !== undefined && this.#parent.#stopped)
+  }
+
+  async #runWaiting(): Promise<void> {
+    try {
+      for (let step = this.#waiting[this.#next]; step; step = this.#waiting[this.#next]) {
+        this.#next++
+        this.#running = step
+        const { record } = step
+        record.startedAt = now()
+        record.status = 'running'
+        try {
+          this.scenario.throwIfAborted()
+          const running = this.#start(step.body, record.steps)
+          if (running) await running
+          record.status = 'passed'
+          record.durationMs = now() - record.startedAt
+        } catch (error) {
+          throw this.#fail(step, error)
+        }
+      }
+    } finally {
+      this.#waiting = []
+      this.#next = 0
+      this.#running = this.#draining = undefined
+    }
+  }
+
+  /** Gives no promise when the body was synchronous and called no step. */
+  #start(body: () => unknown, records: StepRecord[]): Promise<void> | undefined {
+    const inner = (this.#inner = new StepQueue(this.scenario, records, this))
+    try {
+      // Inside the context, because reading `then` of a returned chain looks at the active queue.
+      const running = activeQueue.run(inner, () => {
+        const result = body()
+        return isThenable(result) || inner.busy ? inner.#complete(result) : undefined
+      })
+      if (!running) inner.#closed = true
+      return running
+    } catch (error) {
+      inner.#closed = true
+      throw error
+    }
+  }
+
+  async #complete(result: unknown): Promise<void> {
+    try {
+      await result
+      // A body need not return the steps it calls.
+      while (this.busy) await this.drain()
+    } finally {
+      this.#closed = true
+    }
+  }
+
+  #fail({ record, site }: QueuedStep, error: unknown): unknown {
+    record.status = 'failed'
+    record.durationMs = now() - record.startedAt
+    record.note = messageOf(error)
+    noteFailedStep(error, site)
+    return this.#parent ? error : explainFailure(error, this.scenario.journal, [site])
+  }
+}

@@ -1,0 +1,134 @@
+import { count, ThenwiseError } from '@thenwise/base/support'
+import { itemsOf, requireInput, type Role, type TrafficSide } from './items.ts'
+import { checkChoice, checkCount, checkOptions, refuse } from './options.ts'
+import { failed, judging, passed, type AssertionResult } from './result.ts'
+
+/** One side of a count assertion. The counts of several are added. */
+export type Counted = TrafficSide | readonly TrafficSide[]
+
+/** How an expected count is made whole. The first two go to the nearest, and differ on halves. */
+export type MidpointRounding = 'awayFromZero' | 'toEven' | 'toZero' | 'toNegativeInfinity' | 'toPositiveInfinity'
+
+/** A range of output counts, both ends included. */
+export interface CountRange {
+  /** The fewest items. 0 accepts no output. */
+  readonly expectedMinimumCount: number
+  /** The most items. May be `Infinity`. */
+  readonly expectedMaximumCount: number
+}
+
+/** The output count as a share of the input count. */
+export interface Percentage {
+  /** May exceed 100. */
+  readonly expectedPercentage: number
+  /** Default: `awayFromZero`. */
+  readonly midpointRounding?: MidpointRounding | undefined
+}
+
+/** A range of shares, unrounded, both ends included. */
+export interface PercentageRange {
+  /** The lowest share. 0 accepts no output. */
+  readonly expectedMinimumPercentage: number
+  /** The highest share. */
+  readonly expectedMaximumPercentage: number
+}
+
+const ROUNDINGS: Readonly<Record<MidpointRounding, (amount: number) => number>> = {
+  awayFromZero: Math.round,
+  toEven: (amount) => (amount % 1 === 0.5 ? 2 * Math.round(amount / 2) : Math.round(amount)),
+  toZero: Math.floor,
+  toNegativeInfinity: Math.floor,
+  toPositiveInfinity: Math.ceil,
+}
+
+export const COUNT_RANGE = ['expectedMinimumCount', 'expectedMaximumCount'] as const
+export const PERCENTAGE = ['expectedPercentage', 'midpointRounding'] as const
+export const PERCENTAGE_RANGE = ['expectedMinimumPercentage', 'expectedMaximumPercentage'] as const
+
+/** Checks that there are exactly `expectedCount` output items. */
+export function hermeticByExpectedOutputCount(options: {
+  readonly output: Counted
+  readonly expectedCount: number
+}): AssertionResult {
+  checkOptions('hermeticByExpectedOutputCount', options, ['output', 'expectedCount'])
+  const expected = checkCount('expectedCount', options.expectedCount)
+  return judging(() => {
+    const outputs = total('output', options.output)
+    return within(outputs, expected, expected, `Got ${count(outputs, 'output item')}; expected ${expected}.`)
+  })
+}
+
+/** Checks that the number of output items is in a range. */
+export function hermeticByExpectedOutputCountInRange(
+  options: CountRange & { readonly output: Counted },
+): AssertionResult {
+  checkOptions('hermeticByExpectedOutputCountInRange', options, ['output', ...COUNT_RANGE])
+  const { expectedMinimumCount: minimum, expectedMaximumCount: maximum } = options
+  checkCount('expectedMinimumCount', minimum)
+  if (maximum !== Infinity) checkCount('expectedMaximumCount', maximum)
+  checkOrder(COUNT_RANGE, minimum, maximum)
+  return judging(() => {
+    const outputs = total('output', options.output)
+    return within(outputs, minimum, maximum, `Got ${count(outputs, 'output item')}; expected ${minimum} to ${maximum}.`)
+  })
+}
+
+/** Checks that the output count is a share of the input count, rounded to a whole number. */
+export function hermeticByInputOutputPercentage(
+  options: Percentage & { readonly input: Counted; readonly output: Counted },
+): AssertionResult {
+  checkOptions('hermeticByInputOutputPercentage', options, ['input', 'output', ...PERCENTAGE])
+  const { expectedPercentage: percentage, midpointRounding = 'awayFromZero' } = options
+  checkPercentage('expectedPercentage', percentage)
+  const choices = Object.keys(ROUNDINGS) as MidpointRounding[]
+  const round = ROUNDINGS[checkChoice('midpointRounding', midpointRounding, choices)]
+  return judging(() => {
+    const inputs = total('input', options.input)
+    const outputs = total('output', options.output)
+    requireInput(inputs)
+    // Drops binary noise, which would round an exact result up or down by a whole item.
+    const expected = round(Number(((inputs * percentage) / 100).toPrecision(15)))
+    const reason = `${percentage}% of ${count(inputs, 'input item')}`
+    return within(outputs, expected, expected, `Got ${count(outputs, 'output item')}; expected ${expected}, ${reason}.`)
+  })
+}
+
+/** Checks that the output count, as a share of the input count, is in a range. */
+export function hermeticByInputOutputPercentageInRange(
+  options: PercentageRange & { readonly input: Counted; readonly output: Counted },
+): AssertionResult {
+  checkOptions('hermeticByInputOutputPercentageInRange', options, ['input', 'output', ...PERCENTAGE_RANGE])
+  const { expectedMinimumPercentage: minimum, expectedMaximumPercentage: maximum } = options
+  checkPercentage('expectedMinimumPercentage', minimum)
+  checkPercentage('expectedMaximumPercentage', maximum)
+  checkOrder(PERCENTAGE_RANGE, minimum, maximum)
+  return judging(() => {
+    const inputs = total('input', options.input)
+    const outputs = total('output', options.output)
+    requireInput(inputs)
+    const percentage = (outputs * 100) / inputs
+    const reason = `${Number(percentage.toFixed(5))}% of ${count(inputs, 'input item')}`
+    const message = `Got ${count(outputs, 'output item')}, ${reason}; expected ${minimum}% to ${maximum}%.`
+    return within(percentage, minimum, maximum, message)
+  })
+}
+
+function total(role: Role, counted: Counted): number {
+  const sides = [counted].flat()
+  if (sides.length === 0) refuse(role, '{ items }, or a list of at least one', counted)
+  for (const side of sides) checkOptions(role, side, ['items'])
+  return sides.reduce((sum, side) => sum + itemsOf(role, side).length, 0)
+}
+
+function within(actual: number, minimum: number, maximum: number, message: string): AssertionResult {
+  if (actual >= minimum && actual <= maximum) return passed(message, maximum === Infinity)
+  return failed(message, actual > maximum)
+}
+
+function checkPercentage(name: string, value: number): void {
+  if (!Number.isFinite(value) || value < 0) refuse(name, 'a number, 0 or more', value)
+}
+
+function checkOrder([low, high]: readonly [string, string], minimum: number, maximum: number): void {
+  if (minimum > maximum) throw new ThenwiseError(`${low} (${minimum}) is above ${high} (${maximum}). Swap them.`)
+}

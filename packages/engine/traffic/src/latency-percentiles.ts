@@ -1,0 +1,86 @@
+import { checkMilliseconds, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
+import { DELAY_OPTIONS } from './delay-by-chunks.ts'
+import { clampNegatives, countAbove, nameWorst, valueAtRank } from './delays.ts'
+import { timestampAt, type Timed } from './items.ts'
+import { NONE } from './key-index.ts'
+import { checkOptions, negativeBufferOf, refuse, type ClockTolerance } from './options.ts'
+import { checkKeyedSides, lossLines, pair, showKey, type KeyedTraffic } from './pairing.ts'
+import { failed, judging, passed, type AssertionResult } from './result.ts'
+import { ms, share } from './wording.ts'
+
+/** The limits of `latencyPercentiles`. */
+export interface LatencyLimits extends ClockTolerance {
+  /** The longest delay at each percentile, such as `{ p50: 20, 'p99.9': 200, p100: 500 }`. */
+  readonly maximumDelayMs: Readonly<Record<`p${number}`, number>>
+}
+
+/** What `latencyPercentiles` found. */
+export interface LatencyResult extends AssertionResult {
+  /** The delay at each percentile that was asked for. Absent until every item has arrived. */
+  readonly percentilesMs?: Readonly<Record<`p${number}`, number>>
+}
+
+interface Limit {
+  readonly name: string
+  readonly percent: number
+  readonly boundMs: number
+}
+
+/** Checks that every input arrives, and that the delays to the first outputs keep each percentile's limit. */
+export function latencyPercentiles<TIn extends Timed, TOut extends Timed>(
+  options: KeyedTraffic<TIn, TOut> & LatencyLimits,
+): LatencyResult {
+  checkOptions('latencyPercentiles', options, DELAY_OPTIONS)
+  checkKeyedSides(options)
+  const limits = limitsOf(options.maximumDelayMs)
+  const bufferMs = negativeBufferOf(options)
+
+  return judging((): LatencyResult => {
+    const pairing = pair(options)
+    const { inputs, outputs, keys, firstOutput, lost } = pairing
+    const delaysMs = new Float64Array(keys.length - lost.length)
+    const sources = new Int32Array(delaysMs.length)
+    for (let index = 0, arrived = 0; index < keys.length; index++) {
+      const sent = timestampAt('input', inputs, index)
+      if (firstOutput[index] === NONE) continue
+      sources[arrived] = index
+      delaysMs[arrived++] = timestampAt('output', outputs, firstOutput[index]!) - sent
+    }
+    const name = (index: number): string => `key ${showKey(keys[sources[index]!]!)}`
+    clampNegatives(delaysMs, bufferMs, name)
+
+    // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.
+    const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((keys.length * percent) / 100).toPrecision(15)))
+    const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > keys.length - rankOf(limit))
+    const measured =
+      lost.length === 0
+        ? Object.fromEntries(limits.map((limit) => [limit.name, valueAtRank(delaysMs, rankOf(limit))]))
+        : undefined
+    const lines = [`${share(delaysMs.length, keys.length, 'item')} arrived.`]
+    for (const limit of measured ? limits : exceeded) {
+      const value = measured ? ` ${ms(measured[limit.name]!)},` : ''
+      lines.push(`${limit.name} was${value} ${exceeded.includes(limit) ? 'over' : 'within'} ${ms(limit.boundMs)}.`)
+    }
+    if (exceeded[0]) lines.push(`Slowest: ${nameWorst(delaysMs, exceeded[0].boundMs, name)}.`)
+    const message = [...lines, ...lossLines(pairing)].join('\n')
+    return {
+      ...(measured && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
+      delays: { delaysMs, boundMs: limits.at(-1)!.boundMs },
+      ...(measured && { percentilesMs: measured }),
+    }
+  })
+}
+
+function limitsOf(given: LatencyLimits['maximumDelayMs']): Limit[] {
+  if (!isPlainObject(given) || Object.keys(given).length === 0) {
+    refuse('maximumDelayMs', 'limits by percentile, such as { p99: 200 }', given)
+  }
+  const limits = Object.entries(given).map(([name, boundMs]): Limit => {
+    const percent = /^p\d+(?:\.\d+)?$/.test(name) ? Number(name.slice(1)) : 0
+    if (percent === 0 || percent > 100) {
+      throw new ThenwiseError(`${show(name, 60)} is no percentile. Write p50, 'p99.9', or p100 for the slowest item.`)
+    }
+    return { name, percent, boundMs: checkMilliseconds(`maximumDelayMs.${name}`, boundMs) }
+  })
+  return limits.sort((a, b) => a.percent - b.percent)
+}

@@ -1,0 +1,152 @@
+import { count } from '@thenwise/base/support'
+import type { Matcher } from '@thenwise/engine/matchers'
+import {
+  COUNT_RANGE,
+  hermeticByExpectedOutputCount,
+  hermeticByExpectedOutputCountInRange,
+  hermeticByInputOutputPercentage,
+  hermeticByInputOutputPercentageInRange,
+  PERCENTAGE,
+  PERCENTAGE_RANGE,
+  type CountRange,
+  type Percentage,
+  type PercentageRange,
+} from './counts.ts'
+import { delayByAverage } from './delay-by-average.ts'
+import { CHUNKING, DELAY_OPTIONS, delayByChunks, type Chunking, type DelayLimit } from './delay-by-chunks.ts'
+import { exactlyOnce } from './exactly-once.ts'
+import type { Timed } from './items.ts'
+import { latencyPercentiles, type LatencyLimits } from './latency-percentiles.ts'
+import { checkFunction, checkOptions } from './options.ts'
+import { orderPerKey } from './order-per-key.ts'
+import type { KeyedTraffic, KeyOf } from './pairing.ts'
+import { trafficMatcher, type Traffic } from './traffic.ts'
+import { ms } from './wording.ts'
+
+/** How a matcher pairs inputs with outputs. */
+export interface TrafficKeys<TIn, TOut> {
+  /** The key of an input item. No two share one. */
+  readonly inputKey: KeyOf<TIn>
+  /** The key of the input that an output item belongs to. */
+  readonly outputKey: KeyOf<TOut>
+}
+
+const LIMITS = ['maximumDelayMs', 'maximumNegativeDelayBufferMs']
+
+/** `delayByChunks` as a matcher. */
+export function hasDelayByChunks<TIn extends Timed = Timed, TOut extends Timed = Timed>(
+  options: DelayLimit & { readonly input?: Chunking | undefined; readonly output?: Chunking | undefined },
+): Matcher<Traffic<TIn, TOut>> {
+  checkOptions('hasDelayByChunks', options, DELAY_OPTIONS)
+  const { input: from = {}, output: to = {} } = options
+  checkOptions('input', from, CHUNKING)
+  checkOptions('output', to, CHUNKING)
+  return trafficMatcher(
+    () =>
+      to.chunkSize === 0
+        ? 'no output for the input'
+        : `${count(to.chunkSize ?? 1, 'output')} for every ${count(from.chunkSize ?? 1, 'input')} ` +
+          `within ${ms(options.maximumDelayMs)}`,
+    (input, output) =>
+      delayByChunks({ ...options, input: { ...from, items: input }, output: { ...to, items: output } }),
+  )
+}
+
+/** `delayByAverage` as a matcher. */
+export function hasDelayByAverage<TIn extends Timed = Timed, TOut extends Timed = Timed>(
+  options: DelayLimit,
+): Matcher<Traffic<TIn, TOut>> {
+  checkOptions('hasDelayByAverage', options, LIMITS)
+  return trafficMatcher(
+    () => `an average delay of at most ${ms(options.maximumDelayMs)}`,
+    (input, output) => delayByAverage({ ...options, input: { items: input }, output: { items: output } }),
+  )
+}
+
+/** `hermeticByExpectedOutputCount` as a matcher. */
+export function hasOutputCount<TIn = unknown, TOut = unknown>(expectedCount: number): Matcher<Traffic<TIn, TOut>> {
+  return trafficMatcher(
+    () => count(expectedCount, 'output item'),
+    (_, items) => hermeticByExpectedOutputCount({ output: { items }, expectedCount }),
+  )
+}
+
+/** `hermeticByExpectedOutputCountInRange` as a matcher. */
+export function hasOutputCountInRange<TIn = unknown, TOut = unknown>(options: CountRange): Matcher<Traffic<TIn, TOut>> {
+  checkOptions('hasOutputCountInRange', options, COUNT_RANGE)
+  return trafficMatcher(
+    () => `${options.expectedMinimumCount} to ${count(options.expectedMaximumCount, 'output item')}`,
+    (_, items) => hermeticByExpectedOutputCountInRange({ ...options, output: { items } }),
+  )
+}
+
+/** `hermeticByInputOutputPercentage` as a matcher. */
+export function hasOutputPercentage<TIn = unknown, TOut = unknown>(options: Percentage): Matcher<Traffic<TIn, TOut>> {
+  checkOptions('hasOutputPercentage', options, PERCENTAGE)
+  return trafficMatcher(
+    () => `an output count of ${options.expectedPercentage}% of the input`,
+    (items, output) => hermeticByInputOutputPercentage({ ...options, input: { items }, output: { items: output } }),
+  )
+}
+
+/** `hermeticByInputOutputPercentageInRange` as a matcher. */
+export function hasOutputPercentageInRange<TIn = unknown, TOut = unknown>(
+  options: PercentageRange,
+): Matcher<Traffic<TIn, TOut>> {
+  checkOptions('hasOutputPercentageInRange', options, PERCENTAGE_RANGE)
+  return trafficMatcher(
+    () =>
+      `an output count of ${options.expectedMinimumPercentage}% to ${options.expectedMaximumPercentage}% of the input`,
+    (items, output) =>
+      hermeticByInputOutputPercentageInRange({ ...options, input: { items }, output: { items: output } }),
+  )
+}
+
+/** `exactlyOnce` as a matcher. */
+export function isDeliveredExactlyOnce<TIn, TOut>(options: TrafficKeys<TIn, TOut>): Matcher<Traffic<TIn, TOut>> {
+  const keyed = keying('isDeliveredExactlyOnce', options, [])
+  return trafficMatcher(
+    () => 'every item delivered exactly once',
+    (input, output) => exactlyOnce(keyed(input, output)),
+  )
+}
+
+/** `orderPerKey` as a matcher. Inputs with the same `orderKey` must keep their order. */
+export function keepsOrderPerKey<TIn, TOut>(
+  options: TrafficKeys<TIn, TOut> & { readonly orderKey: KeyOf<TIn> },
+): Matcher<Traffic<TIn, TOut>> {
+  const keyed = keying('keepsOrderPerKey', options, ['orderKey'])
+  checkFunction('orderKey', options.orderKey)
+  return trafficMatcher(
+    () => 'every item delivered in order per key',
+    (inputs, outputs) => {
+      const { input, output } = keyed(inputs, outputs)
+      return orderPerKey({ input: { ...input, orderKey: options.orderKey }, output })
+    },
+  )
+}
+
+/** `latencyPercentiles` as a matcher. */
+export function hasLatencyPercentiles<TIn extends Timed, TOut extends Timed>(
+  options: TrafficKeys<TIn, TOut> & LatencyLimits,
+): Matcher<Traffic<TIn, TOut>> {
+  const keyed = keying('hasLatencyPercentiles', options, LIMITS)
+  const { maximumDelayMs, maximumNegativeDelayBufferMs } = options
+  const limits = (): string[] => Object.entries(maximumDelayMs).map(([name, bound]) => `${name} within ${ms(bound)}`)
+  return trafficMatcher(
+    () => `every item delivered, ${limits().join(', ')}`,
+    (input, output) => latencyPercentiles({ ...keyed(input, output), maximumDelayMs, maximumNegativeDelayBufferMs }),
+  )
+}
+
+function keying<TIn, TOut>(
+  owner: string,
+  options: TrafficKeys<TIn, TOut>,
+  others: readonly string[],
+): (input: Iterable<TIn>, output: Iterable<TOut>) => KeyedTraffic<TIn, TOut> {
+  checkOptions(owner, options, ['inputKey', 'outputKey', ...others])
+  const { inputKey, outputKey } = options
+  checkFunction('inputKey', inputKey)
+  checkFunction('outputKey', outputKey)
+  return (input, output) => ({ input: { items: input, key: inputKey }, output: { items: output, key: outputKey } })
+}

@@ -1,0 +1,37 @@
+import { maskSecrets } from '@thenwise/base/support'
+
+/** What an assertion found. */
+export interface AssertionResult {
+  /** `broken` means that the data could not be judged. Only `passed` is a pass. */
+  readonly status: 'passed' | 'failed' | 'broken'
+  /** Why, with secrets masked. */
+  readonly message: string
+  /** Whether the result stands whatever output arrives later. */
+  readonly final: boolean
+  /** What a delay assertion measured, in the order of the input, and the limit to draw beside it. */
+  readonly delays?: { readonly delaysMs: ArrayLike<number>; readonly boundMs: number }
+}
+
+export function passed(message: string, final: boolean): AssertionResult {
+  return { status: 'passed', message, final }
+}
+
+export function failed(message: string, final: boolean): AssertionResult {
+  return { status: 'failed', message, final }
+}
+
+export function broken(message: string, final = true): AssertionResult {
+  return { status: 'broken', message: maskSecrets(message), final }
+}
+
+/** Ends an assertion as `broken`, from wherever it meets data that it cannot judge. */
+export class Unjudgeable extends Error {}
+
+export function judging<R extends AssertionResult>(judge: () => R): R | AssertionResult {
+  try {
+    return judge()
+  } catch (error) {
+    if (error instanceof Unjudgeable) return broken(error.message)
+    throw error
+  }
+}

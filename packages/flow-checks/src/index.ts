@@ -1,6 +1,0 @@
-export * from './jws/signatures.ts'
-export * from './message.ts'
-export { type ApiSpec, loadApiSpec } from './openapi/api-spec.ts'
-export type { ApiOperation } from './openapi/operations.ts'
-export * from './rules/check-rules.ts'
-export * from './rules/rule-problems.ts'

@@ -1,0 +1,2 @@
+export * from './message.ts'
+export { valueAt, childOf } from './paths.ts'

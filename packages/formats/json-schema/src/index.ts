@@ -1,0 +1,1 @@
+export { RandomDocuments } from './random/documents.ts'

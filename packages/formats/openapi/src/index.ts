@@ -1,0 +1,2 @@
+export { type ApiSpec, loadApiSpec } from './api-spec.ts'
+export type { ApiOperation } from './operations.ts'

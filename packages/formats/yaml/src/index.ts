@@ -1,0 +1,8 @@
+export * from './binding.ts'
+export * from './checks.ts'
+export { LIMITS } from './limits.ts'
+export { bindEach } from './lists.ts'
+export { placeOf, setKey, origins, childPath, type Origin } from './origins.ts'
+export * from './plain-yaml.ts'
+export * from './problems.ts'
+export { type YamlNode, type YamlScalar, parseYaml } from './yaml-reader.ts'

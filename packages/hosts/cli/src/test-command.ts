@@ -1,0 +1,110 @@
+import { COMMAND_LINE_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/base/config'
+import { ThenwiseError } from '@thenwise/base/support'
+import {
+  JournalFolder,
+  JOURNALS_VARIABLE,
+  wantsReport,
+  writeReports,
+  type ReportOptions,
+} from '@thenwise/engine/report'
+import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { jestVerdicts } from './jest-report.ts'
+
+const HELP = `Usage: thenwise test [--jest] [--config section:key=value]... [runner arguments]
+
+Runs Vitest once, or Jest. Arguments that are not listed here go to the runner.
+
+Options:
+  --jest                      run Jest
+  --config section:key=value  override an ini setting; repeatable. A path goes to the runner
+  --print-steps               print each scenario's steps, also when it passes
+  --report FILE               write an HTML report
+  --junit FILE                write JUnit XML
+`
+
+export async function runTests(words: readonly string[]): Promise<number> {
+  if (words.includes('--help') || words.includes('-h')) {
+    process.stdout.write(HELP)
+    return 0
+  }
+  const { overrides, rest } = takeOverrides(words)
+  parseOverrides(overrides)
+  checkConfigPath(rest)
+  const env = { ...process.env }
+  if (overrides.length > 0) env[COMMAND_LINE_VARIABLE] = JSON.stringify(overrides)
+  if (rest.includes('--print-steps')) env[PRINT_STEPS_VARIABLE] = '1'
+
+  const forRunner = rest.filter((word) => word !== '--jest' && word !== '--print-steps')
+  const outputs = { report: takeValue(forRunner, '--report'), junit: takeValue(forRunner, '--junit') }
+  return (rest.includes('--jest') ? runJest : runVitest)(forRunner, outputs, env)
+}
+
+function runVitest(words: readonly string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
+  const script = runnerScript('vitest')
+  const hasMode = ['run', 'watch', 'related', 'list'].includes(words[0] ?? '') || words.includes('--watch')
+  const all = hasMode ? words : ['run', ...words]
+  if (!wantsReport(outputs)) return runToEnd([script, ...all], env)
+  const launcher = fileURLToPath(new URL('vitest-with-report.mjs', import.meta.url))
+  const api = pathToFileURL(createRequire(script).resolve('vitest/node')).href
+  return runToEnd([launcher, api, JSON.stringify(outputs), ...all], env)
+}
+
+async function runJest(words: string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
+  const script = runnerScript('jest')
+  if (!wantsReport(outputs)) return runToEnd([script, ...words], env)
+  const journals = new JournalFolder()
+  try {
+    const results = takeValue(words, '--outputFile') ?? join(journals.path, 'jest.json')
+    const code = await runToEnd([script, '--json', `--outputFile=${results}`, ...words], {
+      ...env,
+      [JOURNALS_VARIABLE]: journals.path,
+    })
+    const [index, count] = takeValue(words, '--shard')?.split('/').map(Number) ?? []
+    writeReports(journals.report(jestVerdicts(results, code), index && count ? { index, count } : undefined), outputs)
+    return code
+  } finally {
+    journals.remove()
+  }
+}
+
+/** Removes `flag value` or `flag=value` from the words, and gives the value. */
+function takeValue(words: string[], flag: string): string | undefined {
+  const index = words.findIndex((word) => word === flag || word.startsWith(`${flag}=`))
+  if (index < 0) return undefined
+  const value = words[index] === flag ? words.splice(index, 2)[1] : words.splice(index, 1)[0]!.slice(flag.length + 1)
+  if (!value || value.startsWith('-')) throw new ThenwiseError(`${flag} needs a value.`)
+  return value
+}
+
+function checkConfigPath(words: readonly string[]): void {
+  words.forEach((word, index) => {
+    const value = word === '--config' ? (words[index + 1] ?? '') : /^--config=(.*)$/s.exec(word)?.[1]
+    // Jest also takes JSON here. Anything else is a mistyped override, which this refuses with its own message.
+    if (value !== undefined && !value.startsWith('{') && (value === '' || !existsSync(value))) parseOverrides([value])
+  })
+}
+
+function runnerScript(name: 'vitest' | 'jest'): string {
+  let manifest: string
+  try {
+    manifest = createRequire(resolve('package.json')).resolve(`${name}/package.json`)
+  } catch {
+    const other = name === 'vitest' ? ' For Jest, add --jest.' : ''
+    throw new ThenwiseError(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
+  }
+  const { bin } = JSON.parse(readFileSync(manifest, 'utf8')) as { bin: string | Record<string, string> }
+  return join(dirname(manifest), typeof bin === 'string' ? bin : bin[name]!)
+}
+
+async function runToEnd(nodeArguments: readonly string[], env: NodeJS.ProcessEnv): Promise<number> {
+  const runner = spawn(process.execPath, nodeArguments, { stdio: 'inherit', env })
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => runner.kill(signal))
+  const [code] = (await once(runner, 'exit')) as [number | null]
+  return code === 0 || code === 1 ? code : 2
+}

@@ -1,2 +1,0 @@
-export * from './playwright-tests.ts'
-export { missingPlaywrightBrowser } from './launching.ts'

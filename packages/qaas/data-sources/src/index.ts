@@ -1,0 +1,5 @@
+export * from './configuration.ts'
+export { originOf, withSessions } from './data-source.ts'
+export * from './data-sources.ts'
+export * from './generator.ts'
+export { fileSystemSchema, findFiles } from './generators/files.ts'

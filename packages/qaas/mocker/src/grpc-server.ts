@@ -1,0 +1,140 @@
+import type { sendUnaryData, ServerUnaryCall } from '@grpc/grpc-js'
+import { messageOf, now, show, ThenwiseError } from '@thenwise/base/support'
+import { grpcDriver, loadProtoService, type Rpc } from '@thenwise/technologies/grpc'
+import { listen } from '@thenwise/technologies/http'
+import net, { type Socket } from 'node:net'
+import tls from 'node:tls'
+import type { Action } from './actions.ts'
+import { NO_BYTES, textOf, type ProcessorResponse } from './messages.ts'
+import type { BoundGrpc } from './schemas.ts'
+import type { Preparing, Serving, StartServer } from './serving.ts'
+import { NOT_FOUND, type Stub } from './stubs.ts'
+import { prepareTransactions, resetConnection, transact, type Transaction } from './transactions.ts'
+
+const UNKNOWN = 2
+const UNIMPLEMENTED = 12
+const INTERNAL = 13
+const LAST_STATUS = 16
+
+// The pairs of google.rpc.Code, so that one stub can serve both protocols.
+// prettier-ignore
+const STATUS_OF_HTTP: Readonly<Record<number, number>> = {
+  400: 3, 401: 16, 403: 7, 404: 5, 409: 10, 412: 9, 429: 8, 499: 1, 500: INTERNAL, 501: UNIMPLEMENTED, 503: 14, 504: 4,
+}
+
+interface Route {
+  readonly rpc: Rpc
+  readonly action?: Action<Stub>
+}
+type Call = ServerUnaryCall<{ bytes: Buffer; message: unknown }, Buffer>
+
+export function prepareGrpc(config: BoundGrpc, preparing: Preparing): StartServer {
+  const { notFound, onError, tls: identity, where } = prepareTransactions(config, preparing)
+  const routes = routesOf(config, preparing)
+  return async (serving) => {
+    const grpc = grpcDriver()
+    const server = new grpc.Server({
+      'grpc.max_receive_message_length': config.MaxBodyBytes,
+      'grpc.enable_channelz': 0,
+    })
+    const byPeer = new Map<string, Socket>()
+    for (const route of routes.values()) {
+      const { rpc, action } = route
+      const handle = (call: Call, reply: sendUnaryData<Buffer>): void => {
+        const transaction = transactionOf(route, call, reply, serving, () =>
+          resetConnection(byPeer.get(call.getPeer())),
+        )
+        const stub = action?.stub ?? notFound
+        if (stub) return transact(transaction, stub, onError, serving.log)
+        serving.log.warn(`${rpc.path}: no action has this RPC.`)
+        transaction.send({ metadata: { Grpc: { StatusCode: UNIMPLEMENTED, Message: 'No action has this RPC.' } } })
+      }
+      const decode = (bytes: Buffer): Call['request'] => ({ bytes, message: rpc.request.decode(bytes) })
+      server.register(rpc.path, handle, (bytes: Buffer) => bytes, decode, 'unary')
+    }
+    // We listen ourselves: the driver reads no .pfx, and cannot cut a connection.
+    const injector = server.createConnectionInjector(grpc.ServerCredentials.createInsecure())
+    const accept = (socket: Socket): void => {
+      const peer = `${socket.remoteAddress}:${socket.remotePort}`
+      byPeer.set(peer, socket)
+      injector.injectConnection(socket.on('error', () => {}).once('close', () => byPeer.delete(peer)))
+    }
+    const front = identity ? tls.createServer({ ...identity, ALPNProtocols: ['h2'] }, accept) : net.createServer(accept)
+    const { host, port } = where(serving)
+    const listener = await listen(front, host, port)
+    const close = (): Promise<void> => {
+      server.forceShutdown()
+      return listener.close()
+    }
+    return { ...listener, protocol: identity ? 'grpcs' : 'grpc', close }
+  }
+}
+
+function routesOf(config: BoundGrpc, { actions, problems }: Preparing): Map<string, Route> {
+  const routes = new Map<string, Route>()
+  const attempt = (entry: object, key: string, work: () => void): void => {
+    try {
+      work()
+    } catch (error) {
+      problems.add(entry, key, messageOf(error))
+    }
+  }
+  for (const entry of config.Services) {
+    attempt(entry, 'ServiceName', () => {
+      const service = loadProtoService(entry)
+      for (const rpc of service.unaryRpcs) if (!routes.has(rpc.path)) routes.set(rpc.path, { rpc })
+      for (const given of entry.Actions) {
+        attempt(given, 'RpcName', () => {
+          const stub = actions.stubOf(given, 'TransactionStubName') ?? NOT_FOUND
+          const rpc = service.rpc(given.RpcName)
+          if (routes.get(rpc.path)?.action) throw new ThenwiseError('another action has this RPC. Remove one.')
+          const name = given.Name ?? `${entry.ServiceName}.${given.RpcName}`
+          routes.set(rpc.path, { rpc, action: actions.add(given, { name, stub }) })
+        })
+      }
+    })
+  }
+  return routes
+}
+
+function transactionOf(
+  { rpc, action }: Route,
+  call: Call,
+  reply: sendUnaryData<Buffer>,
+  { tap }: Serving,
+  reset: () => void,
+): Transaction {
+  const { bytes, message } = call.request
+  const headers = Object.entries(call.metadata.getMap()).map(([name, value]) => [name, value.toString('base64')])
+  const metadata = { Grpc: { Rpc: rpc.path, RequestHeaders: Object.fromEntries(headers) as Record<string, string> } }
+  const Action = action?.name
+  tap.emit({ direction: 'input', bytes, message, metadata: { Action, ...metadata }, timestamp: now() })
+
+  const send = (response: ProcessorResponse): void => {
+    const code = statusOf(response)
+    const details = code === 0 ? undefined : (response.metadata?.Grpc?.Message ?? textOf(response.body))
+    const encoded = code === 0 ? rpc.response.encode(response.body) : NO_BYTES
+    if (tap.watched && !call.cancelled) {
+      const sent = code === 0 ? rpc.response.decode(encoded) : undefined
+      const Grpc = { Rpc: rpc.path, StatusCode: code, Message: details }
+      tap.emit({ direction: 'output', bytes: encoded, message: sent, metadata: { Action, Grpc }, timestamp: now() })
+    }
+    if (code === 0) reply(null, encoded)
+    else reply({ code, details })
+  }
+  return {
+    describe: () => rpc.path,
+    // A copy, so that a processor cannot change what was recorded.
+    request: () => ({ body: rpc.request.decode(bytes), metadata }),
+    send,
+    sendFailure: () => send({ metadata: { Grpc: { StatusCode: INTERNAL, Message: 'The stub failed.' } } }),
+    reset,
+  }
+}
+
+function statusOf({ metadata }: ProcessorResponse): number {
+  const http = metadata?.Http?.StatusCode ?? 200
+  const code = metadata?.Grpc?.StatusCode ?? (http < 400 ? 0 : (STATUS_OF_HTTP[http] ?? UNKNOWN))
+  if (Number.isInteger(code) && code >= 0 && code <= LAST_STATUS) return code
+  throw new ThenwiseError(`A gRPC StatusCode must be from 0 to ${LAST_STATUS}, but is ${show(code)}.`)
+}

@@ -1,0 +1,126 @@
+import { commandLogger, couldNotRun, endProcess, EXIT } from '@thenwise/base/command-line'
+import { fileError, messageOf } from '@thenwise/base/support'
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import type { ExecutionBuilder } from './builders.ts'
+import type { Execution } from './execution.ts'
+import type { Mocker } from './mocker.ts'
+import type { MockerLog } from './serving.ts'
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const
+
+/** What a command line asks of a runner. */
+export interface RunnerOptions {
+  /** Default: `run`. With `help` there is nothing left to do. */
+  readonly mode?: 'run' | 'template' | 'help' | undefined
+  /** As `--host`. */
+  readonly host?: string | undefined
+  /** As `--run-locally`: a key press stops it. */
+  readonly runLocally?: boolean | undefined
+  /** As `--output-folder`. */
+  readonly outputFolder?: string | undefined
+  /** As `--show-secrets`. */
+  readonly showSecrets?: boolean | undefined
+  /** Takes the log's lines. Default: standard error. */
+  readonly log?: MockerLog | undefined
+}
+
+/** Serves until it is stopped, or prints the template. Extend it to change a stage. */
+export class MockerRunner {
+  /** Whether `run` ends the process. Otherwise it sets `process.exitCode`. */
+  exitProcessOnCompletion = true
+  /** The configuration, which may be edited until the run begins. */
+  readonly executionBuilder: ExecutionBuilder
+  readonly #options: RunnerOptions
+  readonly #log: MockerLog
+  readonly #stopped: Promise<void>
+  #stop = (): void => {}
+
+  constructor(executionBuilder: ExecutionBuilder, options: RunnerOptions = {}) {
+    this.executionBuilder = executionBuilder
+    this.#options = options
+    this.#log = options.log ?? commandLogger()
+    this.#stopped = new Promise((resolve) => (this.#stop = resolve))
+  }
+
+  /** Runs, then ends the process unless `exitProcessOnCompletion` is false. */
+  async run(): Promise<void> {
+    process.exitCode = await this.runAndGetExitCode()
+    if (this.exitProcessOnCompletion) await endProcess()
+  }
+
+  /** Runs, and gives 0, or 2 after printing why it could not run. */
+  async runAndGetExitCode(): Promise<number> {
+    if (this.#options.mode === 'help') return EXIT.passed
+    try {
+      try {
+        await this.setup()
+        return await this.startExecution(this.buildExecution())
+      } finally {
+        await this.teardown()
+      }
+    } catch (error) {
+      return couldNotRun(error)
+    }
+  }
+
+  /** Ends the run, as SIGINT and SIGTERM do. */
+  stop(): void {
+    this.#stop()
+  }
+
+  /** Runs first. */
+  protected async setup(): Promise<void> {}
+
+  /** Checks the configuration. */
+  protected buildExecution(): Execution {
+    return this.executionBuilder.buildWith({ log: this.#log, unknownIsWarning: this.#options.mode === 'template' })
+  }
+
+  /** Serves or prints, and gives the exit code. */
+  protected async startExecution(execution: Execution): Promise<number> {
+    if (this.#options.mode === 'template') this.#print(execution.template({ showSecrets: this.#options.showSecrets }))
+    else await this.#serve(execution)
+    return EXIT.passed
+  }
+
+  /** Runs when everything listens. It prints the addresses. */
+  protected async ready(mocker: Mocker): Promise<void> {
+    const lines = mocker.addresses.map(({ url }) => `Listening on ${url}\n`)
+    process.stdout.write(`${lines.join('')}Ready. Press ${this.#options.runLocally ? 'a key' : 'Ctrl+C'} to stop.\n`)
+  }
+
+  /** Runs last, also after a failure. */
+  protected async teardown(): Promise<void> {}
+
+  async #serve(execution: Execution): Promise<void> {
+    const mocker = await execution.start({ host: this.#options.host, maxRecorded: 0 })
+    const keys = this.#options.runLocally ? process.stdin : undefined
+    for (const signal of SIGNALS) process.once(signal, this.#stop)
+    if (keys?.isTTY) keys.setRawMode(true)
+    keys?.once('data', this.#stop)
+    try {
+      await this.ready(mocker)
+      await this.#stopped
+    } finally {
+      for (const signal of SIGNALS) process.off(signal, this.#stop)
+      if (keys?.isTTY) keys.setRawMode(false)
+      keys?.off('data', this.#stop).pause()
+      await mocker.stop()
+    }
+    this.#log.info('Stopped.')
+  }
+
+  #print(template: string): void {
+    const { outputFolder } = this.#options
+    if (outputFolder === undefined) return void process.stdout.write(template)
+    const file = join(outputFolder, 'template.qaas.yaml')
+    try {
+      mkdirSync(outputFolder, { recursive: true })
+      writeFileSync(file, template)
+    } catch (cause) {
+      throw fileError({ file }, `it cannot be written: ${messageOf(cause)}`, cause)
+    }
+    this.#log.info(`Wrote ${file}.`)
+  }
+}

@@ -1,0 +1,83 @@
+import { nextTurn, now, TIMED_OUT, within } from '@thenwise/base/support'
+import { createDeserializer, type Deserializer } from '@thenwise/qaas/items'
+import type { Action, ActionContext, Prepare } from '../action.ts'
+import { Latch } from '../latch.ts'
+import { paceOf, stopRule } from '../policies.ts'
+import type { ConfirmSilence, Listener } from '../protocols/ends.ts'
+import { listenToKafka } from '../protocols/kafka.ts'
+import { listenToRabbitMq } from '../protocols/rabbitmq.ts'
+import { listenToSocket } from '../protocols/sockets.ts'
+import type { BoundSession } from '../schemas/session.ts'
+
+type Consumer = BoundSession['Consumers'][number]
+
+export function prepareConsumer(config: Consumer, { problems }: Prepare): Action {
+  const decode = createDeserializer(config.Deserialize, problems)
+  for (const policy of config.Policies.filter(paceOf)) {
+    problems.warn(policy, undefined, 'a rate has no effect on a consumer, which records each message as it arrives.')
+  }
+  return {
+    name: config.Name,
+    type: 'Consumer',
+    role: 'listen',
+    stage: config.Stage,
+    output: { filter: config.DataFilter, serialization: config.Deserialize?.Deserializer },
+    run: (context) => consume(config, decode, context),
+  }
+}
+
+async function consume(config: Consumer, decode: Deserializer, context: ActionContext): Promise<void> {
+  const { output, signal } = context
+  const isLast = stopRule(config.Policies)
+  const first = new Latch()
+  const ended = new Latch()
+  let outcome: { failure?: unknown } | undefined
+  let lastAt = 0
+  const end = (how: typeof outcome = {}): void => {
+    outcome ??= how
+    first.open()
+    ended.open()
+  }
+  const listener: Listener = {
+    receive(body, metadata) {
+      if (outcome) return
+      try {
+        output.addEncoded(body, decode, metadata, (lastAt = now()))
+      } catch (failure) {
+        return end({ failure })
+      }
+      first.open()
+      if (isLast()) end()
+    },
+    fail: (failure) => end({ failure }),
+    end: () => end(),
+  }
+  try {
+    const confirmSilence = await within(listen(config, listener, context), Infinity, signal)
+    context.ready()
+    // Silence means nothing before the senders have begun.
+    await within(Promise.race([Promise.all(context.senders), ended.opened]), Infinity, signal)
+    const since = now()
+    if ((await within(first.opened, config.InitialTimeoutMs ?? config.TimeoutMs, signal)) === TIMED_OUT)
+      await nextTurn()
+    const leftMs = (): number => Math.max(since, lastAt) + config.TimeoutMs - now()
+    while (!outcome && output.length > 0 && leftMs() > 0) {
+      await within(ended.opened, leftMs(), signal)
+      // After a stall of this process, timers run before the messages that came meanwhile.
+      await nextTurn()
+    }
+    if (!outcome && typeof confirmSilence === 'function') await within(confirmSilence(), Infinity, signal)
+  } finally {
+    end()
+  }
+  if (outcome?.failure) throw outcome.failure
+}
+
+function listen(
+  { RabbitMq, KafkaTopic, Socket }: Consumer,
+  listener: Listener,
+  context: ActionContext,
+): Promise<ConfirmSilence | void> {
+  if (RabbitMq) return listenToRabbitMq(RabbitMq, listener, context)
+  return KafkaTopic ? listenToKafka(KafkaTopic, listener, context) : listenToSocket(Socket!, listener, context)
+}

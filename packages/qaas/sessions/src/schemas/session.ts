@@ -1,0 +1,165 @@
+import { exactlyOneOf } from '@thenwise/formats/yaml'
+import { dataSourceSelection } from '@thenwise/qaas/data-sources'
+import { deserializeSchema, serializeSchema } from '@thenwise/qaas/items'
+import { dataFilterSchema, mockerCommandSchema } from '@thenwise/qaas/mocker'
+import { commandRedisSchema } from '@thenwise/technologies/redis'
+import { z } from 'zod'
+import { milliseconds, positive, text } from './common.ts'
+import { policySchema } from './policies.ts'
+import * as protocols from './protocols.ts'
+
+const Name = text.describe('What assertions and reports call it.')
+const stage = z.int().min(0).describe('Lower stages start first.')
+const dataFilter = dataFilterSchema.prefault({}).describe('False blanks that part of the recorded items.')
+const Policies = z.array(policySchema).default([]).describe('When to stop, and how fast to send.')
+
+const STORES = ['PostgreSqlTable', 'MsSqlTable', 'OracleSqlTable', 'S3Bucket']
+const LACKING_PUBLISHERS = [...STORES, 'Redis', 'ElasticIndex', 'MongoDbCollection', 'Sftp']
+const LACKING_CONSUMERS = [...STORES, 'TrinoSqlTable', 'ElasticIndices', 'IbmMqQueue']
+const MESSAGING = ['RabbitMq', 'KafkaTopic', 'Socket']
+
+/** Keys that are known only so that they can be refused by name. They stay out of the types. */
+function refused(keys: readonly string[]): object {
+  return Object.fromEntries(keys.map((key) => [key, z.unknown().optional().describe('Not supported.')]))
+}
+
+function oneProtocol(lacking: readonly string[]): ReturnType<typeof exactlyOneOf> {
+  return (action, context) => {
+    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message })
+    const named = lacking.find((key) => key in action)
+    if (named) return refuse(named, `the protocol "${named}" is not supported. Use one of ${MESSAGING.join(', ')}.`)
+    if ('Chunk' in action) refuse('Chunk', 'this protocol does not send in chunks. Remove it.')
+    exactlyOneOf(MESSAGING)(action, context)
+  }
+}
+
+const sending = z
+  .object({
+    Name,
+    ...dataSourceSelection,
+    Iterations: z.int().min(1).default(1).describe('How many passes over the data sources.'),
+    Loop: z.boolean().default(false).describe('Repeats until a Count or Timeout policy stops it.'),
+    SleepTimeMs: milliseconds.default(0).describe('A pause after each pass.'),
+    Parallel: z
+      .object({ Parallelism: z.int().min(1) })
+      .optional()
+      .describe('How many items may be under way at once.'),
+    Policies,
+  })
+  .refine(
+    ({ DataSourceNames, DataSourcePatterns }) => DataSourceNames.length + DataSourcePatterns.length > 0,
+    'it has nothing to send. Add DataSourceNames or DataSourcePatterns.',
+  )
+
+export const publisherSchema = sending
+  .safeExtend({
+    Stage: stage.default(1),
+    Serialize: serializeSchema.optional(),
+    DataFilter: dataFilter,
+    RabbitMq: protocols.rabbitMqPublisher.optional(),
+    KafkaTopic: protocols.kafkaPublisher.optional(),
+    Socket: protocols.socketPublisher.optional(),
+    ...refused(['Chunk', ...LACKING_PUBLISHERS]),
+  })
+  .superRefine(oneProtocol(LACKING_PUBLISHERS))
+
+export const consumerSchema = z
+  .object({
+    Name,
+    Stage: stage.default(0),
+    TimeoutMs: milliseconds.describe('The silence that ends it.'),
+    InitialTimeoutMs: milliseconds.optional().describe('Replaces TimeoutMs until the first message.'),
+    Policies,
+    Deserialize: deserializeSchema.optional(),
+    DataFilter: dataFilter,
+    RabbitMq: protocols.rabbitMqConsumer.optional(),
+    KafkaTopic: protocols.kafkaConsumer.optional(),
+    Socket: protocols.socketConsumer.optional(),
+    ...refused(LACKING_CONSUMERS),
+  })
+  .superRefine(oneProtocol(LACKING_CONSUMERS))
+
+export const transactionSchema = sending
+  .safeExtend({
+    Stage: stage.default(2),
+    TimeoutMs: positive.describe('The time for each attempt.'),
+    InputSerialize: serializeSchema.optional(),
+    OutputDeserialize: deserializeSchema.optional(),
+    InputDataFilter: dataFilter,
+    OutputDataFilter: dataFilter,
+    Http: protocols.http.optional(),
+    Grpc: protocols.grpc.optional(),
+  })
+  .superRefine(exactlyOneOf(['Http', 'Grpc']))
+
+export const probeSchema = z.object({
+  Name,
+  Stage: stage.default(3),
+  Probe: text.describe('A built-in probe, or one from --hooks.'),
+  ProbeConfiguration: z.unknown().optional(),
+  ...dataSourceSelection,
+})
+
+export const commandSchema = z.object({
+  Name,
+  Stage: stage.optional().describe('By default 4, but a Consume starts before the first action that sends.'),
+  ServerName: text.describe("The ServerName of the mocker's Controller."),
+  Redis: commandRedisSchema,
+  Command: mockerCommandSchema,
+  RequestDurationMs: positive.default(3000),
+  RequestRetries: z.int().min(0).default(3),
+})
+
+export const collectorSchema = z.object({
+  Name,
+  Prometheus: protocols.prometheus,
+  CollectionRange: z
+    .object({ StartTimeMs: z.number().default(0), EndTimeMs: z.number().default(0) })
+    .prefault({})
+    .describe("Added to the session's start and end."),
+  EndTimeReachedCheckIntervalMs: milliseconds.default(1000),
+  DataFilter: dataFilter,
+})
+
+const stagePause = z.object({
+  StageNumber: stage,
+  TimeoutBefore: milliseconds.default(0),
+  TimeoutAfter: milliseconds.default(0),
+})
+
+export const sessionSchema = z.object({
+  Name: Name.regex(/^[^/\\]*$/, 'it must not have a slash.'),
+  Category: z.string().optional().describe('For --session-categories.'),
+  Stage: stage.optional().describe('Sessions of one stage run together. By default, its position in the list.'),
+  RunUntilStage: z.int().min(0).optional().describe('Lets it run on until just before this stage.'),
+  SaveData: z.boolean().default(true).describe('With false, what it sent and received is not kept.'),
+  TimeoutBeforeSessionMs: milliseconds.default(0),
+  TimeoutAfterSessionMs: milliseconds.default(0),
+  TimeZoneId: text.default('Asia/Jerusalem'),
+  Stages: z.array(stagePause).default([]).describe('Pauses before and after the start of an action stage.'),
+  Consumers: z.array(consumerSchema).default([]).describe('Record messages as outputs.'),
+  Publishers: z.array(publisherSchema).default([]).describe('Send items and record them as inputs.'),
+  Transactions: z.array(transactionSchema).default([]).describe('Send requests and record both sides.'),
+  Probes: z.array(probeSchema).default([]).describe('Prepare or disturb the system.'),
+  MockerCommands: z.array(commandSchema).default([]).describe('Steer a running mocker, or record its traffic.'),
+  Collectors: z.array(collectorSchema).default([]).describe('Fetch metrics when the other actions have ended.'),
+})
+
+/** An entry of `Sessions`. */
+export type SessionConfig = z.input<typeof sessionSchema>
+/** An entry of `Publishers`. */
+export type PublisherConfig = z.input<typeof publisherSchema>
+/** An entry of `Consumers`. */
+export type ConsumerConfig = z.input<typeof consumerSchema>
+/** An entry of `Transactions`. */
+export type TransactionConfig = z.input<typeof transactionSchema>
+/** An entry of `Probes`. */
+export type ProbeConfig = z.input<typeof probeSchema>
+/** An entry of `MockerCommands`. */
+export type MockerCommandConfig = z.input<typeof commandSchema>
+/** An entry of `Collectors`. */
+export type CollectorConfig = z.input<typeof collectorSchema>
+
+export type BoundSession = z.output<typeof sessionSchema>
+export type Sending = z.output<typeof sending>
+export type DataFilter = z.output<typeof dataFilterSchema>

@@ -1,7 +1,0 @@
-export { ALLURE_FOLDER, emptyAllureResults, writeAllureResults } from './allure.ts'
-export * from './allure-runtime.ts'
-export * from './as-tests.ts'
-export * from './printing.ts'
-export * from './outputs.ts'
-export { reportOf, type Report, type Shard } from './stored.ts'
-export * from './test-runs.ts'

@@ -1,2 +1,0 @@
-export * from './selenium-tests.ts'
-export { missingSeleniumBrowser } from './launching.ts'

@@ -1,8 +1,0 @@
-export { type KafkaService, type KafkaServiceOptions, startKafka } from './kafka.ts'
-export { findProgram, missingPrerequisite, type ServiceName } from './prerequisites.ts'
-export { type BrokerRequest, type KafkaRequest, provideBrokers, type ProvideBrokersOptions } from './provide-brokers.ts'
-export { type RabbitMqService, type RabbitMqServiceOptions, startRabbitMq } from './rabbitmq.ts'
-export { startRedis } from './redis.ts'
-export type { Service, ServiceOptions, ServiceTls } from './service.ts'
-export { Sandbox } from './sandbox.ts'
-export { freePorts } from './service.ts'

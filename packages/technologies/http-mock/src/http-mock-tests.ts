@@ -1,0 +1,18 @@
+import type { BaseConfiguration } from '@thenwise/base/config'
+import { AbstractTestsBase, type GenericSteps } from '@thenwise/engine/scenario'
+import { HttpMocker } from './http-mocker.ts'
+
+/** Tests with a mocker each. A request that it cannot answer fails the test. */
+export abstract class HttpMockTests<
+  TSteps extends GenericSteps = GenericSteps,
+  TConfiguration extends BaseConfiguration = BaseConfiguration,
+> extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** This test's mocker. Override the field to give it options. */
+  readonly httpMock: HttpMocker = new HttpMocker()
+
+  /** Starts the mocker. */
+  override async setup(): Promise<void> {
+    await super.setup()
+    this.httpMock.start()
+  }
+}

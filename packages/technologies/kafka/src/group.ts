@@ -1,0 +1,61 @@
+import { ThenwiseError } from '@thenwise/base/support'
+import { UNKNOWN_TOPIC } from './cluster.ts'
+import { refusalOf, type Broker } from './driver.ts'
+import { formatAddress } from './settings.ts'
+import type { Offsets, Topic } from './topic.ts'
+
+const GROUP_COORDINATOR = 0
+// How a consumer that assigns partitions to itself commits. There is no rebalance to wait for.
+const NO_MEMBER = { groupGenerationId: -1, memberId: '' }
+
+/** A consumer group's offsets in one topic. */
+export class Group {
+  readonly id: string
+  readonly #topic: Topic
+  #coordinator: string | undefined
+
+  constructor(topic: Topic, id: string) {
+    this.#topic = topic
+    this.id = id
+  }
+
+  async committed(): Promise<Offsets> {
+    const topics = [{ topic: this.#topic.name, partitions: this.#topic.leaders.map((_, partition) => ({ partition })) }]
+    const { responses } = await this.#ask((broker) => broker.offsetFetch({ groupId: this.id, topics }))
+    const known = responses.flatMap(({ partitions }) => partitions).filter(({ offset }) => BigInt(offset) >= 0n)
+    return new Map(known.map(({ partition, offset }) => [partition, BigInt(offset)]))
+  }
+
+  async commit(offsets: Offsets): Promise<void> {
+    const partitions = [...offsets].map(([partition, offset]) => ({ partition, offset: String(offset) }))
+    const topics = [{ topic: this.#topic.name, partitions }]
+    await this.#ask((broker) => broker.offsetCommit({ groupId: this.id, ...NO_MEMBER, topics })).catch(
+      (cause: unknown) => {
+        if (refusalOf(cause) !== 'UNKNOWN_MEMBER_ID') throw cause
+        const problem = `The group "${this.id}" has running members, whose messages this consumer would take.`
+        throw new ThenwiseError(`${problem} Stop them, or use another group.`, { cause })
+      },
+    )
+  }
+
+  async remove(): Promise<void> {
+    await this.#ask(async (broker) => {
+      const error = (await broker.deleteGroups([this.id])).results[0]?.error
+      if (error && refusalOf(error) !== 'GROUP_ID_NOT_FOUND') throw error
+    })
+  }
+
+  #ask<T>(request: (broker: Broker) => Promise<T>): Promise<T> {
+    const { cluster } = this.#topic
+    const find = (broker: Broker): ReturnType<Broker['findGroupCoordinator']> =>
+      broker.findGroupCoordinator({ groupId: this.id, coordinatorType: GROUP_COORDINATOR })
+    // The coordinator may hear of a new topic later than its leader does.
+    return cluster.whenSettled(async () => {
+      this.#coordinator ??= formatAddress((await cluster.askAny(find)).coordinator)
+      return cluster.ask(this.#coordinator, request).catch((error: unknown) => {
+        this.#coordinator = undefined
+        throw error
+      })
+    }, UNKNOWN_TOPIC)
+  }
+}

@@ -1,0 +1,36 @@
+import { checkOptionNames } from '@thenwise/base/support'
+import { AbstractTestsBase, type GenericSteps } from '@thenwise/engine/scenario'
+import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
+import type { KafkaConfiguration } from './kafka-configuration.ts'
+import type { KafkaSteps } from './kafka-steps.ts'
+import { openKafkaTransport } from './kafka-transport.ts'
+import { TopicHandler, type TopicHandlerOptions } from './topic-handler.ts'
+import { TOPIC_OPTION_NAMES } from './topic-options.ts'
+
+/** Tests of a system that reads or writes Kafka topics. */
+export abstract class KafkaTests<
+  K = unknown,
+  V = string,
+  TSteps extends GenericSteps = KafkaSteps<K, V>,
+  TConfiguration extends KafkaConfiguration = KafkaConfiguration,
+> extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** Checks `[kafka]`, and connects to nothing. */
+  override async setup(): Promise<void> {
+    await super.setup()
+    void this.configuration.kafkaConnection
+  }
+
+  /** Opens a handler for this test. It sees what is written from now on, even if it starts consuming later. */
+  async topicHandler<TKey = K, TValue = V>(
+    options: TopicHandlerOptions<TKey, TValue> = {},
+  ): Promise<TopicHandler<TKey, TValue>> {
+    checkOptionNames('topicHandler', options, [...TOPIC_OPTION_NAMES, ...HANDLER_OPTION_NAMES])
+    const { configuration } = this
+    const own = Object.fromEntries(Object.entries(options).filter(([name]) => !HANDLER_OPTION_NAMES.includes(name)))
+    const { topic = configuration.topic, groupId = configuration.groupId } = options
+    return openHandler(this, async () => {
+      const transport = await openKafkaTransport(configuration.kafkaConnection, { ...own, topic, groupId })
+      return new TopicHandler(transport, options)
+    })
+  }
+}

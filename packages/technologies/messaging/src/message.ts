@@ -1,0 +1,65 @@
+import { checkOptionNames } from '@thenwise/base/support'
+import { adapted, COMPARED_AS, type Expected, type Matcher } from '@thenwise/engine/matchers'
+
+/** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
+export interface MessageMetadata {
+  /** Kafka's record key: text when it is UTF-8, else bytes. */
+  readonly key?: string | Uint8Array | undefined
+  /** Headers, on both brokers. */
+  readonly headers?: Readonly<Record<string, unknown>> | undefined
+  /** RabbitMQ's routing key. */
+  readonly routingKey?: string | undefined
+  /** RabbitMQ's properties, such as `contentType` and `correlationId`. */
+  readonly properties?: Readonly<Record<string, string | number | boolean | undefined>> | undefined
+  /** Kafka's partition. */
+  readonly partition?: number | undefined
+  /** Where a received message came from: RabbitMQ's exchange, or Kafka's topic. Ignored when publishing. */
+  readonly source?: string | undefined
+  /** The offset of a received Kafka record. Ignored when publishing. */
+  readonly offset?: string | undefined
+}
+
+const FIELDS = ['key', 'headers', 'routingKey', 'properties', 'partition', 'source', 'offset'] as const
+
+/** A message to publish or to expect. As an expectation, it asks only for the metadata that it names. */
+export class Message<V = unknown> {
+  /** The decoded body. `null` is a Kafka tombstone. */
+  readonly content: V
+  /** The key, headers and so on. */
+  readonly metadata: MessageMetadata
+
+  constructor(content: V, metadata: MessageMetadata = {}) {
+    checkOptionNames('Message', metadata, FIELDS)
+    this.content = content
+    this.metadata = metadata
+  }
+
+  /** @internal */
+  [COMPARED_AS](expected: Message): object {
+    const compared: Record<string, unknown> = { content: this.content }
+    for (const field of FIELDS) {
+      const wanted = expected.metadata[field]
+      if (wanted === undefined) continue
+      const own = this.metadata[field]
+      // Brokers and tracing add headers and properties of their own.
+      compared[field] = field === 'headers' || field === 'properties' ? pick(own as object, wanted as object) : own
+    }
+    return compared
+  }
+}
+
+/** Matches a message by its content alone. */
+export function hasContent<V>(expected: Expected<NoInfer<V>>): Matcher<Message<V>> {
+  return adapted<Message<V>, V>('content', (message) => message.content, expected)
+}
+
+function pick(source: object | undefined, wanted: object): object {
+  return Object.fromEntries(Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name)))
+}
+
+const NO_ENTRIES = Object.freeze({})
+
+/** The table, or one that all messages share if it is empty. Each empty object would cost a capture 56 bytes. */
+export function sharedIfEmpty<T>(table: Record<string, T> | undefined): Readonly<Record<string, T>> {
+  return table && Object.keys(table).length > 0 ? table : NO_ENTRIES
+}

@@ -1,0 +1,2 @@
+export { missingPlaywrightBrowser } from './launching.ts'
+export * from './playwright-tests.ts'

@@ -1,0 +1,47 @@
+import { checkOptionNames } from '@thenwise/base/support'
+import { AbstractTestsBase, shared, type GenericSteps } from '@thenwise/engine/scenario'
+import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
+import { createHash } from 'node:crypto'
+import { RabbitMqAdmin } from './admin.ts'
+import { Connection, type Connect } from './connection.ts'
+import { QueueHandler, type QueueHandlerOptions } from './queue-handler.ts'
+import type { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
+import type { RabbitMqSteps } from './rabbitmq-steps.ts'
+import { ROUTE_OPTION_NAMES } from './route.ts'
+import { RabbitMqTransport } from './transport.ts'
+
+/** Tests of a system that uses RabbitMQ. The tests of one file share a connection. */
+export abstract class RabbitMqTests<
+  K = unknown,
+  V = string,
+  TSteps extends GenericSteps = RabbitMqSteps<K, V>,
+  TConfiguration extends RabbitMqConfiguration = RabbitMqConfiguration,
+> extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** Declares, binds, purges and deletes. What it creates is removed after the test. */
+  get admin(): RabbitMqAdmin {
+    return new RabbitMqAdmin(connectorOf(this.configuration), {
+      add: (undo, name) => this.scenario.onTeardown(undo, name),
+    })
+  }
+
+  /** Opens a handler that is closed after the test. With no options: a temporary queue, and UTF-8 text. */
+  async queueHandler<TKey = K, TValue = V>(
+    options: QueueHandlerOptions<TKey, TValue> = {},
+  ): Promise<QueueHandler<TKey, TValue>> {
+    checkOptionNames('queueHandler', options, [...ROUTE_OPTION_NAMES, ...HANDLER_OPTION_NAMES])
+    const route = Object.fromEntries(Object.entries(options).filter(([name]) => ROUTE_OPTION_NAMES.includes(name)))
+    const connect = connectorOf(this.configuration)
+    return openHandler(this, async () => new QueueHandler(await RabbitMqTransport.open(connect, route), options))
+  }
+}
+
+function connectorOf({ rabbitMqOptions: options }: RabbitMqConfiguration): Connect {
+  // A digest, because the key can appear in an error and the options hold secrets.
+  const digest = createHash('sha256').update(JSON.stringify(options)).digest('hex').slice(0, 16)
+  return () =>
+    shared<Connection>(`the RabbitMQ connection ${digest}`, {
+      open: () => Connection.open(options),
+      close: (connection) => connection.close(),
+      usable: (connection) => !connection.lost,
+    })
+}

@@ -1,0 +1,78 @@
+import { isSecretName, isThenable, MASK, messageOf } from '@thenwise/base/support'
+import { adapted, asMatcher, type Expected, type Matcher, type Verdict } from '@thenwise/engine/matchers'
+import type { HttpResponse } from '@thenwise/technologies/http'
+
+/** The status code matches: `hasStatus(201)`, `hasStatus(lessThan(400))`. */
+export function hasStatus(expected: Expected<number>): Matcher<HttpResponse> {
+  const matcher = asMatcher<number>(expected)
+  return responseWith('status', matcher, (response) =>
+    reword(matcher.evaluate(response.status), () => response.toString()),
+  )
+}
+
+/** The header is there, in any letter case, and its value matches if an expectation is given. */
+export function hasHeader(name: string, ...expected: [expected?: Expected<string>]): Matcher<HttpResponse> {
+  const matcher = expected.length === 0 ? undefined : asMatcher<string>(expected[0] as Expected<string>)
+  return responseWith(`the header ${name}`, matcher, (response) => {
+    const value = response.header(name)
+    if (value !== undefined)
+      return matcher ? judgePart(`the header ${name}`, value, matcher, response) : { matched: true }
+    const names = Object.keys(response.headers).join(', ')
+    return { matched: false, mismatch: withStatus(`had no header ${name}, only ${names}`, response) }
+  })
+}
+
+/** The body is JSON, and its value matches. The status is not checked. */
+export function hasJson<T = unknown>(expected: Expected<T>): Matcher<HttpResponse> {
+  const matcher = asMatcher<T>(expected)
+  return responseWith('JSON', matcher, (response) => {
+    let value: T
+    try {
+      value = response.json<T>()
+    } catch (error) {
+      // Inapplicable, so that an error page does not satisfy `not(hasJson(…))`.
+      return { matched: false, mismatch: messageOf(error), inapplicable: true }
+    }
+    return judgePart('the JSON', value, matcher, response)
+  })
+}
+
+/** The body, as text, matches. The status is not checked. */
+export function hasBodyText(expected: Expected<string>): Matcher<HttpResponse> {
+  const matcher = asMatcher<string>(expected)
+  return responseWith('text', matcher, (response) => judgePart('the text', response.text(), matcher, response))
+}
+
+type Outcome = Verdict | Promise<Verdict>
+
+function responseWith(
+  part: string,
+  matcher: Matcher<never> | undefined,
+  evaluate: (response: HttpResponse) => Outcome,
+): Matcher<HttpResponse> {
+  return {
+    get description() {
+      if (!matcher) return `a response with ${part}`
+      return `a response with ${part} ${isSecretName(part) ? MASK : matcher.description}`
+    },
+    evaluate: (response) =>
+      typeof (response as Partial<HttpResponse> | undefined)?.header === 'function'
+        ? evaluate(response)
+        : { matched: false, mismatch: 'was not a response of a REST session', inapplicable: true },
+  }
+}
+
+function judgePart<T>(name: string, value: T, matcher: Matcher<T>, response: HttpResponse): Outcome {
+  const outcome = adapted<HttpResponse, T>(name, () => value, matcher).evaluate(response)
+  return reword(outcome, (reason) => withStatus(reason, response))
+}
+
+// An error status is the likelier cause than whatever differs.
+function withStatus(reason: string, response: HttpResponse): string {
+  return response.ok ? reason : `${reason}\n          ${response.toString()}`
+}
+
+function reword(outcome: Outcome, change: (reason: string) => string): Outcome {
+  if (isThenable(outcome)) return outcome.then((verdict) => reword(verdict, change))
+  return outcome.matched ? outcome : { ...outcome, mismatch: change(outcome.mismatch) }
+}

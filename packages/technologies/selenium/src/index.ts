@@ -1,0 +1,2 @@
+export { missingSeleniumBrowser } from './launching.ts'
+export * from './selenium-tests.ts'

@@ -1,0 +1,8 @@
+export { type KafkaService, type KafkaServiceOptions, startKafka } from './kafka.ts'
+export { missingPrerequisite, type ServiceName } from './prerequisites.ts'
+export { type BrokerRequest, type KafkaRequest, provideBrokers, type ProvideBrokersOptions } from './provide-brokers.ts'
+export { type RabbitMqService, type RabbitMqServiceOptions, startRabbitMq } from './rabbitmq.ts'
+export { startRedis } from './redis.ts'
+export { Sandbox } from './sandbox.ts'
+export type { Service, ServiceOptions, ServiceTls } from './service.ts'
+export { freePorts } from './service.ts'

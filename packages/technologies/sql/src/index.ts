@@ -1,0 +1,2 @@
+export { connectionsFor } from './connection-string.ts'
+export { connected } from './postgres.ts'
