@@ -13,11 +13,16 @@ function entries(format: 'import' | 'require'): Record<string, string> {
   return Object.fromEntries(names.map((name) => [name, `packages/thenwise/src/${name}.ts`]))
 }
 
+// These import zod, yaml or commander, so a subpath gets them only if it uses them, not for passing their door.
+// Other modules stay with their package, since many small chunks load more slowly than a few large ones.
+const LOADED_ON_USE = /\/packages\/(?:formats\/|base\/command-line\/|technologies\/[^/]+\/src\/(?:index|protocol)\.ts$)/
+
 const common = {
   platform: 'node',
   target: 'node20.19',
   dts: !process.env['THENWISE_NO_TYPES'],
   logLevel: 'warn',
+  treeshake: { moduleSideEffects: (id: string) => !LOADED_ON_USE.test(id.replaceAll('\\', '/')) },
   checks: { legacyCjs: false, pluginTimings: false },
 } as const
 

@@ -23,3 +23,4 @@ export type {
   ProcessorDefinition,
 } from '@thenwise/qaas/mocker'
 export { defineProbe, type ProbeContext, type ProbeHook } from '@thenwise/qaas/sessions'
+export { defineProtocol } from '@thenwise/technologies/messaging'

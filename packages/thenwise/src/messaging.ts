@@ -1,4 +1,13 @@
-export { asBytes, asJson, asText, hasContent, Message, MessagingSteps } from '@thenwise/technologies/messaging'
+export {
+  asBytes,
+  asJson,
+  asText,
+  defineProtocol,
+  hasContent,
+  Message,
+  MessagingSteps,
+  MessagingTests,
+} from '@thenwise/technologies/messaging'
 export type {
   Codec,
   HandlerOptions,
@@ -6,5 +15,10 @@ export type {
   MessageMetadata,
   Outgoing,
   Pace,
+  Protocol,
+  ProtocolContext,
+  ProtocolRole,
   PublishOptions,
+  Receiver,
+  Transport,
 } from '@thenwise/technologies/messaging'

@@ -8,5 +8,6 @@ export {
   isVisible,
   UiConfiguration,
   UiSteps,
+  UiTests,
 } from '@thenwise/technologies/ui'
-export type { BrowserSettings, UiContext, UiElement } from '@thenwise/technologies/ui'
+export type { BrowserSettings, UiBackend, UiContext, UiElement, UiTarget } from '@thenwise/technologies/ui'

@@ -9,14 +9,18 @@ export function couldNotRun(error: unknown): number {
   return EXIT.couldNotRun
 }
 
-/** Aborts on the first Ctrl-C or SIGTERM; a second one ends the process as usual. Returns what stops listening. */
+/** Calls the listener on each Ctrl-C and SIGTERM. Returns what stops listening. */
+export function onSignals(listener: (signal: NodeJS.Signals) => void): () => void {
+  process.on('SIGINT', listener).on('SIGTERM', listener)
+  return () => void process.off('SIGINT', listener).off('SIGTERM', listener)
+}
+
+/** Aborts on the first signal; a second one ends the process as usual. Returns what stops listening. */
 export function abortOnSignals(aborter: AbortController): () => void {
-  const stop = (): void => void process.off('SIGINT', abort).off('SIGTERM', abort)
-  const abort = (signal: string): void => {
+  const stop = onSignals((signal) => {
     stop()
     aborter.abort(new ThenwiseError(`The run was interrupted (${signal}).`))
-  }
-  process.on('SIGINT', abort).on('SIGTERM', abort)
+  })
   return stop
 }
 

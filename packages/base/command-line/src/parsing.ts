@@ -1,4 +1,4 @@
-import { ThenwiseError } from '@thenwise/base/support'
+import { badInput } from '@thenwise/base/support'
 import { Command, CommanderError } from 'commander'
 
 export type { Command }
@@ -16,6 +16,6 @@ export function parseCommandLine(command: Command, words: readonly string[]): bo
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error
     if (error.exitCode === 0 || error.code === 'commander.help') return false
-    throw new ThenwiseError(`${error.message.replace(/^error: /, '').replace('\n', ' ')} See --help.`)
+    throw badInput(`${error.message.replace(/^error: /, '').replace('\n', ' ')} See --help.`)
   }
 }

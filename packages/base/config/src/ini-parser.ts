@@ -1,4 +1,4 @@
-import { isSecretName, MASK, show, suggestion, ThenwiseError } from '@thenwise/base/support'
+import { badInput, isSecretName, MASK, show, suggestion } from '@thenwise/base/support'
 import { dirname, resolve } from 'node:path'
 import { projectRoot } from './discovery.ts'
 import { resolveValue } from './placeholders.ts'
@@ -88,7 +88,7 @@ export class IniParser {
   /** An error to throw for a bad value, naming where it was set. `problem` continues "[section] key …". */
   invalid(section: string, key: string, problem: string): Error {
     const origin = this.#find(section, key)?.origin ?? ('file' in this.#source ? this.#source.file : 'Configuration')
-    return new ThenwiseError(`${origin}: [${section}] ${key} ${problem}`)
+    return badInput(`${origin}: [${section}] ${key} ${problem}`)
   }
 
   /** Throws for a key or section that is very near a known one which it would have set. Other extra keys are allowed. */
@@ -173,7 +173,7 @@ export class IniParser {
   }
 
   #checkUsable(): void {
-    if ('absence' in this.#source && this.#source.unusable) throw new ThenwiseError(this.#source.absence)
+    if ('absence' in this.#source && this.#source.unusable) throw badInput(this.#source.absence)
   }
 
   #noSection(section: string): string {
@@ -189,6 +189,6 @@ export class IniParser {
 
   #missing(problem: string): Error {
     const source = this.#source
-    return new ThenwiseError('file' in source ? `${source.file}: ${problem}` : `${source.absence}\nSo ${problem}`)
+    return badInput('file' in source ? `${source.file}: ${problem}` : `${source.absence}\nSo ${problem}`)
   }
 }

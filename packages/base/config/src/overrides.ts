@@ -1,4 +1,4 @@
-import { registerSecretsIn, shorten, ThenwiseError } from '@thenwise/base/support'
+import { badInput, registerSecretsIn, shorten } from '@thenwise/base/support'
 import { normalName, type Setting, type Settings } from './settings.ts'
 
 /** Holds overrides, separated by line breaks or by a comma before `section:key=`. */
@@ -32,7 +32,7 @@ function parseOverride(spec: string, source: string): Override[] {
     // The rest may be a secret that has lost its key.
     const start = /^\s*[^\s:=]*(?::[^\s:=@]*(?=[\s:=]|$))?/.exec(spec)![0]
     const shown = shorten(start, 80) + (start === spec ? '' : '…')
-    throw new ThenwiseError(
+    throw badInput(
       `${source}: "${shown}" is no override. Write section:key=value, as in rest:base_url=http://localhost:8080.`,
     )
   }
@@ -68,7 +68,7 @@ function commandLine(): readonly string[] {
     // Refused below, without the parser's message, which quotes the text.
   }
   if (Array.isArray(specs) && specs.every((spec) => typeof spec === 'string')) return specs
-  throw new ThenwiseError(
+  throw badInput(
     `${COMMAND_LINE_VARIABLE} must be a JSON array of strings. Unset it, and set ${OVERRIDES_VARIABLE} instead.`,
   )
 }

@@ -35,3 +35,11 @@ export class Cleanups {
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as { then?: unknown } | null | undefined)?.then === 'function'
 }
+
+/** Closes what may still be opening. One that failed to open has nothing to close. */
+export function closeOnceOpen(opening: Promise<{ close(): unknown }>): Promise<unknown> {
+  return opening.then(
+    (opened) => opened.close(),
+    () => {},
+  )
+}

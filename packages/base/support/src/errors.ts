@@ -1,20 +1,52 @@
 import { maskSecrets } from './secrets.ts'
 
+/** The kind of a failure. Messages may be reworded, but a code keeps its meaning. */
+export type ErrorCode =
+  'THENWISE_MISMATCH' | 'THENWISE_BAD_INPUT' | 'THENWISE_NOT_INSTALLED' | 'THENWISE_NO_MOCK_ADDRESS' | 'THENWISE_ERROR'
+
 /** A failure whose message is complete and free of secrets. Commands print it without a stack trace. */
 export class ThenwiseError extends Error {
   override name = 'ThenwiseError'
   // Not own properties, which the runners would print under the message.
+  #code: ErrorCode
   readonly #transient: boolean
 
-  constructor(message: string, options: { cause?: unknown; transient?: boolean } = {}) {
+  constructor(message: string, options: { cause?: unknown; code?: ErrorCode; transient?: boolean } = {}) {
     super(maskSecrets(message), 'cause' in options ? { cause: options.cause } : undefined)
+    this.#code = options.code ?? inheritedCode(options.cause)
     this.#transient = options.transient ?? false
+  }
+
+  /** The kind of failure. Default: that of its cause, else `THENWISE_ERROR`. */
+  get code(): ErrorCode {
+    return this.#code
+  }
+
+  // Callers tag errors of any library with a code of their own, which a bare getter would refuse.
+  set code(code: ErrorCode) {
+    this.#code = code
   }
 
   /** Whether a waiting check may try again after this error. */
   get transient(): boolean {
     return this.#transient
   }
+}
+
+/** By its text, since the cause may come from the other of our two builds. */
+export function inheritedCode(cause: unknown): ErrorCode {
+  const code = codeOf(cause)
+  return code?.startsWith('THENWISE_') ? (code as ErrorCode) : 'THENWISE_ERROR'
+}
+
+/** A wrong option, setting or value. The problem should say how to fix it. */
+export function badInput(problem: string): ThenwiseError {
+  return new ThenwiseError(problem, { code: 'THENWISE_BAD_INPUT' })
+}
+
+/** A missing driver or program. The problem should say how to install it. */
+export function notInstalled(problem: string): ThenwiseError {
+  return new ThenwiseError(problem, { code: 'THENWISE_NOT_INSTALLED' })
 }
 
 /** A place in a user's file. */
@@ -29,7 +61,8 @@ export function formatPlace({ file, line }: Place): string {
 
 /** Bad input in a user's file. The problem should say how to fix it. */
 export function fileError(place: Place, problem: string, cause?: unknown): ThenwiseError {
-  return new ThenwiseError(`${formatPlace(place)}: ${problem}`, cause === undefined ? {} : { cause })
+  const code = inheritedCode(cause) === 'THENWISE_NOT_INSTALLED' ? 'THENWISE_NOT_INSTALLED' : 'THENWISE_BAD_INPUT'
+  return new ThenwiseError(`${formatPlace(place)}: ${problem}`, { code, ...(cause === undefined ? {} : { cause }) })
 }
 
 /** Unlike `instanceof`, also true for errors of another realm, such as Node's own under Jest. */

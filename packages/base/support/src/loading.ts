@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { codeOf, ThenwiseError } from './errors.ts'
+import { codeOf, notInstalled } from './errors.ts'
 
 // `require`, not `import()`: Jest allows the latter only behind an experimental flag.
 const requireOwn = createRequire(import.meta.url)
@@ -22,5 +22,5 @@ export function loadDriver<T>(name: string, neededFor: string, install: string =
     }
     return load(name) as T
   }
-  throw new ThenwiseError(`${neededFor} needs the package "${name}". Install it: npm install --save-dev ${install}`)
+  throw notInstalled(`${neededFor} needs the package "${name}". Install it: npm install --save-dev ${install}`)
 }

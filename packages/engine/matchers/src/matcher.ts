@@ -9,7 +9,7 @@ import { perform, settle, type Work } from './work.ts'
 export class Mismatch extends ThenwiseError {
   override name = 'Mismatch'
   constructor(message: string) {
-    super(message, { transient: true })
+    super(message, { code: 'THENWISE_MISMATCH', transient: true })
   }
 }
 

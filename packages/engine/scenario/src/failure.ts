@@ -1,4 +1,4 @@
-import { isError, maskError, maskSecrets, messageOf, ThenwiseError } from '@thenwise/base/support'
+import { inheritedCode, isError, maskError, maskSecrets, messageOf, ThenwiseError } from '@thenwise/base/support'
 import { Mismatch } from '@thenwise/engine/matchers'
 import type { Journal } from './journal.ts'
 import { sameFile, userFrames } from './stack.ts'
@@ -24,7 +24,10 @@ export function explainFailure(error: unknown, journal: Journal, sites: readonly
   maskError(cause)
   const headline =
     isError(error) && !ours && error.name !== 'Error' ? `${error.name}: ${error.message}` : messageOf(error)
-  const failure = new StepError(joinParagraphs(headline, tellStory(journal)), cause === undefined ? {} : { cause })
+  const failure = new StepError(joinParagraphs(headline, tellStory(journal)), {
+    code: inheritedCode(error),
+    ...(cause === undefined ? {} : { cause }),
+  })
   // Allure, for one, tells a failed check from a broken test by this name.
   if (error instanceof Mismatch) failure.name = 'AssertionError'
 

@@ -4,6 +4,7 @@ import {
   codeOf,
   count,
   formatDuration,
+  inheritedCode,
   isError,
   isThenable,
   messageOf,
@@ -88,7 +89,11 @@ export class Deadline {
     const message = `${messageOf(last)}\nGave up after ${formatDuration(now() - this.#startedAt)}${tries}.${hint}${remark}`
     if (last instanceof Mismatch) return new Mismatch(message)
     const cause = last instanceof ThenwiseError ? last.cause : last
-    return new ThenwiseError(message, { transient: true, ...(cause === undefined ? {} : { cause }) })
+    return new ThenwiseError(message, {
+      code: inheritedCode(last),
+      transient: true,
+      ...(cause === undefined ? {} : { cause }),
+    })
   }
 }
 

@@ -16,6 +16,14 @@ export interface ProtoType {
 
 const driver = <T>(part = ''): T => loadDriver<T>(`protobufjs${part}`, 'Reading a .proto file', 'protobufjs')
 
+/** `AssemblyName` stands for `ProtoFile` if it names a `.proto` file. */
+export function protoFileOf(source: {
+  readonly ProtoFile?: string | undefined
+  readonly AssemblyName?: string | undefined
+}): string | undefined {
+  return source.ProtoFile ?? (/\.proto$/i.test(source.AssemblyName ?? '') ? source.AssemblyName : undefined)
+}
+
 /** Reads a `.proto` file with its imports, which are sought beside the importing file and in the folders above. */
 export function loadProtoFile(file: string): Protobuf.Root {
   const protobuf = driver<typeof Protobuf>()

@@ -1,11 +1,8 @@
-import { isPlainObject, lazyDependency, messageOf, show, ThenwiseError } from '@thenwise/base/support'
+import { isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { showFound, valueAt } from '@thenwise/formats/http-message'
-import type * as AjvModule from 'ajv'
-import type * as AjvFormats from 'ajv-formats'
+import { createValidator, DECIMAL_MULTIPLES } from '@thenwise/formats/json-schema'
+import type { Ajv, ErrorObject, ValidateFunction } from 'ajv'
 import { type ApiDocument, listOf, mapOf, type Node } from './document.ts'
-
-const ajvModule = lazyDependency<typeof AjvModule>('ajv')
-const ajvFormats = lazyDependency<typeof AjvFormats>('ajv-formats')
 
 export type Direction = 'request' | 'response'
 
@@ -15,24 +12,12 @@ const COPIED =
   )
 const MAX_BODY_DEPTH = 200
 
-// Unicode mode is needed for \p{L}, and refuses patterns that older engines take.
-const regExp = Object.assign(
-  (source: string): RegExp => {
-    try {
-      return new RegExp(source, 'u')
-    } catch {
-      return new RegExp(source)
-    }
-  },
-  { code: 'regExp' },
-)
-
 /** A document's schemas, each turned into JSON Schema and compiled when it is first needed. */
 export class Schemas {
   readonly #document: ApiDocument
   readonly #direction: Direction
   readonly #ids = new Map<Node, string>()
-  #compiler: AjvModule.Ajv | undefined
+  #compiler: Ajv | undefined
 
   constructor(document: ApiDocument, direction: Direction) {
     this.#document = document
@@ -51,24 +36,18 @@ export class Schemas {
     ]
   }
 
-  get #ajv(): AjvModule.Ajv {
-    if (this.#compiler) return this.#compiler
-    this.#compiler = new (ajvModule().Ajv)({
-      strict: false,
-      logger: false,
+  get #ajv(): Ajv {
+    const options = {
       allErrors: true,
-      ownProperties: true,
       meta: false,
       validateSchema: false,
       inlineRefs: false,
-      multipleOfPrecision: 9,
-      code: { regExp, optimize: false },
-    })
-    ajvFormats().default(this.#compiler, { keywords: false })
-    return this.#compiler
+      code: { optimize: false },
+    }
+    return (this.#compiler ??= createValidator('7', { ...DECIMAL_MULTIPLES, ...options }))
   }
 
-  #compile(schema: Node): AjvModule.ValidateFunction {
+  #compile(schema: Node): ValidateFunction {
     try {
       return this.#ajv.getSchema(this.#register(schema))!
     } catch (error) {
@@ -128,7 +107,7 @@ function withoutBigints(value: unknown, depth: number): unknown {
 }
 
 function describe(
-  { instancePath, keyword, params, message }: AjvModule.ErrorObject,
+  { instancePath, keyword, params, message }: ErrorObject,
   value: unknown,
   root: readonly string[],
 ): string {

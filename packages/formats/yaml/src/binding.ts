@@ -1,5 +1,5 @@
-import { isSecretName, registerSecretsIn, show, suggestion, ThenwiseError } from '@thenwise/base/support'
-import { z } from 'zod'
+import { badInput, isSecretName, registerSecretsIn, show, suggestion, ThenwiseError } from '@thenwise/base/support'
+import type { z } from 'zod'
 import { normalise } from './normalise.ts'
 import { childPath, origins, placeOf } from './origins.ts'
 import type { Problems } from './problems.ts'
@@ -11,6 +11,18 @@ export interface StandardSchema<TOutput = unknown> {
     readonly validate: (value: unknown) => Outcome<TOutput> | Promise<Outcome<TOutput>>
     readonly types?: { readonly output: TOutput } | undefined
   }
+}
+
+/** What a schema takes. */
+export type InputOf<TSchema extends StandardSchema> =
+  NonNullable<TSchema['~standard']['types']> extends { readonly input: infer TInput } ? TInput : unknown
+
+/** What a schema gives. */
+export type OutputOf<TSchema extends StandardSchema> = TSchema extends StandardSchema<infer TOutput> ? TOutput : never
+
+export function checkSchema(what: string, schema: StandardSchema | undefined): void {
+  if (typeof schema?.['~standard']?.validate !== 'function')
+    throw badInput(`${what} must be a schema, such as zod's z.object({ … }).`)
 }
 
 type Outcome<TOutput> = { readonly value: TOutput; readonly issues?: undefined } | { readonly issues: readonly Issue[] }

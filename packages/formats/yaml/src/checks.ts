@@ -14,11 +14,11 @@ export function atMostOneOf(keys: readonly string[]): Refinement {
 }
 
 /** For `superRefine`. */
-export function exactlyOneOf(keys: readonly string[]): Refinement {
+export function exactlyOneOf(keys: readonly string[], hint = ''): Refinement {
   return (value, context) => {
     atMostOneOf(keys)(value, context)
     if (keys.every((key) => Reflect.get(value, key) === undefined)) {
-      context.addIssue({ code: 'custom', message: `it needs one of ${keys.join(', ')}.` })
+      context.addIssue({ code: 'custom', message: `it needs one of ${keys.join(', ')}.${hint}` })
     }
   }
 }

@@ -1,4 +1,4 @@
-import { count, formatPlace, indent, maskSecrets, ThenwiseError, type Place } from '@thenwise/base/support'
+import { badInput, count, formatPlace, indent, maskSecrets, type Place } from '@thenwise/base/support'
 import { childPath, origins, placeOf } from './origins.ts'
 
 const MOST_SHOWN = 50
@@ -40,11 +40,9 @@ export class Problems {
   throwIfAny(): void {
     const lines = [...this.#errors.values()]
     if (lines.length === 0) return
-    if (lines.length === 1) throw new ThenwiseError(lines[0]!)
+    if (lines.length === 1) throw badInput(lines[0]!)
     const more = lines.length > MOST_SHOWN ? [`and ${lines.length - MOST_SHOWN} more`] : []
-    throw new ThenwiseError(
-      `${count(lines.length, 'problem')}:\n${indent([...lines.slice(0, MOST_SHOWN), ...more].join('\n'))}`,
-    )
+    throw badInput(`${count(lines.length, 'problem')}:\n${indent([...lines.slice(0, MOST_SHOWN), ...more].join('\n'))}`)
   }
 }
 

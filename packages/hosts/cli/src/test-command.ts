@@ -1,5 +1,6 @@
+import { onSignals } from '@thenwise/base/command-line'
 import { COMMAND_LINE_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/base/config'
-import { ThenwiseError } from '@thenwise/base/support'
+import { notInstalled, ThenwiseError } from '@thenwise/base/support'
 import {
   JournalFolder,
   JOURNALS_VARIABLE,
@@ -96,7 +97,7 @@ function runnerScript(name: 'vitest' | 'jest'): string {
     manifest = createRequire(resolve('package.json')).resolve(`${name}/package.json`)
   } catch {
     const other = name === 'vitest' ? ' For Jest, add --jest.' : ''
-    throw new ThenwiseError(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
+    throw notInstalled(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
   }
   const { bin } = JSON.parse(readFileSync(manifest, 'utf8')) as { bin: string | Record<string, string> }
   return join(dirname(manifest), typeof bin === 'string' ? bin : bin[name]!)
@@ -104,7 +105,7 @@ function runnerScript(name: 'vitest' | 'jest'): string {
 
 async function runToEnd(nodeArguments: readonly string[], env: NodeJS.ProcessEnv): Promise<number> {
   const runner = spawn(process.execPath, nodeArguments, { stdio: 'inherit', env })
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => runner.kill(signal))
+  onSignals((signal) => runner.kill(signal))
   const [code] = (await once(runner, 'exit')) as [number | null]
   return code === 0 || code === 1 ? code : 2
 }

@@ -1,7 +1,8 @@
 import { asBuffer, isPlainObject, messageOf, show, suggestion, ThenwiseError } from '@thenwise/base/support'
 import { stringifyJson } from '@thenwise/formats/bodies'
 import { EMPTY_BODY, type HttpMessage, headerValues, isBodiless, showFound } from '@thenwise/formats/http-message'
-import { createHmac, type KeyObject, sign, timingSafeEqual, verify } from 'node:crypto'
+import { base64Url, compactJws, JWS_ALGORITHMS, signJws, verifyJws } from '@thenwise/formats/jws'
+import type { KeyObject } from 'node:crypto'
 import { loadKey } from './keys.ts'
 
 /** The `jws` of a request or response, rendered. Empty text counts as not set. */
@@ -19,11 +20,8 @@ export interface JwsVerdict {
   readonly message: string
 }
 
-const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'HS256', 'HS384', 'HS512']
 const BASE64URL = /^[\w-]+={0,2}$/
 
-const encode = (content: string | Buffer): string => Buffer.from(content).toString('base64url')
-const hashOf = (alg: string): string => `sha${alg.slice(2)}`
 const headerOf = ({ header }: JwsSettings): string => header || 'FSPIOP-Signature'
 
 /** The header to add. There is none without a key, or if the message has it already. */
@@ -36,13 +34,14 @@ export function signMessage(
   const alg = checkedAlgorithm(settings)
   const key = loadKey('key', settings.key, alg)
   const entries = (settings.protectedHeaders ?? []).map((name) => [name, headerValues(message, name)[0] ?? ''] as const)
-  const protectedHeader = encode(JSON.stringify(Object.assign({ alg }, Object.fromEntries(entries), { alg })))
   const sendsNothing = message.body === EMPTY_BODY || message.body === undefined
-  const input = `${protectedHeader}.${encode(sendsNothing ? '' : stringifyJson(message.body))}`
-  const signature = encode(signatureOf(input, alg, key))
-  return {
-    header,
-    value: settings.transform ? JSON.stringify({ signature, protectedHeader }) : `${input}.${signature}`,
+  const content = sendsNothing ? '' : stringifyJson(message.body)
+  try {
+    const jws = signJws(Object.assign({ alg }, Object.fromEntries(entries), { alg }), content, key)
+    const { signature, protectedHeader } = jws
+    return { header, value: settings.transform ? JSON.stringify({ signature, protectedHeader }) : compactJws(jws) }
+  } catch (cause) {
+    throw new ThenwiseError(`jws.key cannot sign with ${alg}. Use an RSA key of 2048 bits or more.`, { cause })
   }
 }
 
@@ -62,23 +61,14 @@ export function verifyMessage(message: HttpMessage, settings: JwsSettings): JwsV
 
 function checkedAlgorithm(settings: JwsSettings): string {
   const alg = settings.alg || 'RS256'
-  if (!ALGORITHMS.includes(alg))
-    throw new ThenwiseError(`jws.alg cannot be ${show(alg)}. Use ${ALGORITHMS.join(', ')}.`)
+  if (!JWS_ALGORITHMS.includes(alg))
+    throw new ThenwiseError(`jws.alg cannot be ${show(alg)}. Use ${JWS_ALGORITHMS.join(', ')}.`)
   if (settings.transform && settings.transform !== 'mojaloop') {
     throw new ThenwiseError(
       `jws.transform cannot be ${show(settings.transform)}.${suggestion(settings.transform, ['mojaloop'])}`,
     )
   }
   return alg
-}
-
-function signatureOf(input: string, alg: string, key: KeyObject): Buffer {
-  if (key.type === 'secret') return createHmac(hashOf(alg), key).update(input).digest()
-  try {
-    return sign(hashOf(alg), Buffer.from(input), key)
-  } catch (cause) {
-    throw new ThenwiseError(`jws.key cannot sign with ${alg}. Use an RSA key of 2048 bits or more.`, { cause })
-  }
 }
 
 function signatureProblem(
@@ -99,8 +89,9 @@ function signatureProblem(
   if (!entries) return 'has a protected header that is not a JSON map'
   const { alg: used, ...headers } = entries
   if (used !== alg) return `uses the algorithm ${show(used)}, not ${alg}`
-  const bytes = Buffer.from(signature, 'base64url')
-  if (!payloadsOf(message).some((payload) => isSignatureOf(`${protectedHeader}.${encode(payload)}`, bytes, alg, key))) {
+  if (
+    !payloadsOf(message).some((text) => verifyJws({ protectedHeader, payload: base64Url(text), signature }, alg, key))
+  ) {
     return 'does not match: the body differs from what was signed, or another key signed it'
   }
   for (const [name, signed] of Object.entries(headers)) {
@@ -109,12 +100,6 @@ function signatureProblem(
       return `protects ${name} as ${showFound([name], signed)}, but the message has ${showFound([name], sent)}`
   }
   return undefined
-}
-
-function isSignatureOf(input: string, signature: Buffer, alg: string, key: KeyObject): boolean {
-  if (key.type !== 'secret') return verify(hashOf(alg), Buffer.from(input), key, signature)
-  const expected = signatureOf(input, alg, key)
-  return expected.length === signature.length && timingSafeEqual(expected, signature)
 }
 
 /** The texts that stand for this body. A payload inside the token is never trusted. */

@@ -1,8 +1,6 @@
 import { checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
 import { copyOf, isBytes } from '@thenwise/formats/bodies'
-import type { Item } from '@thenwise/qaas/items'
-
-const METADATA_KEYS = ['Http', 'RabbitMq', 'Kafka', 'Storage', 'IoMatchIndex']
+import { METADATA_KEYS, type Item } from '@thenwise/qaas/items'
 
 /** Checks what a user's generator gives, and copies each item before the generator can change it. */
 export async function* userItems(generated: unknown): AsyncGenerator<Item> {

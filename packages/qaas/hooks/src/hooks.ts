@@ -1,12 +1,14 @@
 import { fileError, lazyDependency, messageOf, readBytes, suggestion, ThenwiseError } from '@thenwise/base/support'
-import { bind, keyIn, type StandardSchema, origins, type Problems } from '@thenwise/formats/yaml'
+import { bind, checkSchema, keyIn, origins, type Problems, type StandardSchema } from '@thenwise/formats/yaml'
+import { isProtocol, type Protocol, type ProtocolRole } from '@thenwise/technologies/messaging'
 import type * as Jiti from 'jiti'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { z } from 'zod'
 
 const HOOK = Symbol.for('thenwise.hook')
-const LENT_MODULES = ['thenwise/hooks', 'thenwise/plans', 'thenwise/mocker', 'zod']
+const LENT_MODULES = ['thenwise', 'thenwise/hooks', 'thenwise/messaging', 'thenwise/plans', 'thenwise/mocker', 'zod']
+export const OWN_HOOKS = 'Your own come from --hooks FILE.'
 const jiti = lazyDependency<typeof Jiti>('jiti')
 
 /** Your own code that a YAML file names: a generator, processor, assertion, probe or configurator. */
@@ -25,14 +27,18 @@ export function createHook<TKind extends string, TRun>(
   run: TRun,
 ): Hook<TKind, TRun> {
   if (typeof run !== 'function') throw new ThenwiseError(`A ${kind} needs its function. Check the name of the method.`)
-  if (configuration !== undefined && typeof configuration['~standard']?.validate !== 'function') {
-    throw new ThenwiseError(`The configuration of a ${kind} must be a schema, such as zod's z.object({ … }).`)
-  }
+  if (configuration !== undefined) checkSchema(`The configuration of a ${kind}`, configuration)
   return Object.assign({ kind, configuration, run }, { [HOOK]: true })
 }
 
-function isHook(value: unknown): value is Hook {
-  return typeof value === 'object' && value !== null && HOOK in value
+/** The hooks among a module's exports. A protocol goes by its own name and direction, whatever it is exported as. */
+function hooksIn(module: Readonly<Record<string, unknown>>): [string, Hook][] {
+  return Object.entries(module).flatMap(([name, value]): [string, Hook][] => {
+    if (!isProtocol(value))
+      return typeof value === 'object' && value !== null && HOOK in value ? [[name, value as unknown as Hook]] : []
+    const roles = value.only ? [value.only] : ['publish', 'consume']
+    return roles.map((role) => [`${value.name} (${role})`, { kind: `protocol to ${role}`, run: value }])
+  })
 }
 
 /** Hooks by name. */
@@ -45,10 +51,11 @@ export class HookSet {
 
   /** These and more. Values that are no hooks are passed over, so a whole module can be given. */
   with(more: Readonly<Record<string, unknown>>): HookSet {
-    return new HookSet([
-      ...this.#hooks,
-      ...Object.entries(more).filter((entry): entry is [string, Hook] => isHook(entry[1])),
-    ])
+    return new HookSet([...this.#hooks, ...hooksIn(more)])
+  }
+
+  protocols(role: ProtocolRole): Protocol[] {
+    return [...this.all<Hook<string, Protocol>>(`protocol to ${role}`).values()].map(({ run }) => run)
   }
 
   all<THook extends Hook = Hook>(kind: THook['kind']): Map<string, THook> {
@@ -61,7 +68,7 @@ export async function loadHooks(files: readonly string[] = []): Promise<HookSet>
   const found = new Map<string, { hook: Hook; file: string }>()
   for (const file of files) {
     readBytes(file)
-    const hooks = Object.entries(await importFile(file)).filter((entry): entry is [string, Hook] => isHook(entry[1]))
+    const hooks = hooksIn(await importFile(file))
     if (hooks.length === 0)
       throw fileError(
         { file },
@@ -70,7 +77,7 @@ export async function loadHooks(files: readonly string[] = []): Promise<HookSet>
     for (const [exported, hook] of hooks) {
       const name = exported === 'default' ? file : exported
       const first = found.get(name)
-      if (first && first.hook !== hook)
+      if (first && first.hook.run !== hook.run)
         throw fileError({ file }, `"${name}" is also exported by ${first.file}. Rename one.`)
       found.set(name, { hook, file })
     }
@@ -138,7 +145,7 @@ export function resolveHook<THook extends Hook>(
     const reason = request.lacking?.includes(name)
       ? `the ${kind} "${name}" is not supported.`
       : `there is no ${kind} "${name}".${suggestion(name, known.keys())}`
-    problems[request.unknownIsWarning ? 'warn' : 'add'](entry, nameKey, `${reason} Your own come from --hooks FILE.`)
+    problems[request.unknownIsWarning ? 'warn' : 'add'](entry, nameKey, `${reason} ${OWN_HOOKS}`)
     return undefined
   }
   // An absent configuration is an empty one, so that its defaults apply and its required keys are named.

@@ -1,3 +1,5 @@
+import type { MessageMetadata } from '@thenwise/technologies/messaging'
+
 /** What travels with a body. The keys are spelt as in plan files. */
 export interface ItemMetadata {
   /** The HTTP request or response. */
@@ -23,11 +25,25 @@ export interface ItemMetadata {
   }
   /** The Kafka record's properties. */
   Kafka?: { MessageKey?: string | Uint8Array; TopicName?: string; Headers?: Record<string, unknown> }
+  /** What a protocol of your own sends or received. */
+  Message?: MessageMetadata
   /** The file or object that the item came from. */
   Storage?: { Key?: string }
   /** Pairs a request with its response. */
   IoMatchIndex?: number
 }
+
+/** The keys that a hook may give. A request, or an item of another action, may be passed on as it is. */
+export const METADATA_KEYS: readonly string[] = [
+  'Http',
+  'Grpc',
+  'RabbitMq',
+  'Kafka',
+  'Redis',
+  'Message',
+  'Storage',
+  'IoMatchIndex',
+]
 
 /** One message, request, response, file or row. */
 export interface Item<TBody = unknown> {

@@ -1,14 +1,15 @@
 import { asBuffer, fileError, messageOf, ThenwiseError } from '@thenwise/base/support'
 import {
-  type Format,
+  isBytes,
   json,
+  loadProtoType,
   messagePack,
   protobuf,
+  protoFileOf,
   xml,
   xmlElement,
   yaml,
-  loadProtoType,
-  isBytes,
+  type Format,
 } from '@thenwise/formats/bodies'
 import type { Problems } from '@thenwise/formats/yaml'
 import { z } from 'zod'
@@ -77,7 +78,7 @@ function formatOf(name: SerializeConfig['Serializer'], type: SerializeConfig['Sp
   if (name === 'Binary') throw new ThenwiseError(BINARY)
   if (name !== 'ProtobufMessage') return FORMATS[name]
   if (!type) return protobuf(undefined)
-  const file = type.ProtoFile ?? (/\.proto$/i.test(type.AssemblyName ?? '') ? type.AssemblyName : undefined)
+  const file = protoFileOf(type)
   if (file !== undefined) return protobuf(loadProtoType(file, type.TypeFullName))
   throw new ThenwiseError(`.NET assemblies cannot be loaded. Add "ProtoFile": the .proto file of ${type.TypeFullName}.`)
 }

@@ -1,4 +1,4 @@
-import { commandLogger, LOG_LEVELS, type CommandLogger } from '@thenwise/base/command-line'
+import { commandLogger, LOG_LEVELS, parseCommandLine, type CommandLogger } from '@thenwise/base/command-line'
 import { suggestion, ThenwiseError } from '@thenwise/base/support'
 import { Command, Option } from 'commander'
 import { isAbsolute } from 'node:path'
@@ -13,15 +13,24 @@ export interface CommonOptions {
   readonly processExit: boolean
 }
 
-/** Puts `run` before a first word that is a path. */
-export function withImpliedRun(words: readonly string[], verbs: readonly string[]): string[] {
-  const [first = ''] = words
-  const isPath =
-    !verbs.includes(first) && !first.startsWith('-') && (isAbsolute(first) || /[\\/]|\.ya?ml$/i.test(first))
-  return isPath ? ['run', ...words] : [...words]
+/** The verb that a command line chose, with its file and the values of its flags. */
+export type Chosen<TFlags> = CommonOptions & TFlags & { readonly verb: string; readonly file: string }
+
+/** Adds the common flags to each verb, and parses. A first word that is a path means `run`. Undefined after help. */
+export function parseVerb<TFlags>(program: Command, words: readonly string[]): Chosen<TFlags> | undefined {
+  let chosen: Chosen<TFlags> | undefined
+  for (const command of program.commands) {
+    addCommonOptions(command).action((file: string) => {
+      chosen = { ...command.opts<Chosen<TFlags>>(), verb: command.name(), file }
+    })
+  }
+  const [first = '--help', ...rest] = words
+  const isPath = !first.startsWith('-') && (isAbsolute(first) || /[\\/]|\.ya?ml$/i.test(first))
+  parseCommandLine(program, [...(isPath ? ['run'] : []), first, ...rest])
+  return chosen
 }
 
-export function addCommonOptions(command: Command): Command {
+function addCommonOptions(command: Command): Command {
   const append = (file: string, files: string[]): string[] => [...files, file]
   return command
     .option('--no-env', 'ignore environment variables')

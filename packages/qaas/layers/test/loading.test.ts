@@ -1,4 +1,4 @@
-import { placeOf, Problems, yamlValue } from '@thenwise/formats/yaml'
+import { Problems, yamlValue } from '@thenwise/formats/yaml'
 import { loadDocument, printTemplate } from '@thenwise/qaas/layers'
 import fc from 'fast-check'
 import { join } from 'node:path'

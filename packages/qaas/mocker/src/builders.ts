@@ -1,8 +1,8 @@
 import { ThenwiseError } from '@thenwise/base/support'
 import { canonical } from '@thenwise/formats/yaml'
-import { DataSourceBuilder, dataSourceSchema } from '@thenwise/qaas/data-sources'
-import { Builder, createHook, EntryList, HookSet, NamedBuilder, type Hook, type Update } from '@thenwise/qaas/hooks'
-import type { Tree } from '@thenwise/qaas/layers'
+import { dataSourceSchema } from '@thenwise/qaas/data-sources'
+import { Builder, createHook, EntryList, NamedBuilder, type Hook, type Update } from '@thenwise/qaas/hooks'
+import { DocumentBuilder, type Draft } from '@thenwise/qaas/launch'
 import { z } from 'zod'
 import { Execution } from './execution.ts'
 import type { Mocker, MockerOptions } from './mocker.ts'
@@ -50,46 +50,14 @@ export class ServerBuilder extends Builder<ServerConfig> {}
 export class ControllerBuilder extends Builder<ControllerConfig> {}
 
 /** A mocker's configuration, from YAML, from code or from both. Nothing is checked until it is built. */
-export class ExecutionBuilder {
-  #tree: Tree = {}
-  #hooks = new HookSet()
-
+export class ExecutionBuilder extends DocumentBuilder {
   /** @internal */
-  static from(tree: Tree, hooks: HookSet): ExecutionBuilder {
+  static from({ tree, hooks }: Draft): ExecutionBuilder {
     const builder = new ExecutionBuilder()
-    const own = (builder.#tree = canonical(documentSchema, tree))
-    builder.#hooks = hooks
+    const own = canonical(documentSchema, tree)
+    builder.draft = { tree: own, hooks }
     if (own['Server'] && !own['Servers']) [own['Servers'], own['Server']] = [[own['Server']], undefined]
     return builder
-  }
-
-  /** Makes processors and generators known by these names. A whole module may be given. */
-  withHooks(hooks: Readonly<Record<string, unknown>>): this {
-    this.#hooks = this.#hooks.with(hooks)
-    return this
-  }
-
-  /** Adds a data source. */
-  createDataSource(source: DataSourceBuilder | DataSourceBuilder['config']): this {
-    this.#dataSources.create(source)
-    return this
-  }
-
-  /** The data sources. Editing one edits the configuration. */
-  readDataSources(): DataSourceBuilder[] {
-    return this.#dataSources.read()
-  }
-
-  /** Changes the data source of this name. */
-  updateDataSource(name: string, change: Update<DataSourceBuilder>): this {
-    this.#dataSources.update(name, change)
-    return this
-  }
-
-  /** Removes the data source of this name. */
-  deleteDataSource(name: string): this {
-    this.#dataSources.delete(name)
-    return this
   }
 
   /** Adds a stub. */
@@ -141,13 +109,13 @@ export class ExecutionBuilder {
   /** Adds the controller. There can be only one. */
   createController(controller: ControllerBuilder | ControllerConfig): this {
     if (this.readController()) throw new ThenwiseError('There is a Controller already. Update or delete it.')
-    this.#tree['Controller'] = controller instanceof Builder ? controller.config : controller
+    this.draft.tree['Controller'] = controller instanceof Builder ? controller.config : controller
     return this
   }
 
   /** The controller, if there is one. */
   readController(): ControllerBuilder | undefined {
-    const config = this.#tree['Controller'] as ControllerConfig | undefined
+    const config = this.draft.tree['Controller'] as ControllerConfig | undefined
     return config && new ControllerBuilder(config)
   }
 
@@ -161,7 +129,7 @@ export class ExecutionBuilder {
 
   /** Removes the controller, if there is one. */
   deleteController(): this {
-    delete this.#tree['Controller']
+    delete this.draft.tree['Controller']
     return this
   }
 
@@ -177,19 +145,15 @@ export class ExecutionBuilder {
 
   /** @internal */
   buildWith(options: { log?: MockerLog; unknownIsWarning?: boolean }): Execution {
-    return new Execution(this.#tree, this.#hooks, options)
-  }
-
-  get #dataSources(): EntryList<DataSourceBuilder> {
-    return new EntryList(this.#tree, 'DataSources', DataSourceBuilder)
+    return new Execution(this.draft.tree, this.draft.hooks, options)
   }
 
   get #stubs(): EntryList<StubBuilder> {
-    return new EntryList(this.#tree, 'Stubs', StubBuilder)
+    return new EntryList(this.draft.tree, 'Stubs', StubBuilder)
   }
 
   get #servers(): EntryList<ServerBuilder> {
-    return new EntryList(this.#tree, 'Servers', ServerBuilder)
+    return new EntryList(this.draft.tree, 'Servers', ServerBuilder)
   }
 }
 

@@ -1,8 +1,5 @@
-import type { sendUnaryData, ServerUnaryCall } from '@grpc/grpc-js'
 import { messageOf, now, show, ThenwiseError } from '@thenwise/base/support'
-import { grpcDriver, loadProtoService, type Rpc } from '@thenwise/technologies/grpc'
-import { listen } from '@thenwise/technologies/http'
-import net, { type Socket } from 'node:net'
+import { loadProtoService, startGrpcServer, type GrpcCall, type Rpc } from '@thenwise/technologies/grpc'
 import tls from 'node:tls'
 import type { Action } from './actions.ts'
 import { NO_BYTES, textOf, type ProcessorResponse } from './messages.ts'
@@ -26,47 +23,23 @@ interface Route {
   readonly rpc: Rpc
   readonly action?: Action<Stub>
 }
-type Call = ServerUnaryCall<{ bytes: Buffer; message: unknown }, Buffer>
 
 export function prepareGrpc(config: BoundGrpc, preparing: Preparing): StartServer {
   const { notFound, onError, tls: identity, where } = prepareTransactions(config, preparing)
   const routes = routesOf(config, preparing)
   return async (serving) => {
-    const grpc = grpcDriver()
-    const server = new grpc.Server({
-      'grpc.max_receive_message_length': config.MaxBodyBytes,
-      'grpc.enable_channelz': 0,
-    })
-    const byPeer = new Map<string, Socket>()
-    for (const route of routes.values()) {
-      const { rpc, action } = route
-      const handle = (call: Call, reply: sendUnaryData<Buffer>): void => {
-        const transaction = transactionOf(route, call, reply, serving, () =>
-          resetConnection(byPeer.get(call.getPeer())),
-        )
-        const stub = action?.stub ?? notFound
+    const handlers = [...routes.values()].map((route) => ({
+      rpc: route.rpc,
+      handle(call: GrpcCall): void {
+        const transaction = transactionOf(route, call, serving)
+        const stub = route.action?.stub ?? notFound
         if (stub) return transact(transaction, stub, onError, serving.log)
-        serving.log.warn(`${rpc.path}: no action has this RPC.`)
+        serving.log.warn(`${route.rpc.path}: no action has this RPC.`)
         transaction.send({ metadata: { Grpc: { StatusCode: UNIMPLEMENTED, Message: 'No action has this RPC.' } } })
-      }
-      const decode = (bytes: Buffer): Call['request'] => ({ bytes, message: rpc.request.decode(bytes) })
-      server.register(rpc.path, handle, (bytes: Buffer) => bytes, decode, 'unary')
-    }
-    // We listen ourselves: the driver reads no .pfx, and cannot cut a connection.
-    const injector = server.createConnectionInjector(grpc.ServerCredentials.createInsecure())
-    const accept = (socket: Socket): void => {
-      const peer = `${socket.remoteAddress}:${socket.remotePort}`
-      byPeer.set(peer, socket)
-      injector.injectConnection(socket.on('error', () => {}).once('close', () => byPeer.delete(peer)))
-    }
-    const front = identity ? tls.createServer({ ...identity, ALPNProtocols: ['h2'] }, accept) : net.createServer(accept)
-    const { host, port } = where(serving)
-    const listener = await listen(front, host, port)
-    const close = (): Promise<void> => {
-      server.forceShutdown()
-      return listener.close()
-    }
-    return { ...listener, protocol: identity ? 'grpcs' : 'grpc', close }
+      },
+    }))
+    const server = await startGrpcServer({ ...where(serving), identity, maxBodyBytes: config.MaxBodyBytes, handlers })
+    return { ...server, protocol: identity ? 'grpcs' : 'grpc' }
   }
 }
 
@@ -97,16 +70,9 @@ function routesOf(config: BoundGrpc, { actions, problems }: Preparing): Map<stri
   return routes
 }
 
-function transactionOf(
-  { rpc, action }: Route,
-  call: Call,
-  reply: sendUnaryData<Buffer>,
-  { tap }: Serving,
-  reset: () => void,
-): Transaction {
-  const { bytes, message } = call.request
-  const headers = Object.entries(call.metadata.getMap()).map(([name, value]) => [name, value.toString('base64')])
-  const metadata = { Grpc: { Rpc: rpc.path, RequestHeaders: Object.fromEntries(headers) as Record<string, string> } }
+function transactionOf({ rpc, action }: Route, call: GrpcCall, { tap }: Serving): Transaction {
+  const { bytes, message, headers } = call
+  const metadata = { Grpc: { Rpc: rpc.path, RequestHeaders: headers } }
   const Action = action?.name
   tap.emit({ direction: 'input', bytes, message, metadata: { Action, ...metadata }, timestamp: now() })
 
@@ -114,13 +80,12 @@ function transactionOf(
     const code = statusOf(response)
     const details = code === 0 ? undefined : (response.metadata?.Grpc?.Message ?? textOf(response.body))
     const encoded = code === 0 ? rpc.response.encode(response.body) : NO_BYTES
-    if (tap.watched && !call.cancelled) {
+    if (tap.watched && !call.isCancelled()) {
       const sent = code === 0 ? rpc.response.decode(encoded) : undefined
       const Grpc = { Rpc: rpc.path, StatusCode: code, Message: details }
       tap.emit({ direction: 'output', bytes: encoded, message: sent, metadata: { Action, Grpc }, timestamp: now() })
     }
-    if (code === 0) reply(null, encoded)
-    else reply({ code, details })
+    call.reply(code, details, encoded)
   }
   return {
     describe: () => rpc.path,
@@ -128,7 +93,7 @@ function transactionOf(
     request: () => ({ body: rpc.request.decode(bytes), metadata }),
     send,
     sendFailure: () => send({ metadata: { Grpc: { StatusCode: INTERNAL, Message: 'The stub failed.' } } }),
-    reset,
+    reset: () => resetConnection(call.socket()),
   }
 }
 

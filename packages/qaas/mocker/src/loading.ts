@@ -1,8 +1,5 @@
-import { ThenwiseError } from '@thenwise/base/support'
-import { loadHooks } from '@thenwise/qaas/hooks'
-import { isUrl, loadDocument } from '@thenwise/qaas/layers'
-import { existsSync } from 'node:fs'
-import { ExecutionBuilder, type Configurator } from './builders.ts'
+import { loadConfigured } from '@thenwise/qaas/launch'
+import { ExecutionBuilder } from './builders.ts'
 import { SECTIONS } from './execution.ts'
 import type { MockerLog } from './serving.ts'
 
@@ -35,22 +32,21 @@ export async function loadBuilder(
   options: LoadOptions & { readonly hookFiles?: readonly string[] },
   log: MockerLog,
 ): Promise<ExecutionBuilder> {
-  if (typeof options.hooks === 'string') {
-    throw new ThenwiseError("hooks takes a module, not its path. Pass what `import * as hooks from '…'` gives.")
-  }
-  const hooks = (await loadHooks(options.hookFiles)).with(options.hooks ?? {})
-  const configurators = [...hooks.all<Configurator>('mocker configurator').values()]
-  const codeOnly = configurators.length > 0 && !isUrl(file) && !existsSync(file)
-  if (codeOnly && file !== DEFAULT_FILE) log.warn(`There is no ${file}, so the configurators start from nothing.`)
-  const tree = await loadDocument({
-    file: codeOnly ? undefined : file,
-    withFiles: options.overwriteFiles,
-    withFolders: options.overwriteFolders,
-    overwrites: options.overwriteArguments,
-    environment: options.env !== false && { sections: SECTIONS },
-    sections: SECTIONS,
+  return loadConfigured({
+    layers: {
+      file,
+      withFiles: options.overwriteFiles,
+      withFolders: options.overwriteFolders,
+      overwrites: options.overwriteArguments,
+      environment: options.env !== false && { sections: SECTIONS },
+      sections: SECTIONS,
+    },
+    hookFiles: options.hookFiles,
+    ownHooks: options.hooks,
+    configuratorKind: 'mocker configurator',
+    onCodeOnly() {
+      if (file !== DEFAULT_FILE) log.warn(`There is no ${file}, so the configurators start from nothing.`)
+    },
+    create: (draft) => ExecutionBuilder.from(draft),
   })
-  const builder = ExecutionBuilder.from(tree, hooks)
-  for (const { run } of configurators) await run(builder)
-  return builder
 }

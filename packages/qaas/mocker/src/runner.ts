@@ -1,13 +1,12 @@
-import { commandLogger, couldNotRun, endProcess, EXIT } from '@thenwise/base/command-line'
-import { fileError, messageOf } from '@thenwise/base/support'
-import { mkdirSync, writeFileSync } from 'node:fs'
+import { abortOnSignals, commandLogger, EXIT } from '@thenwise/base/command-line'
+import { writeOutputFile } from '@thenwise/base/system'
+import { CommandRunner } from '@thenwise/qaas/launch'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import type { ExecutionBuilder } from './builders.ts'
 import type { Execution } from './execution.ts'
 import type { Mocker } from './mocker.ts'
 import type { MockerLog } from './serving.ts'
-
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const
 
 /** What a command line asks of a runner. */
 export interface RunnerOptions {
@@ -26,51 +25,30 @@ export interface RunnerOptions {
 }
 
 /** Serves until it is stopped, or prints the template. Extend it to change a stage. */
-export class MockerRunner {
-  /** Whether `run` ends the process. Otherwise it sets `process.exitCode`. */
-  exitProcessOnCompletion = true
+export class MockerRunner extends CommandRunner {
   /** The configuration, which may be edited until the run begins. */
   readonly executionBuilder: ExecutionBuilder
   readonly #options: RunnerOptions
   readonly #log: MockerLog
-  readonly #stopped: Promise<void>
-  #stop = (): void => {}
+  readonly #stopper = new AbortController()
 
   constructor(executionBuilder: ExecutionBuilder, options: RunnerOptions = {}) {
+    super()
     this.executionBuilder = executionBuilder
     this.#options = options
     this.#log = options.log ?? commandLogger()
-    this.#stopped = new Promise((resolve) => (this.#stop = resolve))
-  }
-
-  /** Runs, then ends the process unless `exitProcessOnCompletion` is false. */
-  async run(): Promise<void> {
-    process.exitCode = await this.runAndGetExitCode()
-    if (this.exitProcessOnCompletion) await endProcess()
   }
 
   /** Runs, and gives 0, or 2 after printing why it could not run. */
   async runAndGetExitCode(): Promise<number> {
     if (this.#options.mode === 'help') return EXIT.passed
-    try {
-      try {
-        await this.setup()
-        return await this.startExecution(this.buildExecution())
-      } finally {
-        await this.teardown()
-      }
-    } catch (error) {
-      return couldNotRun(error)
-    }
+    return this.betweenSetupAndTeardown(() => this.startExecution(this.buildExecution()))
   }
 
   /** Ends the run, as SIGINT and SIGTERM do. */
   stop(): void {
-    this.#stop()
+    this.#stopper.abort()
   }
-
-  /** Runs first. */
-  protected async setup(): Promise<void> {}
 
   /** Checks the configuration. */
   protected buildExecution(): Execution {
@@ -90,22 +68,21 @@ export class MockerRunner {
     process.stdout.write(`${lines.join('')}Ready. Press ${this.#options.runLocally ? 'a key' : 'Ctrl+C'} to stop.\n`)
   }
 
-  /** Runs last, also after a failure. */
-  protected async teardown(): Promise<void> {}
-
   async #serve(execution: Execution): Promise<void> {
     const mocker = await execution.start({ host: this.#options.host, maxRecorded: 0 })
     const keys = this.#options.runLocally ? process.stdin : undefined
-    for (const signal of SIGNALS) process.once(signal, this.#stop)
+    const { signal } = this.#stopper
+    const stop = (): void => this.#stopper.abort()
+    const stopListening = abortOnSignals(this.#stopper)
     if (keys?.isTTY) keys.setRawMode(true)
-    keys?.once('data', this.#stop)
+    keys?.once('data', stop)
     try {
       await this.ready(mocker)
-      await this.#stopped
+      if (!signal.aborted) await once(signal, 'abort')
     } finally {
-      for (const signal of SIGNALS) process.off(signal, this.#stop)
+      stopListening()
       if (keys?.isTTY) keys.setRawMode(false)
-      keys?.off('data', this.#stop).pause()
+      keys?.off('data', stop).pause()
       await mocker.stop()
     }
     this.#log.info('Stopped.')
@@ -115,12 +92,7 @@ export class MockerRunner {
     const { outputFolder } = this.#options
     if (outputFolder === undefined) return void process.stdout.write(template)
     const file = join(outputFolder, 'template.qaas.yaml')
-    try {
-      mkdirSync(outputFolder, { recursive: true })
-      writeFileSync(file, template)
-    } catch (cause) {
-      throw fileError({ file }, `it cannot be written: ${messageOf(cause)}`, cause)
-    }
+    writeOutputFile(file, template)
     this.#log.info(`Wrote ${file}.`)
   }
 }

@@ -1,14 +1,15 @@
 import { checkOptionNames, isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
+import { protoFileOf } from '@thenwise/formats/bodies'
 import { checkUniqueNames, type Problems } from '@thenwise/formats/yaml'
 import type { DataSource, DataSources } from '@thenwise/qaas/data-sources'
 import { resolveHook, type HookSet } from '@thenwise/qaas/hooks'
 import {
   createDeserializer,
   createSerializer,
+  METADATA_KEYS,
   type DeserializeConfig,
   type SerializeConfig,
 } from '@thenwise/qaas/items'
-import { protoFileOf } from '@thenwise/technologies/grpc'
 import { andThen, isBytes, type ProcessorRequest, type ProcessorResponse } from './messages.ts'
 import { BUILT_IN_PROCESSORS, isConstant } from './processors.ts'
 import type { BoundStub } from './schemas.ts'
@@ -32,8 +33,6 @@ export interface StubContext {
   readonly unknownIsWarning: boolean
 }
 
-// A request or an item of a data source may be returned as it is.
-const METADATA_KEYS = ['Http', 'Grpc', 'Storage', 'RabbitMq', 'Kafka', 'Redis', 'IoMatchIndex']
 const HTTP_KEYS =
   'StatusCode ResponseHeaders Headers Method Uri RequestHeaders PathParameters ReasonPhrase Version TrailingHeaders'.split(
     ' ',
@@ -119,8 +118,7 @@ function buildStub(entry: BoundStub, context: StubContext): Stub {
 
 function leftToGrpc(format: SerializeConfig | DeserializeConfig | undefined): boolean {
   if (!format || ('Serializer' in format ? format.Serializer : format.Deserializer) !== 'ProtobufMessage') return false
-  const { ProtoFile, AssemblyName } = format.SpecificType ?? {}
-  return protoFileOf({ ProtoFile, AssemblyName }) === undefined
+  return protoFileOf(format.SpecificType ?? {}) === undefined
 }
 
 function processorOf(entry: BoundStub, { hooks, problems, unknownIsWarning }: StubContext) {

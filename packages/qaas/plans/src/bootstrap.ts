@@ -1,6 +1,5 @@
-import { checkOptionNames } from '@thenwise/base/support'
 import { divertStdout } from '@thenwise/engine/report'
-import { loggerFor } from '@thenwise/qaas/launch'
+import { bootstrapRunner } from '@thenwise/qaas/launch'
 import { parseInvocation } from './command-line.ts'
 import type { ExecutionBuilder } from './execution-builder.ts'
 import { loadBuilders } from './loading.ts'
@@ -19,16 +18,18 @@ export async function bootstrap<TRunner extends Runner = Runner>(
   args: readonly string[] = [],
   options: BootstrapOptions<TRunner> = {},
 ): Promise<TRunner> {
-  checkOptionNames('bootstrap', options, ['runner', 'hooks'])
-  const Type = options.runner ?? (Runner as unknown as NonNullable<typeof options.runner>)
-  const invocation = parseInvocation(args)
-  if (!invocation) return new Type([])
-  const { json, report, junit, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
-  // A hooks file may print as it loads.
-  const restoreStdout = json ? divertStdout() : undefined
-  const builders = await loadBuilders(invocation, options.hooks).finally(restoreStdout)
-  const emptyResults = emptyResultsDirectory ?? emptyAllureDirectory
-  const runner = new Type(builders, { json, report, junit, serveResults, emptyResults, log: loggerFor(invocation) })
-  if (!invocation.processExit) runner.exitProcessOnCompletion = false
-  return runner
+  return bootstrapRunner(
+    options,
+    () => parseInvocation(args),
+    async (invocation, log) => {
+      const Type = options.runner ?? (Runner as unknown as NonNullable<typeof options.runner>)
+      if (!invocation) return new Type([])
+      const { json, report, junit, serveResults, emptyResultsDirectory, emptyAllureDirectory } = invocation
+      // A hooks file may print as it loads.
+      const restoreStdout = json ? divertStdout() : undefined
+      const builders = await loadBuilders(invocation, options.hooks).finally(restoreStdout)
+      const emptyResults = emptyResultsDirectory ?? emptyAllureDirectory
+      return new Type(builders, { json, report, junit, serveResults, emptyResults, log })
+    },
+  )
 }

@@ -1,7 +1,7 @@
-import { createCommand, parseCommandLine, type Command } from '@thenwise/base/command-line'
+import { createCommand, type Command } from '@thenwise/base/command-line'
 import { ThenwiseError } from '@thenwise/base/support'
 import { ALLURE_FOLDER, REPORT_FLAGS, type ReportOptions } from '@thenwise/engine/report'
-import { addCommonOptions, withImpliedRun, type CommonOptions } from '@thenwise/qaas/launch'
+import { parseVerb, type CommonOptions } from '@thenwise/qaas/launch'
 import type { Filters } from './filters.ts'
 
 export type Mode = 'run' | 'act' | 'assert' | 'template'
@@ -13,7 +13,8 @@ const SUMMARIES = {
   template: 'print the effective plan',
   execute: 'run the commands that a file lists',
 }
-const VERBS = Object.keys(SUMMARIES)
+
+export const DEFAULT_FILE = 'test.qaas.yaml'
 
 export interface Invocation extends CommonOptions, Filters, ReportOptions {
   readonly verb: Mode | 'execute'
@@ -37,10 +38,9 @@ export interface Invocation extends CommonOptions, Filters, ReportOptions {
 /** Undefined if it only printed help. */
 export function parseInvocation(args: readonly string[]): Invocation | undefined {
   const program = createCommand('thenwise').description('Test plans.')
-  let invocation: Invocation | undefined
   for (const [verb, summary] of Object.entries(SUMMARIES)) {
     const command = program.command(verb).description(summary)
-    command.argument('[file]', 'a path or a URL', verb === 'execute' ? 'executable.yaml' : 'test.qaas.yaml')
+    command.argument('[file]', 'a path or a URL', verb === 'execute' ? 'executable.yaml' : DEFAULT_FILE)
     if (verb === 'execute') {
       command.option('-c, --command-ids-to-run <ids...>', 'only these commands')
       command.option('-e, --empty-allure-directory', 'clear earlier Allure results')
@@ -49,12 +49,8 @@ export function parseInvocation(args: readonly string[]): Invocation | undefined
       command.option('-e, --empty-results-directory', 'clear earlier Allure results')
     if (verb !== 'act' && verb !== 'template') addOutputOptions(command)
     if (verb !== 'template') command.option('--json', 'print the results as JSON, and nothing else')
-    addCommonOptions(command).action(
-      (file: string) => void (invocation = { ...command.opts(), verb, file } as Invocation),
-    )
   }
-  parseCommandLine(program, args.length === 0 ? ['--help'] : settleServeFlag(withImpliedRun(args, VERBS)))
-  return invocation
+  return parseVerb<Invocation>(program, settleServeFlag(args))
 }
 
 function addPlanOptions(command: Command): void {

@@ -1,8 +1,7 @@
 import { canonical, Problems } from '@thenwise/formats/yaml'
 import { AssertionBuilder, LinkBuilder } from '@thenwise/qaas/assertions'
-import { DataSourceBuilder } from '@thenwise/qaas/data-sources'
-import { createHook, EntryList, HookSet, type Hook, type Update } from '@thenwise/qaas/hooks'
-import type { Tree } from '@thenwise/qaas/layers'
+import { createHook, EntryList, type Hook, type Update } from '@thenwise/qaas/hooks'
+import { DocumentBuilder, type Draft } from '@thenwise/qaas/launch'
 import { SessionBuilder } from '@thenwise/qaas/sessions'
 import { StorageBuilder } from '@thenwise/qaas/storages'
 import { Execution, type ExecutionHost } from './execution.ts'
@@ -10,22 +9,20 @@ import { preparePlan, type ExecutionSettings } from './plan.ts'
 import { planSchema, type PlanMetadata } from './schema.ts'
 
 /** One execution's plan, from YAML, from code or from both. Nothing is checked until a runner builds it. */
-export class ExecutionBuilder {
-  #tree: Tree = {}
-  #hooks = new HookSet()
+export class ExecutionBuilder extends DocumentBuilder {
   #settings: ExecutionSettings
   #problems: Problems | undefined
 
   /** An empty plan. `mode` is its verb. */
   constructor({ mode = 'run' }: { readonly mode?: 'run' | 'act' | 'assert' | 'template' } = {}) {
+    super()
     this.#settings = { mode, file: 'code' }
   }
 
   /** @internal */
-  static from(tree: Tree, hooks: HookSet, settings: ExecutionSettings, problems: Problems): ExecutionBuilder {
+  static from({ tree, hooks }: Draft, settings: ExecutionSettings, problems: Problems): ExecutionBuilder {
     const builder = new ExecutionBuilder()
-    builder.#tree = canonical(planSchema, tree)
-    builder.#hooks = hooks
+    builder.draft = { tree: canonical(planSchema, tree), hooks }
     builder.#settings = settings
     builder.#problems = problems
     return builder
@@ -43,13 +40,7 @@ export class ExecutionBuilder {
 
   /** Sets `MetaData`. */
   withMetadata(metadata: PlanMetadata): this {
-    this.#tree['MetaData'] = metadata
-    return this
-  }
-
-  /** Makes generators, assertions and probes known by these names. A whole module may be given. */
-  withHooks(hooks: Readonly<Record<string, unknown>>): this {
-    this.#hooks = this.#hooks.with(hooks)
+    this.draft.tree['MetaData'] = metadata
     return this
   }
 
@@ -96,29 +87,6 @@ export class ExecutionBuilder {
   /** Removes the assertion of this name, or at this position. */
   deleteAssertion(which: string | number): this {
     this.#assertions.delete(which)
-    return this
-  }
-
-  /** Adds a data source. */
-  createDataSource(dataSource: DataSourceBuilder | DataSourceBuilder['config']): this {
-    this.#dataSources.create(dataSource)
-    return this
-  }
-
-  /** The data sources. Editing one edits the plan. */
-  readDataSources(): DataSourceBuilder[] {
-    return this.#dataSources.read()
-  }
-
-  /** Changes the data source of this name. */
-  updateDataSource(name: string, change: Update<DataSourceBuilder>): this {
-    this.#dataSources.update(name, change)
-    return this
-  }
-
-  /** Removes the data source of this name. */
-  deleteDataSource(name: string): this {
-    this.#dataSources.delete(name)
     return this
   }
 
@@ -172,30 +140,26 @@ export class ExecutionBuilder {
   build(host: ExecutionHost): Execution {
     const problems = this.#problems ?? new Problems()
     try {
-      return new Execution(preparePlan(this.#tree, this.#hooks, this.#settings, problems), host)
+      return new Execution(preparePlan(this.draft.tree, this.draft.hooks, this.#settings, problems), host)
     } finally {
       for (const warning of problems.warnings) host.logger.warn(warning)
     }
   }
 
   get #sessions(): EntryList<SessionBuilder> {
-    return new EntryList(this.#tree, 'Sessions', SessionBuilder)
+    return new EntryList(this.draft.tree, 'Sessions', SessionBuilder)
   }
 
   get #assertions(): EntryList<AssertionBuilder> {
-    return new EntryList(this.#tree, 'Assertions', AssertionBuilder)
-  }
-
-  get #dataSources(): EntryList<DataSourceBuilder> {
-    return new EntryList(this.#tree, 'DataSources', DataSourceBuilder)
+    return new EntryList(this.draft.tree, 'Assertions', AssertionBuilder)
   }
 
   get #storages(): EntryList<StorageBuilder> {
-    return new EntryList(this.#tree, 'Storages', StorageBuilder)
+    return new EntryList(this.draft.tree, 'Storages', StorageBuilder)
   }
 
   get #links(): EntryList<LinkBuilder> {
-    return new EntryList(this.#tree, 'Links', LinkBuilder)
+    return new EntryList(this.draft.tree, 'Links', LinkBuilder)
   }
 }
 

@@ -1,12 +1,11 @@
 import { fileError, messageOf, suggestion, ThenwiseError } from '@thenwise/base/support'
 import { bindEach, placeOf, Problems } from '@thenwise/formats/yaml'
-import { loadHooks } from '@thenwise/qaas/hooks'
-import { isUrl, loadDocument } from '@thenwise/qaas/layers'
-import { existsSync } from 'node:fs'
+import { loadConfigured } from '@thenwise/qaas/launch'
+import { loadDocument } from '@thenwise/qaas/layers'
 import { z } from 'zod'
 import { casesOf } from './cases.ts'
-import { groupReferences, parseInvocation, splitWords, type Invocation } from './command-line.ts'
-import { ExecutionBuilder, type Configurator } from './execution-builder.ts'
+import { DEFAULT_FILE, groupReferences, parseInvocation, splitWords, type Invocation } from './command-line.ts'
+import { ExecutionBuilder } from './execution-builder.ts'
 import { SECTIONS } from './schema.ts'
 
 export type HookModule = Readonly<Record<string, unknown>>
@@ -47,34 +46,30 @@ export async function loadBuilder(
 ): Promise<ExecutionBuilder> {
   const { verb, file } = invocation
   if (verb === 'execute') throw new ThenwiseError('execute cannot be used here. Use run or assert.')
-  const hooks = (await loadHooks(invocation.hooks)).with(ownHooks)
-  const configurators = hooks.all<Configurator>('plan configurator')
-  const codeOnly = configurators.size > 0 && !isUrl(file) && !existsSync(file)
   const problems = new Problems()
-  const tree = await loadDocument({
-    file: codeOnly ? undefined : file,
-    withFiles: invocation.withFiles,
-    withFolders: invocation.withFolders,
-    caseFile: caseName,
-    overwrites: invocation.overwriteArguments,
-    references: groupReferences(invocation.pushReferences),
-    environment: invocation.env ? {} : false,
-    casesLast: invocation.resolveCasesLast,
-    sections: SECTIONS,
-    problems,
+  return loadConfigured({
+    layers: {
+      file,
+      withFiles: invocation.withFiles,
+      withFolders: invocation.withFolders,
+      caseFile: caseName,
+      overwrites: invocation.overwriteArguments,
+      references: groupReferences(invocation.pushReferences),
+      environment: invocation.env ? {} : false,
+      casesLast: invocation.resolveCasesLast,
+      sections: SECTIONS,
+      problems,
+    },
+    hookFiles: invocation.hooks,
+    ownHooks,
+    configuratorKind: 'plan configurator',
+    onCodeOnly() {
+      // The name may be a typo, and the plan that it meant would then go unrun.
+      if (file !== DEFAULT_FILE)
+        problems.warn({}, undefined, `${file} does not exist, so the plan comes from code alone.`)
+    },
+    create: (draft) => ExecutionBuilder.from(draft, { ...invocation, mode: verb, caseName, commandId }, problems),
   })
-  // The name may be a typo, and the plan that it meant would then go unrun.
-  if (codeOnly && file !== 'test.qaas.yaml')
-    problems.warn({}, undefined, `${file} does not exist, so the plan comes from code alone.`)
-  const builder = ExecutionBuilder.from(tree, hooks, { ...invocation, mode: verb, caseName, commandId }, problems)
-  for (const [name, { run }] of configurators) {
-    try {
-      await run(builder)
-    } catch (cause) {
-      throw new ThenwiseError(`The configurator "${name}" failed: ${messageOf(cause)}`, { cause })
-    }
-  }
-  return builder
 }
 
 async function commandsOf(outer: Invocation): Promise<{ invocation: Invocation; commandId: string }[]> {

@@ -1,11 +1,4 @@
-import {
-  commandLogger,
-  type CommandLogger,
-  abortOnSignals,
-  couldNotRun,
-  endProcess,
-  EXIT,
-} from '@thenwise/base/command-line'
+import { abortOnSignals, commandLogger, couldNotRun, EXIT, type CommandLogger } from '@thenwise/base/command-line'
 import { nextTurn } from '@thenwise/base/support'
 import {
   ALLURE_FOLDER,
@@ -19,6 +12,7 @@ import {
   type ReportOptions,
 } from '@thenwise/engine/report'
 import { closeShared, type Journal } from '@thenwise/engine/scenario'
+import { CommandRunner } from '@thenwise/qaas/launch'
 import type { ExecutionBuilder } from './execution-builder.ts'
 import { resultOf, type Execution, type ExecutionHost, type PlanResult } from './execution.ts'
 import { allOrTheirErrors } from './loading.ts'
@@ -40,9 +34,7 @@ export interface RunnerOptions extends ReportOptions {
 }
 
 /** Runs executions one after another, and reports on them. Extend it to change a phase. */
-export class Runner {
-  /** Whether `run` ends the process. Otherwise it sets `process.exitCode`. */
-  exitProcessOnCompletion = true
+export class Runner extends CommandRunner {
   /** One for each command and case. They may be edited until the run begins. */
   readonly executionBuilders: ExecutionBuilder[]
   /** State that all its executions and their hooks share. */
@@ -54,6 +46,7 @@ export class Runner {
   #printer: ResultPrinter | undefined
 
   constructor(executionBuilders: readonly ExecutionBuilder[], options: RunnerOptions = {}) {
+    super(() => guardProcess(this.#aborter, this.#log))
     this.executionBuilders = [...executionBuilders]
     this.#options = options
     this.#log = options.log ?? commandLogger()
@@ -64,29 +57,13 @@ export class Runner {
     return this.#journals.map(({ journal }) => resultOf(journal))
   }
 
-  /** Runs, then ends the process unless `exitProcessOnCompletion` is false. */
-  async run(): Promise<void> {
-    const stopGuarding = this.exitProcessOnCompletion ? guardProcess(this.#aborter, this.#log) : undefined
-    process.exitCode = await this.runAndGetExitCode().finally(stopGuarding)
-    if (this.exitProcessOnCompletion) await endProcess()
-  }
-
   /** Runs, and gives 0 if all passed, 1 if not, or 2 after printing why it could not run. */
   async runAndGetExitCode(): Promise<number> {
     this.#journals = []
     const printer = (this.#printer = new ResultPrinter(this.#options))
     const stopListening = abortOnSignals(this.#aborter)
-    let code: number
-    try {
-      try {
-        await this.setup()
-        code = await this.startExecutions(await this.buildExecutions())
-      } finally {
-        await Promise.resolve(this.teardown()).finally(closeShared)
-      }
-    } catch (error) {
-      code = couldNotRun(error)
-    }
+    let code = await this.betweenSetupAndTeardown(async () => this.startExecutions(await this.buildExecutions()))
+    code = await closeShared().then(() => code, couldNotRun)
     // What a hook left unawaited must show before the verdict.
     await nextTurn()
     if (this.#aborter.signal.aborted) code = Math.max(code, EXIT.failed)
@@ -96,7 +73,7 @@ export class Runner {
   }
 
   /** Runs first. It clears earlier results if that was asked for. */
-  protected async setup(): Promise<void> {
+  protected override async setup(): Promise<void> {
     if (this.#options.emptyResults) emptyAllureResults(this.#options.allureFolder ?? ALLURE_FOLDER)
   }
 
@@ -122,9 +99,6 @@ export class Runner {
     for (const execution of executions) worst = Math.max(worst, await execution.start().catch(couldNotRun))
     return worst
   }
-
-  /** Runs last, also after a failure. */
-  protected async teardown(): Promise<void> {}
 
   async #report(): Promise<void> {
     const journals = this.#journals.filter(({ reported }) => reported).map(({ journal }) => journal)

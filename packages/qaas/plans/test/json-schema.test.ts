@@ -34,6 +34,13 @@ const settingsOfBuiltIns = Object.entries(BUILT_IN_ASSERTIONS).map(([name, { con
 }))
 const [plan] = jsonSchemaOf(planSchema).anyOf
 plan.properties.Assertions.anyOf[0].items.anyOf[0].allOf = settingsOfBuiltIns
+// A map under any other key may be a protocol from --hooks.
+const { Publishers, Consumers } = plan.properties.Sessions.anyOf[0].items.anyOf[0].properties
+for (const actions of [Publishers, Consumers]) {
+  actions.anyOf[0].items.anyOf[0].additionalProperties = {
+    anyOf: [{ type: 'object' }, { $ref: '#/definitions/placeholder' }],
+  }
+}
 const schema = {
   ...plan,
   $schema: 'http://json-schema.org/draft-07/schema#',
@@ -54,6 +61,7 @@ test("it takes the example's files, and refuses a misspelt key", () => {
   expect(
     validate(session({ TimeoutMs: '${variables:idle}', RabbitMq: { '<<': '${variables:broker}', Port: 1 } })),
   ).toBe(true)
+  expect(validate(session({ Mqtt: { Topic: 'a' } }))).toBe(true)
   expect(validate(session({ TimeoutMS: 1 }))).toBe(false)
   expect(validate(session({ TimeoutMs: 'soon' }))).toBe(false)
   expect(validate({ Assertions: [{ Assertion: 'DelayByChunks', AssertionConfiguration: { MaxDelay: 1 } }] })).toBe(

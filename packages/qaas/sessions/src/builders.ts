@@ -1,4 +1,6 @@
+import type { InputOf, StandardSchema } from '@thenwise/formats/yaml'
 import { EntryList, NamedBuilder, type Builder } from '@thenwise/qaas/hooks'
+import type { Protocol } from '@thenwise/technologies/messaging'
 import type {
   CollectorConfig,
   ConsumerConfig,
@@ -46,10 +48,20 @@ export class SourcedActionBuilder<TConfig extends Sourced> extends ActionBuilder
 }
 
 /** Builds an entry of `Publishers`. */
-export class PublisherBuilder extends SourcedActionBuilder<PublisherConfig> {}
+export class PublisherBuilder extends SourcedActionBuilder<PublisherConfig> {
+  /** Sets the key of a protocol of your own. The execution needs it among its hooks. */
+  withProtocol<TSchema extends StandardSchema>(protocol: Protocol<TSchema>, settings: InputOf<TSchema>): this {
+    return this.configure({ [protocol.name]: settings })
+  }
+}
 
 /** Builds an entry of `Consumers`. */
-export class ConsumerBuilder extends ActionBuilder<ConsumerConfig> {}
+export class ConsumerBuilder extends ActionBuilder<ConsumerConfig> {
+  /** Sets the key of a protocol of your own. The execution needs it among its hooks. */
+  withProtocol<TSchema extends StandardSchema>(protocol: Protocol<TSchema>, settings: InputOf<TSchema>): this {
+    return this.configure({ [protocol.name]: settings })
+  }
+}
 
 /** Builds an entry of `Transactions`. */
 export class TransactionBuilder extends SourcedActionBuilder<TransactionConfig> {}

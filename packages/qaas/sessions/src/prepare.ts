@@ -6,7 +6,7 @@ import { prepareMockerCommand } from './actions/mocker-command.ts'
 import { prepareProbe } from './actions/probe.ts'
 import { preparePublisher } from './actions/publisher.ts'
 import { prepareTransaction } from './actions/transaction.ts'
-import { sessionSchema, type BoundSession } from './schemas/session.ts'
+import { sessionSchemaWith, type BoundSession } from './schemas/session.ts'
 
 export interface PreparedSession {
   readonly config: BoundSession & { Stage: number }
@@ -17,7 +17,7 @@ export interface PreparedSession {
 
 /** Validates `tree.Sessions`. It opens no connection. */
 export function prepareSessions(tree: object, prepare: Prepare): PreparedSession[] {
-  const sessions = bindEach(sessionSchema, tree, 'Sessions', prepare.problems)
+  const sessions = bindEach(sessionSchemaWith(prepare.hooks), tree, 'Sessions', prepare.problems)
   checkUniqueNames(sessions, prepare.problems)
   return sessions.map((session, index) =>
     prepareSession(Object.assign(session, { Stage: session.Stage ?? index }), prepare),

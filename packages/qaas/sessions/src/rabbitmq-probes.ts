@@ -1,9 +1,13 @@
-import { openRabbitMqAdmin, type RabbitMqAdmin } from '@thenwise/technologies/rabbitmq'
+import { text, valueMap } from '@thenwise/formats/yaml'
+import {
+  connectionOf,
+  openRabbitMqAdmin,
+  rabbitMqBroker,
+  type RabbitMqAdmin,
+  type RabbitMqBroker,
+} from '@thenwise/technologies/rabbitmq'
 import { z } from 'zod'
 import { defineProbe, type ProbeHook } from './define-probe.ts'
-import { connectionOf } from './protocols/rabbitmq.ts'
-import { text, valueMap } from './schemas/common.ts'
-import { rabbitMqBroker, type RabbitMqBroker } from './schemas/protocols.ts'
 
 /** A probe that does the same to each entry of the list under `key`. */
 function forEach<TEntry>(

@@ -1,6 +1,5 @@
 import { codeOf } from '@thenwise/base/support'
-import { connectionsFor, connected } from '@thenwise/technologies/sql'
-import type * as Pg from 'pg'
+import { connected, connectionsFor, type PostgresClient } from '@thenwise/technologies/sql'
 import type { PostgreSqlConfig } from './configuration.ts'
 import type { Shelf } from './shelf.ts'
 
@@ -55,7 +54,11 @@ export function postgresShelf({ ConnectionString, TableName }: PostgreSqlConfig)
 }
 
 /** One statement, so that it sees all of a save or none of it. */
-async function partsIn(client: Pg.Client, table: string, folder: string): Promise<{ name: string; content: Buffer }[]> {
+async function partsIn(
+  client: PostgresClient,
+  table: string,
+  folder: string,
+): Promise<{ name: string; content: Buffer }[]> {
   try {
     return (await client.query(`SELECT name, content FROM ${table} WHERE folder = $1 ORDER BY name, part`, [folder]))
       .rows

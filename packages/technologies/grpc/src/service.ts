@@ -1,7 +1,5 @@
-import type * as GrpcJs from '@grpc/grpc-js'
-import { asBuffer, fileError, loadDriver, messageOf, suggestion, ThenwiseError } from '@thenwise/base/support'
-import { loadProtoFile, parseJson, protoTypeOf } from '@thenwise/formats/bodies'
-import { isBytes, textOf } from '@thenwise/qaas/mocker'
+import { asBuffer, fileError, messageOf, suggestion, ThenwiseError } from '@thenwise/base/support'
+import { isBytes, loadProtoFile, parseJson, protoFileOf, protoTypeOf } from '@thenwise/formats/bodies'
 import type * as Protobuf from 'protobufjs'
 
 const OPEN_BRACE = 0x7b
@@ -35,14 +33,6 @@ export interface ProtoService {
   readonly unaryRpcs: readonly Rpc[]
   /** The unary call of this name, in any letter case. */
   rpc(name: string): Rpc
-}
-
-export function grpcDriver(): typeof GrpcJs {
-  return loadDriver<typeof GrpcJs>('@grpc/grpc-js', 'gRPC', '@grpc/grpc-js protobufjs')
-}
-
-export function protoFileOf({ ProtoFile, AssemblyName = '' }: Omit<ProtoSource, 'ServiceName'>): string | undefined {
-  return ProtoFile ?? (/\.proto$/i.test(AssemblyName) ? AssemblyName : undefined)
 }
 
 export function loadProtoService(source: ProtoSource): ProtoService {
@@ -98,7 +88,8 @@ function codecOf(messageType: Protobuf.Type): MessageCodec {
       type.decode(body)
       return asBuffer(body)
     }
-    return type.encode(isBytes(body) || typeof body === 'string' ? parseJson(textOf(body), 'its text') : body)
+    const text = isBytes(body) ? asBuffer(body).toString() : body
+    return type.encode(typeof text === 'string' ? parseJson(text, 'its text') : body)
   }
   return {
     decode: (bytes) => type.decode(bytes),

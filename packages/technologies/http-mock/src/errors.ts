@@ -13,7 +13,7 @@ export class NoMockAddress extends MockException {
   readonly #request: MockRequest
 
   constructor(request: MockRequest, hint?: string) {
-    super(`No mock address: ${request.toString()}${hint ? `\n${hint}` : ''}`)
+    super(`No mock address: ${request.toString()}${hint ? `\n${hint}` : ''}`, { code: 'THENWISE_NO_MOCK_ADDRESS' })
     this.#request = request
   }
 

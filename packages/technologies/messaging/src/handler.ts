@@ -2,6 +2,7 @@ import { CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/c
 import {
   asBuffer,
   checkOptionNames,
+  closeOnceOpen,
   messageOf,
   nextTurn,
   now,
@@ -12,12 +13,10 @@ import {
 import { createLogger, currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { asText, toBytes, type Codec } from './codecs.ts'
 import { Message, type MessageMetadata } from './message.ts'
-import { Pacer, type Pace } from './pacing.ts'
+import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
 import type { Transport } from './transport.ts'
 
 const log = createLogger('messaging')
-// A long list that is sent without a pause would keep consumers from stamping what arrives.
-const LONGEST_BURST_MS = 5
 const WARNINGS_PER_HANDLER = 3
 
 /** How a handler reads, writes and indexes messages. */
@@ -170,7 +169,7 @@ export class MessageHandler<K = unknown, V = string> {
     this.#received.failure = undefined
     const fail = (reason: Error): void => this.#received.fail(reason)
     try {
-      await this.#transport.consume({ receive: (body, metadata) => this.#receive(body, metadata), fail })
+      await this.#transport.consume({ receive: (body, metadata = {}) => this.#receive(body, metadata), fail, end() {} })
     } catch (error) {
       fail(error as Error)
       throw error
@@ -210,14 +209,7 @@ export async function openHandler<T extends { close(): Promise<void> }>(
   open: () => Promise<T>,
 ): Promise<T> {
   const opening = open()
-  scenarioOf(tests).onTeardown(
-    () =>
-      opening.then(
-        (handler) => handler.close(),
-        () => {},
-      ),
-    'a message handler',
-  )
+  scenarioOf(tests).onTeardown(() => closeOnceOpen(opening), 'a message handler')
   return opening
 }
 

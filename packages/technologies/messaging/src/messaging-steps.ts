@@ -25,7 +25,9 @@ export class MessagingSteps<
   protected get handler(): MessageHandler<K, V> {
     const handler = handlers.get(this)
     if (handler) return handler as MessageHandler<K, V>
-    throw new ThenwiseError('There is no handler yet. Begin with given.aQueueHandler(…) or given.aTopicHandler(…).')
+    throw new ThenwiseError(
+      'There is no handler yet. Begin with given.aQueueHandler(…), given.aTopicHandler(…) or given.aHandler(…).',
+    )
   }
 
   /** Adds a step that makes the following ones use this handler. */
@@ -34,6 +36,11 @@ export class MessagingSteps<
       throw new ThenwiseError(`"${stepName}" needs a handler, but got ${show(handler)}. Did you await it?`)
     }
     return this.step(`${stepName} for ${handler.name}`, () => void handlers.set(this, handler))
+  }
+
+  /** Makes the following steps use this handler, of any protocol. */
+  aHandler(handler: MessageHandler<K, V>): this {
+    return this.usingHandler('a handler', handler)
   }
 
   /** Publishes in order, and ends when the broker has taken every message. An empty list fails. */

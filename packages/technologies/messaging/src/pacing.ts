@@ -1,5 +1,8 @@
 import { checkOptionNames, now, show, sleep, ThenwiseError } from '@thenwise/base/support'
 
+/** Sending for longer without a pause would keep consumers from stamping what arrives. */
+export const LONGEST_BURST_MS = 5
+
 /** A constant rate. The first item goes at once. */
 export interface ConstantPace {
   /** Items a second. */

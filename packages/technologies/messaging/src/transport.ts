@@ -22,9 +22,12 @@ export interface Transport {
   close(): Promise<void>
 }
 
+/** Where a transport hands what it consumes. */
 export interface Receiver {
-  /** Called as soon as the client hands a message over. It never throws. */
-  receive(body: Uint8Array | null, metadata: MessageMetadata): void
+  /** Call it as soon as the client hands a message over. It never throws. */
+  receive(body: Uint8Array | null, metadata?: MessageMetadata): void
   /** The consumer has died, so later messages would be missed. */
   fail(reason: Error): void
+  /** The peer has said that nothing more will come. A connection that is merely lost is a failure. */
+  end(): void
 }

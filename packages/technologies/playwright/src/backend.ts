@@ -1,12 +1,5 @@
 import { messageOf, ThenwiseError } from '@thenwise/base/support'
-import {
-  keepConsoleLine,
-  notYet,
-  PAGE_SCRIPT,
-  type Hop,
-  type PageRequest,
-  type UiBackend,
-} from '@thenwise/technologies/ui'
+import { keepConsoleLine, notYet, type UiBackend, type UiTarget } from '@thenwise/technologies/ui'
 import { stripVTControlCharacters } from 'node:util'
 import type { ElementHandle, Page } from 'playwright-core'
 import { needRealTimers } from './real-timers.ts'
@@ -42,19 +35,19 @@ export class PlaywrightBackend implements UiBackend {
     return this.#page.title().catch(failure)
   }
 
-  async evaluate(request: PageRequest): Promise<unknown> {
-    return this.#page.evaluate(callWith(request)).catch(failure)
+  async evaluate(expression: string): Promise<unknown> {
+    return this.#page.evaluate(expression).catch(failure)
   }
 
-  click(hops: readonly Hop[], timeout: number): Promise<void> {
-    return this.#withElement(hops, (element) => element.click({ timeout }))
+  click(target: UiTarget, timeout: number): Promise<void> {
+    return this.#withElement(target, (element) => element.click({ timeout }))
   }
 
-  clear(hops: readonly Hop[], timeout: number): Promise<void> {
-    return this.#withElement(hops, (element) => element.fill('', { timeout }))
+  clear(target: UiTarget, timeout: number): Promise<void> {
+    return this.#withElement(target, (element) => element.fill('', { timeout }))
   }
 
-  async type(_hops: readonly Hop[], text: string): Promise<void> {
+  async type(_target: UiTarget, text: string): Promise<void> {
     return this.#page.keyboard.type(text).catch(permanent)
   }
 
@@ -75,19 +68,14 @@ export class PlaywrightBackend implements UiBackend {
     return this.#ownPage
   }
 
-  async #withElement(hops: readonly Hop[], action: (element: ElementHandle) => Promise<void>): Promise<void> {
-    const element = (await this.#page.evaluateHandle(callWith({ task: 'element', hops })).catch(failure)).asElement()
+  async #withElement(target: UiTarget, action: (element: ElementHandle) => Promise<void>): Promise<void> {
+    const element = (await this.#page.evaluateHandle(target.expression).catch(failure)).asElement()
     if (!element) throw notYet('The element left the page.')
     // Only this error is known to come before the action. After any other, the click may have happened.
     await action(element).catch((error: unknown) =>
       /not attached to the DOM/.test(messageOf(error)) ? failure(error) : permanent(error),
     )
   }
-}
-
-/** Playwright passes no argument to a script given as text. JSON is data in any script. */
-function callWith(request: PageRequest): string {
-  return `(${PAGE_SCRIPT})(${JSON.stringify(request)})`
 }
 
 function reasonOf(error: unknown): string {

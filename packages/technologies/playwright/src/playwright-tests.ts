@@ -1,10 +1,11 @@
 import { ThenwiseError } from '@thenwise/base/support'
-import { AbstractTestsBase, shared, sharingKey, type GenericSteps } from '@thenwise/engine/scenario'
+import { shared, sharingKey, type GenericSteps } from '@thenwise/engine/scenario'
 import {
-  attachEvidenceOnFailure,
+  openContext,
   readBrowserSettings,
   UiContext,
   UiSteps,
+  UiTests,
   type BrowserSettings,
   type UiConfiguration,
 } from '@thenwise/technologies/ui'
@@ -31,20 +32,11 @@ export class PlaywrightSteps<TConfiguration extends UiConfiguration = UiConfigur
   }
 }
 
-const contexts = new WeakMap<object, PlaywrightUiContext>()
-
 /** Tests in a browser driven by Playwright. A file's tests share the browser; each has a clean context. */
 export abstract class PlaywrightTests<
   TSteps extends GenericSteps = UiSteps,
   TConfiguration extends UiConfiguration = UiConfiguration,
-> extends AbstractTestsBase<TSteps, TConfiguration> {
-  /** This test's page. */
-  get uiContext(): PlaywrightUiContext {
-    const context = contexts.get(this)
-    if (context) return context
-    throw new ThenwiseError('The browser is not open. An override of setup() must call super.setup() first.')
-  }
-
+> extends UiTests<TSteps, TConfiguration, PlaywrightUiContext> {
   override async setup(): Promise<void> {
     await super.setup()
     needRealTimers()
@@ -61,9 +53,7 @@ export abstract class PlaywrightTests<
       this.scenario.onFailure(async () => this.scenario.attach('Trace', await stopTracing(context), 'application/zip'))
     }
     const page = await context.newPage()
-    const backend = new PlaywrightBackend(page)
-    attachEvidenceOnFailure(this.scenario, backend)
-    contexts.set(this, Object.assign(new PlaywrightUiContext(backend, this), { page }))
+    Object.assign(openContext(this, new PlaywrightBackend(page), PlaywrightUiContext), { page })
   }
 
   /** Starts the browser, once a file. Override it to start your own. */

@@ -1,5 +1,5 @@
 import { isError, messageOf, ThenwiseError } from '@thenwise/base/support'
-import { NAMED_KEYS, notYet, PAGE_SCRIPT, type Hop, type PageRequest, type UiBackend } from '@thenwise/technologies/ui'
+import { NAMED_KEYS, notYet, type UiBackend, type UiTarget } from '@thenwise/technologies/ui'
 import type { WebDriver, WebElement } from 'selenium-webdriver'
 import type { Lease } from './sessions.ts'
 
@@ -10,7 +10,6 @@ const BEFORE_ACTING = new Set([
   'ElementNotInteractableError',
 ])
 const NAVIGATING = /navigat|execution context|Document was unloaded|does not belong to the document|frame detached/i
-const CALL = `return (${PAGE_SCRIPT})(arguments[0])`
 const ERROR_PAGE = `return /^(chrome-error|about:(net|cert)error)/.test(document.URL) && document.body.innerText`
 const RELEASE_KEYS = '\uE000'
 
@@ -43,16 +42,16 @@ export class SeleniumBackend implements UiBackend {
     return this.#driver.getTitle().catch(readFailure)
   }
 
-  evaluate(request: PageRequest): Promise<unknown> {
-    return this.#driver.executeScript(CALL, request).catch(readFailure)
+  evaluate(expression: string): Promise<unknown> {
+    return this.#driver.executeScript(`return ${expression}`).catch(readFailure)
   }
 
-  click(hops: readonly Hop[]): Promise<void> {
-    return this.#withElement(hops, (element) => element.click())
+  click(target: UiTarget): Promise<void> {
+    return this.#withElement(target, (element) => element.click())
   }
 
-  clear(hops: readonly Hop[]): Promise<void> {
-    return this.#withElement(hops, async (element) => {
+  clear(target: UiTarget): Promise<void> {
+    return this.#withElement(target, async (element) => {
       // WebDriver's own clear fires no input event, so the page would not notice.
       const onMac = /mac/i.test((await this.#driver.getCapabilities()).getPlatform() ?? '')
       await element.sendKeys(`${NAMED_KEYS[onMac ? 'Meta' : 'Control']}a${RELEASE_KEYS}${NAMED_KEYS['Backspace']}`)
@@ -60,8 +59,8 @@ export class SeleniumBackend implements UiBackend {
     })
   }
 
-  type(hops: readonly Hop[], text: string): Promise<void> {
-    return this.#withElement(hops, (element) => element.sendKeys(text))
+  type(target: UiTarget, text: string): Promise<void> {
+    return this.#withElement(target, (element) => element.sendKeys(text))
   }
 
   async press(keys: readonly string[]): Promise<void> {
@@ -80,8 +79,8 @@ export class SeleniumBackend implements UiBackend {
     return this.#console
   }
 
-  async #withElement(hops: readonly Hop[], action: (element: WebElement) => Promise<void>): Promise<void> {
-    const element = (await this.evaluate({ task: 'element', hops })) as WebElement | null
+  async #withElement(target: UiTarget, action: (element: WebElement) => Promise<void>): Promise<void> {
+    const element = (await this.evaluate(target.expression)) as WebElement | null
     if (!element) throw notYet('The element left the page.')
     await action(element).catch((error: unknown) => {
       throw isError(error) && BEFORE_ACTING.has(error.name) ? notYet(reasonOf(error), error) : permanent(error)

@@ -1,10 +1,11 @@
 import { ThenwiseError } from '@thenwise/base/support'
-import { AbstractTestsBase, shared, sharingKey, type GenericSteps } from '@thenwise/engine/scenario'
+import { shared, sharingKey, type GenericSteps } from '@thenwise/engine/scenario'
 import {
-  attachEvidenceOnFailure,
+  openContext,
   readBrowserSettings,
   UiContext,
   UiSteps,
+  UiTests,
   type BrowserSettings,
   type UiConfiguration,
 } from '@thenwise/technologies/ui'
@@ -28,20 +29,11 @@ export class SeleniumSteps<TConfiguration extends UiConfiguration = UiConfigurat
   }
 }
 
-const contexts = new WeakMap<object, SeleniumUiContext>()
-
 /** Tests in a browser driven by Selenium. A file's tests share the browser; each has a clean state. */
 export abstract class SeleniumTests<
   TSteps extends GenericSteps = UiSteps,
   TConfiguration extends UiConfiguration = UiConfiguration,
-> extends AbstractTestsBase<TSteps, TConfiguration> {
-  /** This test's page. */
-  get uiContext(): SeleniumUiContext {
-    const context = contexts.get(this)
-    if (context) return context
-    throw new ThenwiseError('The browser is not open. An override of setup() must call super.setup() first.')
-  }
-
+> extends UiTests<TSteps, TConfiguration, SeleniumUiContext> {
   override async setup(): Promise<void> {
     await super.setup()
     const settings = readBrowserSettings(this.configuration, 'selenium')
@@ -51,9 +43,7 @@ export abstract class SeleniumTests<
     })
     const lease = await pool.lend(() => this.launchBrowser(settings), settings.windowSize)
     this.scenario.onTeardown(lease.release, 'the browser')
-    const backend = new SeleniumBackend(lease)
-    attachEvidenceOnFailure(this.scenario, backend)
-    contexts.set(this, Object.assign(new SeleniumUiContext(backend, this), { driver: lease.driver }))
+    Object.assign(openContext(this, new SeleniumBackend(lease), SeleniumUiContext), { driver: lease.driver })
   }
 
   /** Starts a browser. Override it to start your own; ask for `webSocketUrl: true` to have it reused. */

@@ -1,4 +1,4 @@
-import { show, suggestion, ThenwiseError } from '@thenwise/base/support'
+import { codeOf, messageOf, notInstalled, show, suggestion, ThenwiseError } from '@thenwise/base/support'
 import { findProgram } from '@thenwise/base/system'
 import { spawnSync } from 'node:child_process'
 import { existsSync, realpathSync } from 'node:fs'
@@ -10,8 +10,6 @@ export type ServiceName = 'rabbitmq' | 'kafka' | 'redis'
 
 export const KAFKA_VERSION = '4.1.2'
 const OLDEST_JAVA = 17
-
-class MissingPrerequisite extends ThenwiseError {}
 
 const CHECKS: Readonly<Record<ServiceName, () => unknown>> = {
   rabbitmq: () => [rabbitMqServer(), epmd()],
@@ -28,13 +26,13 @@ export function missingPrerequisite(service: ServiceName): string | undefined {
     CHECKS[service]()
     return undefined
   } catch (error) {
-    if (error instanceof MissingPrerequisite) return error.message
+    if (codeOf(error) === 'THENWISE_NOT_INSTALLED') return messageOf(error)
     throw error
   }
 }
 
 function missing(need: string, apt: string, brew: string): never {
-  throw new MissingPrerequisite(`${need}. Install it: "apt install ${apt}" or "brew install ${brew}".`)
+  throw notInstalled(`${need}. Install it: "apt install ${apt}" or "brew install ${brew}".`)
 }
 
 export function rabbitMqServer(): string {

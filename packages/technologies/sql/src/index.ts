@@ -1,2 +1,2 @@
 export { connectionsFor } from './connection-string.ts'
-export { connected } from './postgres.ts'
+export { connected, type PostgresClient } from './postgres.ts'

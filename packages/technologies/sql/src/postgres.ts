@@ -1,6 +1,8 @@
 import { loadDriver, messageOf, readText, within } from '@thenwise/base/support'
 import type * as Pg from 'pg'
 import type { Connections } from './connection-string.ts'
+export type PostgresClient = Pg.Client
+
 const GOODBYE_MS = 1000
 
 /** Runs `work` on a connection of its own. */

@@ -96,7 +96,11 @@ export function browserOnPath(type: BrowserType): string | undefined {
 }
 
 /** A browser or driver that is not installed. */
-export class NotInstalled extends ThenwiseError {}
+export class NotInstalled extends ThenwiseError {
+  constructor(message: string) {
+    super(message, { code: 'THENWISE_NOT_INSTALLED' })
+  }
+}
 
 /** What `find` says is not installed, if anything. */
 export function whatIsMissing(find: () => unknown): string | undefined {

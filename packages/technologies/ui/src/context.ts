@@ -4,7 +4,7 @@ import type { UiBackend } from './backend.ts'
 import { checkBy, type By } from './by.ts'
 import { UiElement } from './element.ts'
 import { checkTypeable, parseChord } from './keys.ts'
-import type { ElementState, PageRequest } from './page-script.ts'
+import { pageCall, targetOf, type ElementState, type PageRequest } from './page-script.ts'
 import type { UiConfiguration } from './ui-configuration.ts'
 
 // An action that starts just before the deadline still gets time to finish.
@@ -62,7 +62,7 @@ export class UiContext {
 
   /** Clicks an element, once. */
   click(by: By, options: WaitOptions = {}): Promise<void> {
-    return this.#act(by, 'click', options, ({ hops }, _, timeoutMs) => this.#backend.click(hops, timeoutMs))
+    return this.#act(by, 'click', options, (exact, _, timeoutMs) => this.#backend.click(targetOf(exact), timeoutMs))
   }
 
   /** Types after what an element holds. */
@@ -71,13 +71,13 @@ export class UiContext {
       if (attributes['type'] === 'password') registerSecret(text)
       checkTypeable(text, tagName !== 'input')
       await this.#command(exact, 'type into', { task: 'caretToEnd', hops: exact.hops })
-      await this.#backend.type(exact.hops, text)
+      await this.#backend.type(targetOf(exact), text)
     })
   }
 
   /** Empties an element. */
   clear(by: By, options: WaitOptions = {}): Promise<void> {
-    return this.#act(by, 'clear', options, ({ hops }, _, timeoutMs) => this.#backend.clear(hops, timeoutMs))
+    return this.#act(by, 'clear', options, (exact, _, timeoutMs) => this.#backend.clear(targetOf(exact), timeoutMs))
   }
 
   /** Chooses the option of a `<select>` that has this text, or else this value. */
@@ -115,7 +115,7 @@ export class UiContext {
   }
 
   async #command(by: By, verb: string, request: PageRequest): Promise<void> {
-    const refusal = await this.#backend.evaluate(request)
+    const refusal = await this.#backend.evaluate(pageCall(request))
     if (typeof refusal === 'string') throw notYet(`Cannot ${verb} ${by}: ${refusal}.`)
   }
 
@@ -129,7 +129,7 @@ export class UiContext {
   }
 
   async #read(by: By): Promise<ElementState[]> {
-    const answer = (await this.#backend.evaluate({ task: 'read', hops: checkBy(by).hops })) as
+    const answer = (await this.#backend.evaluate(pageCall({ task: 'read', hops: checkBy(by).hops }))) as
       ElementState[] | { invalid: string }
     if ('invalid' in answer) throw new ThenwiseError(`The locator ${by} is not valid: ${answer.invalid}`)
     for (const { attributes, value } of answer)

@@ -1,4 +1,5 @@
-import type { Hop } from './by.ts'
+import type { UiTarget } from './backend.ts'
+import type { By, Hop } from './by.ts'
 
 /** What the page says about one element. */
 export interface ElementState {
@@ -18,9 +19,9 @@ export type PageRequest = { readonly hops: readonly Hop[] } & (
 
 /**
  * Finds and reads elements inside the page, so that both back ends agree on every locator, and a reading is one
- * moment's. The request travels as an argument, never as code. Kept as text, so that no transform rewrites it.
+ * moment's. Kept as text, so that no transform rewrites it.
  */
-export const PAGE_SCRIPT = String.raw`(request) => {
+const PAGE_SCRIPT = String.raw`(request) => {
   const tidy = (text) => (text ?? '').replace(/\s+/g, ' ').trim()
   const all = (root, selector) => [...root.querySelectorAll(selector)]
   const having = (name) => (root, value) => all(root, '[' + name + ']').filter((e) => e.getAttribute(name) === value)
@@ -110,3 +111,12 @@ export const PAGE_SCRIPT = String.raw`(request) => {
     }
   })
 }`
+
+/** An expression that answers the request. The request travels as JSON, which is data in any script. */
+export function pageCall(request: PageRequest): string {
+  return `(${PAGE_SCRIPT})(${JSON.stringify(request)})`
+}
+
+export function targetOf({ hops }: By): UiTarget {
+  return { expression: pageCall({ task: 'element', hops }) }
+}

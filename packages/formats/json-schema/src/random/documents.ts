@@ -1,14 +1,11 @@
-import { isPlainObject, lazyDependency, messageOf, show, ThenwiseError } from '@thenwise/base/support'
+import { isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { copyOf, mapLeaves } from '@thenwise/formats/bodies'
-import type * as AjvModule from 'ajv'
-import type * as AjvFormats from 'ajv-formats'
+import type { Ajv } from 'ajv'
+import { createValidator, regExpOf } from '../validator.ts'
 import { modernize, resolveReference, ROOT, type Schema, sizeRange, type Subschema, valuesOf } from './draft4.ts'
-import { patternMaker, regExpOf, type TextMaker } from './patterns.ts'
+import { patternMaker, type TextMaker } from './patterns.ts'
 import { Random } from './random.ts'
 import { randomNumber, randomText } from './scalars.ts'
-
-const ajvModule = lazyDependency<typeof AjvModule>('ajv')
-const ajvFormats = lazyDependency<typeof AjvFormats>('ajv-formats')
 
 const TRIES_PER_VALUE = 60
 const REJECTS_PER_DOCUMENT = 20_000
@@ -37,7 +34,7 @@ interface Position {
 export class RandomDocuments {
   readonly #random: Random
   readonly #root: Schema
-  readonly #ajv: AjvModule.Ajv
+  readonly #ajv: Ajv
   readonly #makers = new Map<string, TextMaker>()
   #values = 0
   #rejects = 0
@@ -47,9 +44,7 @@ export class RandomDocuments {
     if (!isPlainObject(schema)) throw new ThenwiseError(`A JSON Schema is an object, but this is ${show(schema)}.`)
     this.#random = new Random(seed)
     this.#root = modernize(mapLeaves(schema, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf))) as Schema
-    const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' })
-    this.#ajv = new (ajvModule().Ajv)({ strict: false, logger: false, ownProperties: true, code: { regExp } })
-    ajvFormats().default(this.#ajv)
+    this.#ajv = createValidator('7')
     try {
       this.#ajv.addSchema(this.#root, ROOT).getSchema(ROOT)
     } catch (error) {

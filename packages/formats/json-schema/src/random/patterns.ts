@@ -1,4 +1,5 @@
 import { ThenwiseError } from '@thenwise/base/support'
+import { regExpOf } from '../validator.ts'
 import type { Random } from './random.ts'
 
 /** Makes text. An open repetition such as `+` goes up to `stretch` beyond its least. */
@@ -59,13 +60,4 @@ function charactersOf(token: string): string[] {
   const printable = PRINTABLE.filter((character) => matcher.test(character))
   if (printable.length > 0) return printable
   return Array.from({ length: 0xd800 }, (_, code) => String.fromCharCode(code)).filter((one) => matcher.test(one))
-}
-
-/** Schemas written for other engines have escapes, such as `\-`, that Unicode mode forbids. */
-export function regExpOf(pattern: string): RegExp {
-  try {
-    return new RegExp(pattern, 'u')
-  } catch {
-    return new RegExp(pattern)
-  }
 }

@@ -1,17 +1,18 @@
 import { nextTurn, now, TIMED_OUT, within } from '@thenwise/base/support'
 import { createDeserializer, type Deserializer } from '@thenwise/qaas/items'
+import type { Receiver } from '@thenwise/technologies/messaging'
 import type { Action, ActionContext, Prepare } from '../action.ts'
 import { Latch } from '../latch.ts'
 import { paceOf, stopRule } from '../policies.ts'
-import type { ConfirmSilence, Listener } from '../protocols/ends.ts'
-import { listenToKafka } from '../protocols/kafka.ts'
-import { listenToRabbitMq } from '../protocols/rabbitmq.ts'
-import { listenToSocket } from '../protocols/sockets.ts'
+import { chooseEndpoint } from '../protocols/choosing.ts'
+import type { Endpoint } from '../protocols/endpoint.ts'
 import type { BoundSession } from '../schemas/session.ts'
 
 type Consumer = BoundSession['Consumers'][number]
 
-export function prepareConsumer(config: Consumer, { problems }: Prepare): Action {
+export function prepareConsumer(config: Consumer, prepare: Prepare): Action {
+  const { problems } = prepare
+  const endpoint = chooseEndpoint(config, 'consume', prepare)
   const decode = createDeserializer(config.Deserialize, problems)
   for (const policy of config.Policies.filter(paceOf)) {
     problems.warn(policy, undefined, 'a rate has no effect on a consumer, which records each message as it arrives.')
@@ -22,11 +23,16 @@ export function prepareConsumer(config: Consumer, { problems }: Prepare): Action
     role: 'listen',
     stage: config.Stage,
     output: { filter: config.DataFilter, serialization: config.Deserialize?.Deserializer },
-    run: (context) => consume(config, decode, context),
+    run: (context) => consume(config, endpoint, decode, context),
   }
 }
 
-async function consume(config: Consumer, decode: Deserializer, context: ActionContext): Promise<void> {
+async function consume(
+  config: Consumer,
+  endpoint: Endpoint,
+  decode: Deserializer,
+  context: ActionContext,
+): Promise<void> {
   const { output, signal } = context
   const isLast = stopRule(config.Policies)
   const first = new Latch()
@@ -38,11 +44,11 @@ async function consume(config: Consumer, decode: Deserializer, context: ActionCo
     first.open()
     ended.open()
   }
-  const listener: Listener = {
+  const receiver: Receiver = {
     receive(body, metadata) {
       if (outcome) return
       try {
-        output.addEncoded(body, decode, metadata, (lastAt = now()))
+        output.addEncoded(body, decode, endpoint.incoming(metadata), (lastAt = now()))
       } catch (failure) {
         return end({ failure })
       }
@@ -53,7 +59,8 @@ async function consume(config: Consumer, decode: Deserializer, context: ActionCo
     end: () => end(),
   }
   try {
-    const confirmSilence = await within(listen(config, listener, context), Infinity, signal)
+    const transport = await endpoint.open(context)
+    await within(transport.consume(receiver), Infinity, signal)
     context.ready()
     // Silence means nothing before the senders have begun.
     await within(Promise.race([Promise.all(context.senders), ended.opened]), Infinity, signal)
@@ -66,18 +73,10 @@ async function consume(config: Consumer, decode: Deserializer, context: ActionCo
       // After a stall of this process, timers run before the messages that came meanwhile.
       await nextTurn()
     }
-    if (!outcome && typeof confirmSilence === 'function') await within(confirmSilence(), Infinity, signal)
+    // The silence must be real, and not a connection that has stopped carrying traffic.
+    if (!outcome) await within(transport.catchUp(), Infinity, signal)
   } finally {
     end()
   }
   if (outcome?.failure) throw outcome.failure
-}
-
-function listen(
-  { RabbitMq, KafkaTopic, Socket }: Consumer,
-  listener: Listener,
-  context: ActionContext,
-): Promise<ConfirmSilence | void> {
-  if (RabbitMq) return listenToRabbitMq(RabbitMq, listener, context)
-  return KafkaTopic ? listenToKafka(KafkaTopic, listener, context) : listenToSocket(Socket!, listener, context)
 }

@@ -1,13 +1,10 @@
 import { nextTurn, now, sleep, ThenwiseError, within } from '@thenwise/base/support'
 import { originOf, type DataSource } from '@thenwise/qaas/data-sources'
 import type { Item } from '@thenwise/qaas/items'
-import { Pacer } from '@thenwise/technologies/messaging'
+import { LONGEST_BURST_MS, Pacer } from '@thenwise/technologies/messaging'
 import type { ActionContext, Prepare } from '../action.ts'
 import { paceOf, stopRule } from '../policies.ts'
 import type { Sending } from '../schemas/session.ts'
-
-// Sending without a pause would keep consumers from stamping what arrives.
-const LONGEST_BURST_MS = 5
 
 /** `index` is the position within the pass, and `origin` what errors call the item. */
 type Send = (item: Item, index: number, origin: string) => void | Promise<void>

@@ -1,23 +1,20 @@
 import { count, now, ThenwiseError } from '@thenwise/base/support'
 import type { Action, Prepare } from '../action.ts'
-import { prepareGrpc } from '../protocols/grpc.ts'
-import { prepareHttp } from '../protocols/http.ts'
+import { chooseCaller } from '../protocols/choosing.ts'
 import type { BoundSession } from '../schemas/session.ts'
 import { prepareSending } from './sending.ts'
 
 export function prepareTransaction(config: BoundSession['Transactions'][number], prepare: Prepare): Action {
-  const { Http, Grpc } = config
   const sendAll = prepareSending(config, prepare)
-  const caller = Http
-    ? prepareHttp(config, Http, prepare.problems)
-    : prepareGrpc(Grpc!, config.TimeoutMs, prepare.problems)
+  const caller = chooseCaller(config, prepare.problems)
+  const { InputSerialize, OutputDeserialize } = caller?.usesSerializers ? config : {}
   return {
     name: config.Name,
     type: 'Transaction',
     role: 'send',
     stage: config.Stage,
-    input: { filter: config.InputDataFilter, serialization: Http && config.InputSerialize?.Serializer },
-    output: { filter: config.OutputDataFilter, serialization: Http && config.OutputDeserialize?.Deserializer },
+    input: { filter: config.InputDataFilter, serialization: InputSerialize?.Serializer },
+    output: { filter: config.OutputDataFilter, serialization: OutputDeserialize?.Deserializer },
     async run(context) {
       if (!caller) throw new ThenwiseError('Its configuration is not valid.')
       const { input, output } = context

@@ -5,9 +5,8 @@ import { HttpClient, parseHttpUrl, resolveUrl, setHeaders, type HttpResponse } f
 import { STATUS_CODES } from 'node:http'
 import type { z } from 'zod'
 import { reporting } from '../action.ts'
-import type { http } from '../schemas/protocols.ts'
-import type { BoundSession } from '../schemas/session.ts'
-import type { Caller } from './ends.ts'
+import { http } from '../schemas/peers.ts'
+import type { Caller, CallProtocol, Transaction } from './caller.ts'
 import { authorizationOf } from './jwt.ts'
 
 type Http = z.output<typeof http>
@@ -24,11 +23,9 @@ const CONTENT_TYPES: Readonly<Record<string, string>> = {
   ProtobufMessage: 'application/x-protobuf',
 }
 
-export function prepareHttp(
-  transaction: BoundSession['Transactions'][number],
-  config: Http,
-  problems: Problems,
-): Caller {
+export const httpProtocol: CallProtocol<typeof http, 'Http'> = { name: 'Http', settings: http, prepare }
+
+function prepare(config: Http, transaction: Transaction, problems: Problems): Caller {
   const { InputSerialize, OutputDeserialize, TimeoutMs: timeoutMs } = transaction
   const { Method: method, JwtAuth } = config
   const url = reporting(problems, config, 'BaseAddress', () => urlOf(config))
@@ -42,6 +39,7 @@ export function prepareHttp(
     reporting(problems, config, 'JwtAuth', () => setHeaders(headers, { authorization: authorizationOf(JwtAuth) }))
   const serialize = createSerializer(InputSerialize, problems)
   return {
+    usesSerializers: true,
     encode: (body, origin) => serialize(hasBody ? body : null, origin),
     decode: createDeserializer(OutputDeserialize, problems),
     open({ signal }) {

@@ -1,8 +1,9 @@
 import { isPlainObject, registerSecret, ThenwiseError } from '@thenwise/base/support'
+import { compactJws, signJws } from '@thenwise/formats/jws'
 import { yamlValue } from '@thenwise/formats/yaml'
-import { createHmac } from 'node:crypto'
+import { createSecretKey } from 'node:crypto'
 import type { z } from 'zod'
-import type { jwtAuth } from '../schemas/protocols.ts'
+import type { jwtAuth } from '../schemas/peers.ts'
 
 type JwtAuth = z.output<typeof jwtAuth>
 
@@ -29,7 +30,5 @@ function claimsOf({ Claims = {}, HierarchicalClaims }: JwtAuth): object {
 }
 
 function sign(claims: object, secret: string): string {
-  const parts = [{ alg: 'HS256', typ: 'JWT' }, claims]
-  const signed = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')
-  return `${signed}.${createHmac('sha256', secret).update(signed).digest('base64url')}`
+  return compactJws(signJws({ alg: 'HS256', typ: 'JWT' }, JSON.stringify(claims), createSecretKey(secret, 'utf8')))
 }

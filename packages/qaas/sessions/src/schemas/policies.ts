@@ -1,6 +1,6 @@
 import { exactlyOneOf } from '@thenwise/formats/yaml'
+import { milliseconds, positive } from '@thenwise/formats/yaml'
 import { z } from 'zod'
-import { milliseconds, positive } from './common.ts'
 
 const TimeIntervalMs = positive.default(1000).describe('The time that a rate is counted over.')
 

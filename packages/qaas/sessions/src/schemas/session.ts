@@ -1,37 +1,18 @@
-import { exactlyOneOf } from '@thenwise/formats/yaml'
+import { milliseconds, positive, text } from '@thenwise/formats/yaml'
 import { dataSourceSelection } from '@thenwise/qaas/data-sources'
+import { HookSet } from '@thenwise/qaas/hooks'
 import { deserializeSchema, serializeSchema } from '@thenwise/qaas/items'
 import { dataFilterSchema, mockerCommandSchema } from '@thenwise/qaas/mocker'
 import { commandRedisSchema } from '@thenwise/technologies/redis'
 import { z } from 'zod'
-import { milliseconds, positive, text } from './common.ts'
+import { withCallProtocols, withProtocols } from '../protocols/choosing.ts'
+import * as peers from './peers.ts'
 import { policySchema } from './policies.ts'
-import * as protocols from './protocols.ts'
 
 const Name = text.describe('What assertions and reports call it.')
 const stage = z.int().min(0).describe('Lower stages start first.')
 const dataFilter = dataFilterSchema.prefault({}).describe('False blanks that part of the recorded items.')
 const Policies = z.array(policySchema).default([]).describe('When to stop, and how fast to send.')
-
-const STORES = ['PostgreSqlTable', 'MsSqlTable', 'OracleSqlTable', 'S3Bucket']
-const LACKING_PUBLISHERS = [...STORES, 'Redis', 'ElasticIndex', 'MongoDbCollection', 'Sftp']
-const LACKING_CONSUMERS = [...STORES, 'TrinoSqlTable', 'ElasticIndices', 'IbmMqQueue']
-const MESSAGING = ['RabbitMq', 'KafkaTopic', 'Socket']
-
-/** Keys that are known only so that they can be refused by name. They stay out of the types. */
-function refused(keys: readonly string[]): object {
-  return Object.fromEntries(keys.map((key) => [key, z.unknown().optional().describe('Not supported.')]))
-}
-
-function oneProtocol(lacking: readonly string[]): ReturnType<typeof exactlyOneOf> {
-  return (action, context) => {
-    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message })
-    const named = lacking.find((key) => key in action)
-    if (named) return refuse(named, `the protocol "${named}" is not supported. Use one of ${MESSAGING.join(', ')}.`)
-    if ('Chunk' in action) refuse('Chunk', 'this protocol does not send in chunks. Remove it.')
-    exactlyOneOf(MESSAGING)(action, context)
-  }
-}
 
 const sending = z
   .object({
@@ -51,35 +32,22 @@ const sending = z
     'it has nothing to send. Add DataSourceNames or DataSourcePatterns.',
   )
 
-export const publisherSchema = sending
-  .safeExtend({
-    Stage: stage.default(1),
-    Serialize: serializeSchema.optional(),
-    DataFilter: dataFilter,
-    RabbitMq: protocols.rabbitMqPublisher.optional(),
-    KafkaTopic: protocols.kafkaPublisher.optional(),
-    Socket: protocols.socketPublisher.optional(),
-    ...refused(['Chunk', ...LACKING_PUBLISHERS]),
-  })
-  .superRefine(oneProtocol(LACKING_PUBLISHERS))
+const publisher = sending.safeExtend({ Stage: stage.default(1), Serialize: serializeSchema.optional(), DataFilter: dataFilter })
 
-export const consumerSchema = z
-  .object({
-    Name,
-    Stage: stage.default(0),
-    TimeoutMs: milliseconds.describe('The silence that ends it.'),
-    InitialTimeoutMs: milliseconds.optional().describe('Replaces TimeoutMs until the first message.'),
-    Policies,
-    Deserialize: deserializeSchema.optional(),
-    DataFilter: dataFilter,
-    RabbitMq: protocols.rabbitMqConsumer.optional(),
-    KafkaTopic: protocols.kafkaConsumer.optional(),
-    Socket: protocols.socketConsumer.optional(),
-    ...refused(LACKING_CONSUMERS),
-  })
-  .superRefine(oneProtocol(LACKING_CONSUMERS))
+const consumer = z.object({
+  Name,
+  Stage: stage.default(0),
+  TimeoutMs: milliseconds.describe('The silence that ends it.'),
+  InitialTimeoutMs: milliseconds.optional().describe('Replaces TimeoutMs until the first message.'),
+  Policies,
+  Deserialize: deserializeSchema.optional(),
+  DataFilter: dataFilter,
+})
 
-export const transactionSchema = sending
+const publisherSchema = withProtocols(publisher, 'publish', [])
+const consumerSchema = withProtocols(consumer, 'consume', [])
+
+const transactionSchema = withCallProtocols(sending
   .safeExtend({
     Stage: stage.default(2),
     TimeoutMs: positive.describe('The time for each attempt.'),
@@ -87,10 +55,7 @@ export const transactionSchema = sending
     OutputDeserialize: deserializeSchema.optional(),
     InputDataFilter: dataFilter,
     OutputDataFilter: dataFilter,
-    Http: protocols.http.optional(),
-    Grpc: protocols.grpc.optional(),
-  })
-  .superRefine(exactlyOneOf(['Http', 'Grpc']))
+  }))
 
 export const probeSchema = z.object({
   Name,
@@ -112,7 +77,7 @@ export const commandSchema = z.object({
 
 export const collectorSchema = z.object({
   Name,
-  Prometheus: protocols.prometheus,
+  Prometheus: peers.prometheus,
   CollectionRange: z
     .object({ StartTimeMs: z.number().default(0), EndTimeMs: z.number().default(0) })
     .prefault({})
@@ -144,6 +109,14 @@ export const sessionSchema = z.object({
   MockerCommands: z.array(commandSchema).default([]).describe('Steer a running mocker, or record its traffic.'),
   Collectors: z.array(collectorSchema).default([]).describe('Fetch metrics when the other actions have ended.'),
 })
+
+/** `sessionSchema`, with the keys of the user's own protocols too. */
+export function sessionSchemaWith(hooks: HookSet): typeof sessionSchema {
+  return sessionSchema.extend({
+    Consumers: z.array(withProtocols(consumer, 'consume', hooks.protocols('consume'))).default([]),
+    Publishers: z.array(withProtocols(publisher, 'publish', hooks.protocols('publish'))).default([]),
+  })
+}
 
 /** An entry of `Sessions`. */
 export type SessionConfig = z.input<typeof sessionSchema>

@@ -1,0 +1,36 @@
+import { lazyDependency } from '@thenwise/base/support'
+import type { Ajv, Options } from 'ajv'
+
+interface AjvModule {
+  default: new (options: Options) => Ajv
+}
+
+const DRAFTS = {
+  '7': lazyDependency<AjvModule>('ajv'),
+  '2019-09': lazyDependency<AjvModule>('ajv/dist/2019.js'),
+  '2020-12': lazyDependency<AjvModule>('ajv/dist/2020.js'),
+}
+const formats = lazyDependency<(ajv: Ajv) => void>('ajv-formats')
+
+export type Draft = keyof typeof DRAFTS
+
+/** Without it, 0.07 is no multiple of 0.01. */
+export const DECIMAL_MULTIPLES: Options = { multipleOfPrecision: 9 }
+
+/** A quiet validator that knows the usual formats, and passes over keywords that it does not know. */
+export function createValidator(draft: Draft, options: Options = {}): Ajv {
+  const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' })
+  const common = { strict: false, logger: false, ownProperties: true } as const
+  const ajv = new (DRAFTS[draft]().default)({ ...common, ...options, code: { regExp, ...options.code } })
+  formats()(ajv)
+  return ajv
+}
+
+/** Unicode mode is needed for `\p{L}`, but forbids escapes of other engines, such as `\-`. */
+export function regExpOf(pattern: string): RegExp {
+  try {
+    return new RegExp(pattern, 'u')
+  } catch {
+    return new RegExp(pattern)
+  }
+}

@@ -1,0 +1,31 @@
+import { BaseConfiguration } from '@thenwise/base/config'
+import { badInput, checkOptionNames, show } from '@thenwise/base/support'
+import { AbstractTestsBase, GenericSteps } from '@thenwise/engine/scenario'
+import { bind, Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
+import { HANDLER_OPTION_NAMES, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
+import { MessagingSteps } from './messaging-steps.ts'
+import { isProtocol, openTransport, type Protocol } from './protocol.ts'
+
+/** Tests of a system that is reached through protocols of your own. */
+export abstract class MessagingTests<
+  K = unknown,
+  V = string,
+  TSteps extends GenericSteps = MessagingSteps<K, V>,
+  TConfiguration extends BaseConfiguration = BaseConfiguration,
+> extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** Opens a handler that is closed after the test. The settings are read and checked as a plan's are. */
+  async messageHandler<TSchema extends StandardSchema, TKey = K, TValue = V>(
+    protocol: Protocol<TSchema>,
+    settings: InputOf<TSchema>,
+    options: HandlerOptions<TKey, TValue> = {},
+  ): Promise<MessageHandler<TKey, TValue>> {
+    if (!isProtocol(protocol))
+      throw badInput(`messageHandler takes what defineProtocol gives, but got ${show(protocol)}.`)
+    checkOptionNames('messageHandler', options, HANDLER_OPTION_NAMES)
+    const problems = new Problems()
+    const bound = bind(protocol.settings, { [protocol.name]: settings ?? {} }, protocol.name, problems)
+    problems.throwIfAny()
+    const context = { role: protocol.only ?? 'both', signal: this.scenario.signal } as const
+    return openHandler(this, async () => new MessageHandler(await openTransport(protocol, bound, context), options))
+  }
+}
