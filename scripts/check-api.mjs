@@ -1,84 +1,50 @@
-// Compares the built package's types with api.snapshot.txt, since what is exported is promised.
-// After a deliberate change: node scripts/check-api.mjs --update
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+// Holds the built package to what is promised. Usage: check-api.mjs [--update | --release] [checkout]
+//   api.snapshot.txt is the package as it is now, so that a change shows in review. --update rewrites it.
+//   api.released.txt is what programs may rely on. --release adds to it, and nothing takes from it.
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import ts from 'typescript'
-import { root } from './commands.mjs'
+import { parseArgs } from 'node:util'
+import { declarationsOf } from './api/declarations.mjs'
+import { loadProgram } from './api/program.mjs'
+import { runTimeTree } from './api/run-time.mjs'
+import { lossesOf, Node, parseTree, printTree } from './api/tree.mjs'
+import { spellOut, typeTree } from './api/types.mjs'
+import { root as ownRoot } from './commands.mjs'
 
-const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-const entries = Object.entries(exports).flatMap(([subpath, target]) =>
-  target.import ? [[subpath, join(root, target.import.types)]] : [],
-)
-const program = ts.createProgram(
-  entries.map(([, file]) => file),
-  { module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true },
-)
-const checker = program.getTypeChecker()
-const printer = ts.createPrinter({ removeComments: true }, { substituteNode: (_, node) => inOrder(node) })
-const problems = new Set()
-const declarations = new Map()
+const RELEASED_HEAD = '# What released programs may rely on. Only "node scripts/check-api.mjs --release" writes here.\n'
 
-const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol)
-const isOurs = (node) => resolve(node.getSourceFile().fileName).startsWith(join(root, 'dist'))
-const isTopLevel = (node) => ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node)
-const isDocumented = (symbol) => symbol.getDocumentationComment(checker).length > 0
+const options = { update: { type: 'boolean' }, release: { type: 'boolean' } }
+const { values: flags, positionals } = parseArgs({ options, allowPositionals: true })
+const root = resolve(positionals[0] ?? ownRoot)
+const read = (name) => readFileSync(join(root, name), 'utf8')
 
-/** The compiler writes the members of inferred types in an order that varies from build to build. */
-function inOrder(node) {
-  const keyOf = (child) => (child.name ?? child).getText().replace(/\$\d+|\s/g, '')
-  const sorted = (children) => children.toSorted((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)))
-  if (ts.isUnionTypeNode(node)) return ts.factory.createUnionTypeNode(sorted([...node.types]))
-  const hasOnlyProperties = ts.isTypeLiteralNode(node) && node.members.every(ts.isPropertySignature)
-  return hasOnlyProperties ? ts.factory.createTypeLiteralNode(sorted([...node.members])) : node
-}
+const manifest = JSON.parse(read('package.json'))
+const runTime = await runTimeTree(root, manifest)
+const program = loadProgram(root, manifest.exports)
+const declarations = declarationsOf(program)
+const types = typeTree(program)
 
-/** Records a declaration and all of ours that it mentions, exported or not. */
-function reach(symbol) {
-  for (const declaration of (symbol.declarations ?? []).filter((node) => isOurs(node) && isTopLevel(node))) {
-    if (declarations.has(declaration)) continue
-    const text = printer.printNode(ts.EmitHint.Unspecified, declaration, declaration.getSourceFile())
-    // The bundler numbers names that two packages share.
-    declarations.set(declaration, {
-      name: symbol.name.replace(/\$\d+$/, ''),
-      text: text.replace(/^declare |\$\d+\b/g, ''),
-    })
-    const visit = (node) => {
-      if (node.kind === ts.SyntaxKind.AnyKeyword) problems.add(`${symbol.name} has an "any" in it.`)
-      const mentioned = ts.isIdentifier(node) && checker.getSymbolAtLocation(node)
-      if (mentioned) reach(resolved(mentioned))
-      ts.forEachChild(node, visit)
-    }
-    visit(declaration)
-    for (const member of declaration.members ?? []) {
-      const own = member.name && !ts.isPrivateIdentifier(member.name) && checker.getSymbolAtLocation(member.name)
-      const isErrorName = own?.name === 'name' && checker.getDeclaredTypeOfSymbol(symbol).getProperty('stack')
-      const isPrivate = ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Private
-      if (own && !isPrivate && !isErrorName && !own.name.startsWith('__@') && !isDocumented(own))
-        problems.add(`${symbol.name}.${own.name} has no doc comment.`)
-    }
+const whole = new Node().add(runTime)
+const names = new Node().add(runTime)
+for (const [subpath, { children }] of types.children) {
+  for (const [name, node] of children) {
+    whole.at(subpath).children.set(name, node)
+    if (name.startsWith('type ')) names.at(subpath, name)
   }
 }
 
-const lists = entries.map(([subpath, file]) => {
-  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
-  for (const symbol of symbols.map(resolved)) {
-    if (!isDocumented(symbol)) problems.add(`${symbol.name} has no doc comment.`)
-    reach(symbol)
-  }
-  return `thenwise${subpath.slice(1)}\n${symbols
-    .map(({ name }) => `  ${name}\n`)
-    .sort()
-    .join('')}`
-})
-const texts = [...declarations.values()].map(({ name, text }) => `// ${name}\n${text}\n`).sort()
-const snapshot = [...lists, ...texts].join('\n')
+const released = parseTree(read('api.released.txt'))
+const losses = lossesOf(released, whole)
+const problems = [...declarations.problems, ...losses]
+if (losses.length > 0) problems.push('Released programs rely on that, so no flag accepts it. Put it back.')
 
-const file = join(root, 'api.snapshot.txt')
-if (process.argv.includes('--update')) writeFileSync(file, snapshot)
-else if (!existsSync(file) || readFileSync(file, 'utf8') !== snapshot) {
-  problems.add(
-    'The public types differ from api.snapshot.txt. If that is meant, and breaks no program, run this with --update.',
-  )
+const snapshot = `${printTree(names)}\n${declarations.text}`
+if (!flags.update && !flags.release && read('api.snapshot.txt') !== snapshot) {
+  problems.push('The public API differs from api.snapshot.txt. If that is meant, run this with --update.')
+}
+if (problems.length === 0 && (flags.update || flags.release)) writeFileSync(join(root, 'api.snapshot.txt'), snapshot)
+if (problems.length === 0 && flags.release) {
+  writeFileSync(join(root, 'api.released.txt'), RELEASED_HEAD + printTree(released.add(spellOut(whole, program))))
 }
 for (const problem of problems) console.error(problem)
-process.exitCode = problems.size > 0 ? 1 : 0
+process.exitCode = problems.length > 0 ? 1 : 0
