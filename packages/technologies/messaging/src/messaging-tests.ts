@@ -4,7 +4,8 @@ import { AbstractTestsBase, GenericSteps } from '@thenwise/engine/scenario'
 import { bind, Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
 import { HANDLER_OPTION_NAMES, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
 import { MessagingSteps } from './messaging-steps.ts'
-import { isProtocol, openTransport, type Protocol } from './protocol.ts'
+import { openTransport } from './opening.ts'
+import { isProtocol, type Protocol } from './protocol.ts'
 
 /** Tests of a system that is reached through protocols of your own. */
 export abstract class MessagingTests<

@@ -4,13 +4,13 @@ import { checkOptionNames, now, show, sleep, ThenwiseError } from '@thenwise/bas
 export const LONGEST_BURST_MS = 5
 
 /** A constant rate. The first item goes at once. */
-export interface ConstantPace {
+interface ConstantPace {
   /** Items a second. */
   readonly perSecond: number
 }
 
 /** A rate that rises in steps up to a ceiling. */
-export interface RisingPace {
+interface RisingPace {
   /** The first rate. */
   readonly fromPerSecond: number
   /** The ceiling. */
@@ -22,7 +22,7 @@ export interface RisingPace {
 }
 
 /** Rates one after another. A stage ends at the first limit it reaches; the last one never ends. */
-export interface StagedPace {
+interface StagedPace {
   /** Every stage but the last needs `count` or `durationMs`. */
   readonly stages: readonly { readonly perSecond: number; readonly count?: number; readonly durationMs?: number }[]
 }

@@ -1,11 +1,10 @@
-import { badInput, checkOptionNames, isError, show, ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkOptionNames, show } from '@thenwise/base/support'
 import { checkSchema, type OutputOf, type StandardSchema } from '@thenwise/formats/yaml'
 import type { MessageMetadata } from './message.ts'
-import type { Receiver, Transport } from './transport.ts'
+import type { Transport } from './transport.ts'
 
 // Not `instanceof`: a CommonJS hooks file has its own copy of this module.
 const PROTOCOL = Symbol.for('thenwise.protocol')
-const TRANSPORT_METHODS = ['send', 'flush', 'consume', 'catchUp', 'close'] as const
 
 /** One direction of a protocol. */
 export type ProtocolRole = 'publish' | 'consume'
@@ -68,51 +67,4 @@ export function withSpelling<TSchema extends StandardSchema, TName extends strin
   spelling: Spelling<OutputOf<TSchema>, TRecord>,
 ): Protocol<TSchema, TName> {
   return { ...protocol, spelling }
-}
-
-/** Opens a transport that keeps to its protocol's direction, and whose slips are named where they happen. */
-export async function openTransport(
-  protocol: Protocol,
-  settings: unknown,
-  context: ProtocolContext,
-): Promise<Transport> {
-  const { name, only } = protocol
-  const transport = await protocol.open(settings, context)
-  const given = Object(transport) as Partial<Transport>
-  const lacking: string[] = TRANSPORT_METHODS.filter((method) => typeof given[method] !== 'function')
-  if (typeof given.name !== 'string') lacking.unshift('name')
-  if (lacking.length > 0) {
-    if (!lacking.includes('close')) await transport.close()
-    throw badInput(`open of the protocol ${name} must give a transport, but what it gave lacks ${lacking.join(', ')}.`)
-  }
-  const need = (role: ProtocolRole): void => {
-    if (only && only !== role) throw badInput(`The protocol ${name} cannot ${role}.`)
-  }
-  return {
-    name: transport.name,
-    send(body, metadata) {
-      need('publish')
-      return transport.send(body, metadata)
-    },
-    flush: async () => transport.flush(),
-    async consume(receiver) {
-      need('consume')
-      await transport.consume(checkedReceiver(name, receiver))
-    },
-    catchUp: async () => transport.catchUp(),
-    close: async () => transport.close(),
-  }
-}
-
-function checkedReceiver(name: string, receiver: Receiver): Receiver {
-  return {
-    receive(body, metadata) {
-      if (body === null || ArrayBuffer.isView(body)) return receiver.receive(body, metadata)
-      receiver.fail(badInput(`The protocol ${name} must hand bytes to receive, but handed ${show(body)}.`))
-    },
-    // An event's listener is often called with no reason, and a failure without one would count as none.
-    fail: (reason) =>
-      receiver.fail(isError(reason) ? reason : new ThenwiseError(`The consumer of ${name} has died: ${show(reason)}.`)),
-    end: () => receiver.end(),
-  }
 }
