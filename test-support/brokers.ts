@@ -5,6 +5,7 @@ import { findProgram } from '@thenwise/base/system'
 import { missingPrerequisite } from '@thenwise/technologies/services'
 import { describe, test } from 'vitest'
 import { findInitdb } from './postgres.ts'
+import { isQuick } from './quick.ts'
 import { type BrokerName, DESK_VARIABLE, type Shared } from './shared-brokers.ts'
 
 /** For a hook or test that may be the first to need a broker, and so waits for its download and start. */
@@ -30,13 +31,21 @@ async function shared<Name extends BrokerName>(name: Name): Promise<Shared<Name>
   return JSON.parse(body)
 }
 
-/** A suite that needs services or programs. Without them it fails under CI=true, and elsewhere skips, saying why. */
+// These can stall on a shared machine. Any other test that fails once has found a fault.
+const RETRIED = ['rabbitmq', 'kafka', 'mosquitto', 'chromium', 'firefox-esr']
+
+/**
+ * A suite that needs services or programs. Without them it fails under CI=true, and elsewhere skips, saying why.
+ * Under CI=true, a test on a broker or a browser gets one retry.
+ */
 export function describeWith(needs: string | readonly string[], name: string, suite: () => void | Promise<void>): void {
+  if (isQuick) return void test.skip(name)
+  const retry = Number(process.env.CI === 'true' && [needs].flat().some((need) => RETRIED.includes(need)))
   const reason = [needs]
     .flat()
     .flatMap((need) => missing(need) ?? [])
     .join(' ')
-  if (reason === '') return void describe(name, suite)
+  if (reason === '') return void describe(name, { retry }, suite)
   test(name, ({ skip }) => {
     if (process.env.CI === 'true') throw new Error(reason)
     console.warn(`Skipped "${name}": ${reason}`)

@@ -1,16 +1,23 @@
 import { spawn } from 'node:child_process'
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, TestRunner } from 'vitest'
 import { folderWith } from './folders.ts'
+import { isQuick } from './quick.ts'
 
 export const root = dirname(import.meta.dirname)
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const RUNNERS = ['vitest', 'jest', '@jest/globals', '@swc/jest', '@swc/core']
 
+function needBuild() {
+  // A build that may be stale would test yesterday's code.
+  if (isQuick) TestRunner.getCurrentTest()?.context.skip('It needs the build.')
+  if (isQuick || !existsSync(join(root, 'dist'))) throw new Error('This test needs the build. Run it with npm test.')
+}
+
 /** A project outside the checkout with the built package in it, and only the drivers asked for. */
 export function projectWith(files: Record<string, string | Uint8Array>, drivers: string[] = []) {
-  if (!existsSync(join(root, 'dist'))) throw new Error('This test needs the build. Run npm run build.')
+  needBuild()
   const folder = folderWith(files)
   const modules = join(folder, 'node_modules')
   for (const name of ['package.json', ...manifest.files]) {
@@ -67,6 +74,7 @@ export function startNode(cwd: string, words: string[], env: Record<string, stri
 
 /** Starts the built `thenwise` command: the project's own copy if it has one. */
 export function startThenwise(cwd: string, words: string[], env: Record<string, string> = {}) {
+  needBuild()
   const installed = join(cwd, 'node_modules/thenwise/dist/cli.mjs')
   return startNode(cwd, [existsSync(installed) ? installed : join(root, 'dist/cli.mjs'), ...words], env)
 }
