@@ -61,14 +61,47 @@ test('merging keeps each result with its own traffic, and names a missing shard'
   ).toEqual(['passed', 'passed', 'passed'])
 })
 
-test('a report of format 1 opens, and what is no report is refused', () => {
-  const stored = readReport(join(import.meta.dirname, 'stored/format-1.html'))
-  expect(stored).toEqual(JSON.parse(JSON.stringify(reportOf([fullJournal('text')]))))
-  const html = renderHtml(stored)
+// The sample is held to what it says, and not to today's writer, which may come to write more.
+test('a report of format 1 opens whole, and merges with one of today', () => {
+  const today = join(folderWith(), 'today.html')
+  writeReports(reportOf([fullJournal('today')]), { report: today })
+  const merged = mergeReports([today, join(import.meta.dirname, 'stored/format-1.html')])
+  expect(merged.results.map(({ name }) => name).sort()).toEqual(['fails text', 'fails today'])
+  const stored = merged.results.find(({ name }) => name === 'fails text')
+  const step = { name: 'Then text', status: 'failed', durationMs: 2, note: 'text' }
+  expect(stored).toMatchObject({
+    kind: 'scenario',
+    file: 'a.test.ts',
+    suite: ['shop'],
+    status: 'failed',
+    startedAt: 1000,
+    durationMs: 0,
+    message: 'text\n\n- expected\n+ actual\n- 1\n+ 2',
+    description: 'text',
+    source: 'text',
+    steps: [{ ...step, steps: [{ ...step, steps: [] }] }],
+    links: [
+      { name: 'board', url: 'https://grafana.test/d/1' },
+      { name: 'text', url: 'javascript:text' },
+    ],
+    log: ['text'],
+    delays: [{ name: 'text', boundMs: 10, total: 3, late: 1, groupSize: 1, worstMs: [1, 10, 11] }],
+  })
+  expect(stored.traffic.map((index) => merged.captures[index])).toMatchObject([
+    { name: 'test to text', from: 'test', to: 'text', total: 2, times: [1000, 1001], lines: ["'text'", 'text'] },
+  ])
+  expect(stored.attachments.map((index) => merged.attachments[index])).toMatchObject([
+    { name: 'Screenshot', contentType: 'image/png', base64: expect.stringMatching(/^iVBORw0KGgo.+ggg==$/) },
+    { name: 'text', contentType: 'text/html', text: 'text' },
+  ])
+})
+
+test('what is no report is refused', () => {
+  const html = readFileSync(join(import.meta.dirname, 'stored/format-1.html'), 'utf8')
   const folder = folderWith({
     other: '<p>',
     cut: html.slice(0, html.indexOf('"captures"')),
-    newer: html.replace('"format":1', '"format":2'),
+    newer: html.replace('"format":1', '"format":999'),
   })
   expect(() => readReport(join(folder, 'other'))).toThrow('not a Thenwise report')
   expect(() => readReport(join(folder, 'cut'))).toThrow('cut short')
