@@ -15,14 +15,32 @@ export default defineConfig(
   },
   {
     files: ['packages/**/src/**/*.ts'],
+    languageOptions: { parserOptions: { project: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // A promise that nobody awaits is a check that nobody hears of.
+      '@typescript-eslint/no-floating-promises': ['error', { checkThenables: true }],
+      '@typescript-eslint/no-misused-promises': 'error',
+      '@typescript-eslint/await-thenable': 'error',
+      '@typescript-eslint/return-await': ['error', 'error-handling-correctness-only'],
       'no-restricted-globals': [
         'error',
         ...['setTimeout', 'clearTimeout', 'setInterval', 'setImmediate', 'performance'].map((name) => ({
           name,
           message: 'Fake timers replace this. Use the clock of @thenwise/support.',
         })),
+      ],
+    },
+  },
+  {
+    files: ['packages/{formats/*,base/command-line}/src/**/*.ts', 'packages/technologies/*/src/{index,protocol}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Program > ExpressionStatement',
+          message: 'The build drops this module where its exports are unused.',
+        },
       ],
     },
   },

@@ -3,7 +3,7 @@ import { asBuffer } from './bytes.ts'
 import { codeOf, fileError, messageOf } from './errors.ts'
 
 /** The largest ini, YAML or JSON file that is read. */
-export const MAX_TEXT_FILE_BYTES: number = 16 * 1024 * 1024
+const MAX_TEXT_FILE_BYTES: number = 16 * 1024 * 1024
 
 const READ_PROBLEMS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file. Check the path.',

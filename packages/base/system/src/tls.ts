@@ -20,7 +20,7 @@ export interface ClientTls extends TlsIdentity {
   readonly verify?: boolean | undefined
 }
 
-export const TLS_IDENTITY_NAMES: readonly string[] = ['ca', 'cert', 'key', 'pfx', 'passphrase']
+const TLS_IDENTITY_NAMES: readonly string[] = ['ca', 'cert', 'key', 'pfx', 'passphrase']
 
 /** Node takes a path in place of an authority, or a certificate without its key, in silence. */
 export function checkTls(tls: TlsIdentity, ...otherNames: string[]): void {

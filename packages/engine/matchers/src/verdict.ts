@@ -21,7 +21,7 @@ export interface Matcher<T> {
 }
 
 /** A runner's asymmetric matcher, or one of hamjest's. */
-export type ForeignMatcher =
+type ForeignMatcher =
   | { asymmetricMatch(actual: never): unknown }
   | { matches(actual: never): unknown; describeTo(description: never): unknown }
 

@@ -36,7 +36,7 @@ export async function sendToAllure(journal: Journal): Promise<void> {
     ...attachmentsWithLog(journal).map(attachmentMessage),
     { type: 'metadata', data: { links } },
   ]
-  await Promise.all(messages.map((message) => runtime.sendMessage?.(message)))
+  await Promise.all(messages.map(async (message) => runtime.sendMessage?.(message)))
 }
 
 /** allure-jest gives messages, and the verdict, to the test that began last: the wrong one among concurrent tests. */

@@ -3,5 +3,5 @@ export { ALLURE_FOLDER, emptyAllureResults, writeAllureResults } from './allure.
 export * from './as-tests.ts'
 export * from './outputs.ts'
 export * from './printing.ts'
-export { reportOf, type Report, type Shard } from './stored.ts'
+export { reportOf } from './stored.ts'
 export * from './test-runs.ts'

@@ -27,7 +27,7 @@ export interface StoredStep {
   readonly steps: readonly StoredStep[]
 }
 
-export interface StoredCapture {
+interface StoredCapture {
   readonly name: string
   readonly from: string
   readonly to: string
@@ -37,14 +37,14 @@ export interface StoredCapture {
   readonly lines: readonly string[]
 }
 
-export interface StoredAttachment {
+interface StoredAttachment {
   readonly name: string
   readonly contentType: string
   readonly text?: string
   readonly base64?: string
 }
 
-export interface StoredDelays {
+interface StoredDelays {
   readonly name: string
   readonly boundMs: number
   readonly total: number

@@ -8,7 +8,7 @@ export { extensionFor, maskedContent } from './saved-attachments.ts'
 export * from './scenario-run.ts'
 export { Scenario, scenarioOf, type ScenarioHandle } from './scenario.ts'
 export * from './shared-resources.ts'
-export { stepLines, tellStory } from './story.ts'
+
 export * from './tests-base.ts'
 export * from './waiting.ts'
 export * from './watching.ts'

@@ -32,7 +32,7 @@ export interface Link {
 }
 
 /** Measured delays and their bound, for a plot. */
-export interface DelaySeries {
+interface DelaySeries {
   readonly name: string
   readonly delaysMs: ArrayLike<number>
   readonly boundMs: number

@@ -6,9 +6,9 @@ export {
   type MidpointRounding,
 } from './counts.ts'
 export * from './delay-by-average.ts'
-export { delayByChunks, type Chunking, type DelayByChunksOptions } from './delay-by-chunks.ts'
+export { delayByChunks, type Chunking } from './delay-by-chunks.ts'
 export * from './exactly-once.ts'
-export type { Timed } from './items.ts'
+
 export * from './latency-percentiles.ts'
 export * from './matchers.ts'
 export * from './order-per-key.ts'

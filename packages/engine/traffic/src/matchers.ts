@@ -24,7 +24,7 @@ import { trafficMatcher, type Traffic } from './traffic.ts'
 import { ms } from './wording.ts'
 
 /** How a matcher pairs inputs with outputs. */
-export interface TrafficKeys<TIn, TOut> {
+interface TrafficKeys<TIn, TOut> {
   /** The key of an input item. No two share one. */
   readonly inputKey: KeyOf<TIn>
   /** The key of the input that an output item belongs to. */

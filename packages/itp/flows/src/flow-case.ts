@@ -18,7 +18,7 @@ import { componentSchema, headerSchema, KNOWN_KEYS, stepSchema } from './case-sc
 /** A map as the file has it, with its lines. Templates are rendered from this, since `null` matters in them. */
 export type Written = Readonly<Record<string, unknown>>
 
-export interface Component {
+interface Component {
   readonly name: string
   readonly slug: string
   readonly versions: readonly string[] | undefined
@@ -207,7 +207,7 @@ export function valueAt(written: Written, key: string): unknown {
   return written[keyIn(written, key)]
 }
 
-export function mapAt(written: Written, key: string): Written {
+function mapAt(written: Written, key: string): Written {
   const value = valueAt(written, key)
   return typeof value === 'object' && value !== null ? (value as Written) : {}
 }

@@ -1,3 +1,3 @@
 export * from './check-rules.ts'
-export { isArray } from './php-values.ts'
+
 export * from './rule-problems.ts'

@@ -1,6 +1,5 @@
 import { messageOf, now, show, ThenwiseError } from '@thenwise/base/support'
 import { loadProtoService, startGrpcServer, type GrpcCall, type Rpc } from '@thenwise/technologies/grpc'
-import tls from 'node:tls'
 import type { Action } from './actions.ts'
 import { NO_BYTES, textOf, type ProcessorResponse } from './messages.ts'
 import type { BoundGrpc } from './schemas.ts'

@@ -1,12 +1,12 @@
 export * from './bootstrap.ts'
 export * from './builders.ts'
 export * from './controller-client.ts'
-export type { CommandTarget } from './conversation.ts'
+
 export * from './define-processor.ts'
 export type { Execution } from './execution.ts'
 export type { LoadOptions } from './loading.ts'
 export type { MockMetadata, ProcessorRequest, ProcessorResponse } from './messages.ts'
-export { isBytes, textOf } from './messages.ts'
+
 export * from './mocker-steps.ts'
 export type { Mocker, MockerOptions } from './mocker.ts'
 export * from './runner.ts'

@@ -1,10 +1,10 @@
-export interface StoredFile {
+interface StoredFile {
   readonly name: string
   /** Can be read once. */
   readonly pieces: Iterable<Buffer>
 }
 
-export interface FoundFile {
+interface FoundFile {
   /** What errors call it. */
   readonly origin: string
   readonly bytes: Buffer

@@ -14,7 +14,7 @@ export interface ProtoSource {
   readonly ProtoNamespace?: string | undefined
 }
 
-export interface MessageCodec {
+interface MessageCodec {
   /** Takes a message, its JSON text, or bytes of either kind. A field that the message lacks is an error. */
   encode(body: unknown): Buffer
   /** Gives the message in Protobuf's JSON mapping. */

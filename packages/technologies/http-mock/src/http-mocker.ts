@@ -1,5 +1,5 @@
 import type { Capture } from '@thenwise/base/capture'
-import { checkOptionNames, count, indent, messageOf, ThenwiseError } from '@thenwise/base/support'
+import { checkOptionNames, count, indent, inheritedCode, messageOf, ThenwiseError } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import type { RequestMetadata, ResponseMetadata } from '@thenwise/technologies/rest'
 import { MockException, NoMockAddress } from './errors.ts'
@@ -210,5 +210,7 @@ export class HttpMocker extends MockRouter {
 function failOn(problems: readonly unknown[]): void {
   if (problems.length === 0) return
   const shown = indent(problems.slice(0, SHOWN_PROBLEMS).map(messageOf).join('\n'))
-  throw new MockException(`The HTTP mocker could not answer ${count(problems.length, 'request')}:\n${shown}`)
+  throw new MockException(`The HTTP mocker could not answer ${count(problems.length, 'request')}:\n${shown}`, {
+    code: inheritedCode(problems[0]),
+  })
 }

@@ -88,7 +88,7 @@ export function formatStatus(status: number): string {
   return `${status} ${STATUS_CODES[status] ?? ''}`.trim()
 }
 
-export function decodeBody(bytes: Uint8Array, contentType = ''): string {
+function decodeBody(bytes: Uint8Array, contentType = ''): string {
   const charset = charsetOfBom(bytes) ?? /;\s*charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1]
   if (charset === undefined || /^utf-?8$/i.test(charset)) return utf8.decode(bytes)
   try {

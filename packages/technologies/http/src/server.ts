@@ -15,7 +15,7 @@ import type { TLSSocket } from 'node:tls'
 import { listen } from './listening.ts'
 import { checkCount } from './settings.ts'
 
-export interface ServerTls extends TlsIdentity {
+interface ServerTls extends TlsIdentity {
   /** Accepts only clients with a certificate that `ca` signed. */
   readonly requestCert?: boolean | undefined
 }

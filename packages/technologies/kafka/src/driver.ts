@@ -7,7 +7,7 @@ import { registerCodecs } from './codecs.ts'
 import type { KafkaConnection } from './settings.ts'
 
 type PerTopic<P> = { topic: string; partitions: P[] }[]
-export interface Position {
+interface Position {
   partition: number
   offset: string
 }

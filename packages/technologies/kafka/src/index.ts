@@ -1,7 +1,7 @@
 export { KafkaConfiguration } from './kafka-configuration.ts'
 export { KafkaSteps } from './kafka-steps.ts'
 export { KafkaTests } from './kafka-tests.ts'
-export { openKafkaTransport, type KafkaTransport } from './kafka-transport.ts'
+export { openKafkaTransport } from './kafka-transport.ts'
 export type { KafkaConnection } from './settings.ts'
 export { TopicHandler, type TopicHandlerOptions } from './topic-handler.ts'
 export type { TopicOptions } from './topic-options.ts'

@@ -71,7 +71,7 @@ export class Writer {
 
   async #drain(): Promise<void> {
     // Lets the caller's loop add what it has at hand.
-    await undefined
+    await Promise.resolve()
     for (let batch = this.#batches.shift(); batch; batch = this.#batches.shift()) {
       await (this.#inFlight = this.#produce(batch).catch((error: unknown) => this.#fail(error)))
     }

@@ -5,5 +5,5 @@ export * from './queue-handler.ts'
 export * from './rabbitmq-configuration.ts'
 export * from './rabbitmq-steps.ts'
 export * from './rabbitmq-tests.ts'
-export { ROUTE_OPTION_NAMES, type RouteOptions } from './route.ts'
+
 export * from './protocol.ts'

@@ -19,7 +19,7 @@ const DRIVERS = {
 }
 
 /** What a WebDriver endpoint is asked for. */
-export function capabilitiesFor({
+function capabilitiesFor({
   browserType,
   headless,
   windowSize,

@@ -2,7 +2,7 @@ import { HOST, type ServiceTls } from './service.ts'
 
 export type Protocol = 'PLAINTEXT' | 'SASL_PLAINTEXT' | 'SSL' | 'SASL_SSL'
 
-export interface Broker {
+interface Broker {
   readonly id: number
   readonly ports: ReadonlyMap<Protocol, number>
   /** Brokers talk to each other here, so that a proxy in front sees only clients. */

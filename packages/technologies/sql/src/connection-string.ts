@@ -1,7 +1,7 @@
 import { registerSecret, registerSecretsIn, suggestion, ThenwiseError } from '@thenwise/base/support'
 
 /** Settings of the `pg` driver. */
-export interface Connection {
+interface Connection {
   readonly connectionString?: string
   readonly host?: string
   readonly port?: number

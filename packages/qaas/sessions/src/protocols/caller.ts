@@ -2,7 +2,7 @@ import { Problems, type OutputOf, type StandardSchema } from '@thenwise/formats/
 import type { DeserializeConfig, Item, ItemMetadata, SerializeConfig } from '@thenwise/qaas/items'
 import type { ActionContext } from '../action.ts'
 
-export interface Answer {
+interface Answer {
   readonly bytes: Uint8Array
   readonly metadata: ItemMetadata
   readonly timestamp: number

@@ -57,7 +57,7 @@ const transactionSchema = withCallProtocols(sending
     OutputDataFilter: dataFilter,
   }))
 
-export const probeSchema = z.object({
+const probeSchema = z.object({
   Name,
   Stage: stage.default(3),
   Probe: text.describe('A built-in probe, or one from --hooks.'),
@@ -65,7 +65,7 @@ export const probeSchema = z.object({
   ...dataSourceSelection,
 })
 
-export const commandSchema = z.object({
+const commandSchema = z.object({
   Name,
   Stage: stage.optional().describe('By default 4, but a Consume starts before the first action that sends.'),
   ServerName: text.describe("The ServerName of the mocker's Controller."),
@@ -75,7 +75,7 @@ export const commandSchema = z.object({
   RequestRetries: z.int().min(0).default(3),
 })
 
-export const collectorSchema = z.object({
+const collectorSchema = z.object({
   Name,
   Prometheus: peers.prometheus,
   CollectionRange: z
