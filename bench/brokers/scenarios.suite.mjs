@@ -4,22 +4,31 @@ import { yieldsItem } from '../../dist/index.mjs'
 import { hasContent } from '../../dist/messaging.mjs'
 import { scenarios } from '../../dist/vitest.mjs'
 import { median } from '../measure.mjs'
+import { sized } from '../size.mjs'
 import * as byHand from './by-hand.mjs'
 import { publishThenConsume, testsFor } from './ours.mjs'
 import { givenBroker, report } from './setting.mjs'
 
 const broker = givenBroker()
-const ROUNDS = 3
-const COUNTS = { ours: 100, tuned: 100, untuned: broker.kind === 'kafka' ? 5 : 30 }
-const ARRIVALS = { ours: 500, polled: 50 }
-const WARM_UP_ARRIVALS = 20
+const ROUNDS = sized(3, 1)
+const COUNTS = sized(
+  { ours: 100, tuned: 100, untuned: broker.kind === 'kafka' ? 5 : 30 },
+  { ours: 2, tuned: 2, untuned: 1 },
+)
+const ARRIVALS = sized({ ours: 500, polled: 50 }, { ours: 3, polled: 3 })
+const WARM_UP_ARRIVALS = sized(20, 1)
 const POLL_INTERVAL_MS = 50
+const POLL_PATIENCE = { timeout: sized(1000, 30_000) }
 
 const handWritten = (tuned) => async () => {
   const text = randomUUID()
   expect(await byHand[broker.kind].roundTrip(broker, text, tuned)).toBe(text)
 }
-const ours = async ({ tests }) => publishThenConsume(tests, await tests.handler(), randomUUID())
+const ours = async ({ tests }) => {
+  const [handler, text] = [await tests.handler(), randomUUID()]
+  await publishThenConsume(tests, handler, text)
+  expect(handler.received.items.at(-1)?.body).toBe(text)
+}
 const msEach = { ours: [], tuned: [], untuned: [] }
 
 // Round 0 warms up. In every round we pay for one connection, as a file of 100 scenarios does.
@@ -63,7 +72,7 @@ scenarios(testsFor(broker))('arrivals', async ({ steps, tests }) => {
   const handler = await tests.handler()
   await tests.using(handler).when.consuming()
   const step = (text) => steps.then.theReceivedMessages(yieldsItem(hasContent(text)))
-  const poll = (text) => expect.poll(() => handler.received.items.at(-1).body).toBe(text)
+  const poll = (text) => expect.poll(() => handler.received.items.at(-1).body, POLL_PATIENCE).toBe(text)
   p99.ours = await measureArrivals(handler, ARRIVALS.ours, () => 2, step)
   p99.polled = await measureArrivals(handler, ARRIVALS.polled, (index) => index % POLL_INTERVAL_MS, poll)
 })

@@ -3,11 +3,12 @@ import { subscribe } from 'node:diagnostics_channel'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, expect, test } from 'vitest'
 import { scenarios } from '../../dist/vitest.mjs'
+import { sized } from '../size.mjs'
 import * as byHand from './by-hand.mjs'
 import { publishThenConsume, testsFor } from './ours.mjs'
 import { givenBroker, report } from './setting.mjs'
 
-const COUNT = 200
+const COUNT = sized(200, 8)
 const broker = givenBroker()
 const created = { queues: [], groups: [], topics: [] }
 const sockets = []

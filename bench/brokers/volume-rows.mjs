@@ -2,20 +2,24 @@ import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeliveredExactlyOnce, yieldsItem } from '../../dist/index.mjs'
 import { hasContent } from '../../dist/messaging.mjs'
-import { inTurn, row } from '../measure.mjs'
+import { counted, inTurn, row } from '../measure.mjs'
+import { sized } from '../size.mjs'
 import * as byHand from './by-hand.mjs'
 import { testsFor } from './ours.mjs'
 import { TITLES, withBroker } from './setting.mjs'
 
-const [COUNT, BODY_BYTES, KEY_LENGTH] = [100_000, 256, 8]
+const [COUNT, BODY_BYTES, KEY_LENGTH] = [sized(100_000, 2000), 256, 8]
+// Never tiny: its goal is always judged, and a consumer's fixed megabytes would swamp a small count.
+const MEMORY_COUNT = 100_000
 const PATIENCE = { timeoutMs: 60_000 }
-const PACED_SECONDS = 3
+const PACED_SECONDS = sized(3, 0.2)
 const MOST_BYTES_AN_ITEM = 300
 
 // Through a Buffer, so that no side pays for flattening the padded strings.
-const texts = Array.from({ length: COUNT }, (_, index) =>
+const allTexts = Array.from({ length: MEMORY_COUNT }, (_, index) =>
   Buffer.from(String(index).padStart(KEY_LENGTH, '0').padEnd(BODY_BYTES, 'x')).toString(),
 )
+const texts = allTexts.slice(0, COUNT)
 const keyOf = (text) => text.slice(0, KEY_LENGTH)
 const exactlyOnce = isDeliveredExactlyOnce({
   inputKey: ({ body }) => keyOf(body),
@@ -70,8 +74,10 @@ async function bareRate(broker) {
 /** The rate between the first and the last message that was handed to the client. */
 const pacedRate = (broker, perSecond) =>
   withHandler(broker, async (steps, handler) => {
-    await steps.when.consuming().and.publishing(texts.slice(0, perSecond * PACED_SECONDS + 1), { pace: { perSecond } })
+    const count = perSecond * PACED_SECONDS + 1
+    await steps.when.consuming().and.publishing(texts.slice(0, count), { pace: { perSecond } })
     await deliveredOnce(steps, handler)
+    assert.equal(handler.received.length, count)
     const { items } = handler.published
     return ((items.length - 1) * 1000) / (items.at(-1).timestamp - items[0].timestamp)
   })
@@ -88,12 +94,12 @@ async function heldBytes() {
 /** Of a received message, which holds more than a published one: its metadata, and its `Message` for matchers. */
 const bytesAnItem = (broker) =>
   withHandler(broker, async (steps, handler) => {
-    await steps.when.publishing(texts)
+    await steps.when.publishing(allTexts)
     const before = await heldBytes()
-    await steps.when.consuming().then.theReceivedMessages(yieldsItem(hasContent(texts.at(-1))), PATIENCE)
+    await steps.when.consuming().then.theReceivedMessages(yieldsItem(hasContent(allTexts.at(-1))), PATIENCE)
     const grown = (await heldBytes()) - before
-    assert.equal(handler.messages.length, COUNT)
-    return grown / COUNT - BODY_BYTES
+    assert.equal(handler.messages.length, MEMORY_COUNT)
+    return grown / MEMORY_COUNT - BODY_BYTES
   })
 
 export const volumeRows = (kind) =>
@@ -101,7 +107,7 @@ export const volumeRows = (kind) =>
     const rates = await inTurn({ ours: () => ourRate(broker), theirs: () => bareRate(broker) }, { rounds: 3 })
     const rows = [
       row({
-        work: `100,000 messages of 256 bytes published, captured and asserted, ${TITLES[kind]}`,
+        work: `${counted(COUNT)} messages of 256 bytes published, captured and asserted, ${TITLES[kind]}`,
         beside: 'the bare client, tuned',
         unit: 'a second',
         ...rates,

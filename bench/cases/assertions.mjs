@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict'
 import { delayByChunks, exactlyOnce, latencyPercentiles, orderPerKey } from '../../dist/index.mjs'
-import { inTurn, row } from '../measure.mjs'
+import { counted, inTurn, row } from '../measure.mjs'
+import { sized } from '../size.mjs'
 
-const [SMALL, LARGE] = [100_000, 1_000_000]
-const CUSTOMERS = 1000
+const [SMALL, LARGE] = sized([100_000, 1_000_000], [100, 1000])
+const CUSTOMERS = sized(1000, 10)
 // Linear is 10. The larger list no longer fits the processor's caches, and quadratic would be 100.
 const MOST_GROWTH = 20
 
@@ -41,6 +42,15 @@ const assertions = {
   orderPerKey: (input, output) => orderPerKey(keyed(input, output, { orderKey: ({ body }) => body.customer })),
 }
 
+/** A pass alone does not show that an assertion read its items. `orderPerKey` has its fault in the shuffled list. */
+function findPlantedFaults({ input, 'in order': output }) {
+  const late = output.map((item) => ({ ...item, timestamp: item.timestamp + 100 }))
+  const faulty = { delayByChunks: late, exactlyOnce: [...output, output.at(-1)], latencyPercentiles: late }
+  for (const [name, items] of Object.entries(faulty)) {
+    assert.equal(assertions[name](input, items).status, 'failed', `${name} missed a planted fault.`)
+  }
+}
+
 export default async function measure() {
   const [small, large] = [traffic(SMALL), traffic(LARGE)]
   // One collection of these millions of items takes longer than all the rounds of an assertion.
@@ -53,8 +63,8 @@ export default async function measure() {
       const on = (lists) => () => assert.equal(judge(lists.input, lists[order]).status, status)
       rows.push(
         row({
-          work: `\`${name}\`, 1,000,000 items ${order}`,
-          beside: '100,000 items',
+          work: `\`${name}\`, ${counted(LARGE)} items ${order}`,
+          beside: `${counted(SMALL)} items`,
           unit: 'ms',
           ...(await inTurn({ ours: on(large), theirs: on(small) }, { rounds: 3 })),
           goal: `under 1 s; linear (at most ${MOST_GROWTH}x)`,
@@ -63,5 +73,7 @@ export default async function measure() {
       )
     }
   }
+  // Last, so that it does not change how the measured code is compiled.
+  findPlantedFaults(traffic(100))
   return rows
 }

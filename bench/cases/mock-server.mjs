@@ -3,12 +3,14 @@ import { connect } from 'node:net'
 import { startChild } from '../http/child.mjs'
 import { startWireMock } from '../http/wiremock.mjs'
 import { inTurn, row } from '../measure.mjs'
+import { sized } from '../size.mjs'
 
 const SCRIPT = new URL('../http/static-server.mjs', import.meta.url)
 const [PATH, BODY] = ['/stock/pear', '{"sku":"pear","inStock":12}']
-const [CONNECTIONS, ROUND_MS, MOST_REQUESTS, SILENCE_LIMIT_MS] = [32, 500, 100_000, 10_000]
+const [CONNECTIONS, ROUND_MS, MOST_REQUESTS] = [sized(32, 4), sized(500, 50), 100_000]
+const SILENCE_LIMIT_MS = sized(10_000, 30_000)
 // The JVM compiles for many seconds before WireMock reaches its rate.
-const JVM_WARM_UP_ROUNDS = 30
+const JVM_WARM_UP_ROUNDS = sized(30, 1)
 
 /** Answers a second. Raw sockets, since an HTTP client would be slower than the servers. */
 async function round({ port }) {

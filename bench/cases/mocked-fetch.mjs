@@ -1,5 +1,6 @@
 import { startChild } from '../http/child.mjs'
 import { inTurn, row } from '../measure.mjs'
+import { sized } from '../size.mjs'
 
 const SCRIPT = new URL('../http/mocked-fetch.mjs', import.meta.url)
 const PEERS = ['MockAgent', 'msw', 'nock']
@@ -23,5 +24,5 @@ async function measureWith(routes) {
 }
 
 export default async function measure() {
-  return [...(await measureWith(1)), ...(await measureWith(200))]
+  return [...(await measureWith(1)), ...(await measureWith(sized(200, 5)))]
 }

@@ -3,8 +3,9 @@ import { createServer } from 'node:http'
 import { json } from 'node:stream/consumers'
 import { inTurn, row } from '../measure.mjs'
 import { createProject, runVitest, VITEST_CONFIGS, writtenOut } from '../project.mjs'
+import { sized } from '../size.mjs'
 
-const TESTS = 200
+const TESTS = sized(200, 4)
 
 const suite = (head, parameters, body) =>
   writtenOut(
@@ -85,10 +86,10 @@ export default async function measure() {
   }
   const sides = { thenwise: side('thenwise'), undici: side('undici'), pactum: side('pactum') }
   // The warm-up also shows that each side finds a fault.
-  for (const run of Object.values(sides)) await run(100)
+  for (const run of Object.values(sides)) await run(TESTS / 2)
   const ms = await inTurn(sides, { warmUps: 0 })
 
-  const work = { work: '200 REST scenarios, whole run', unit: 'ms', ours: ms.thenwise }
+  const work = { work: `${TESTS} REST scenarios, whole run`, unit: 'ms', ours: ms.thenwise }
   return [
     row({
       ...work,

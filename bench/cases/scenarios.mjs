@@ -1,8 +1,9 @@
 import { join } from 'node:path'
-import { inTurn, row } from '../measure.mjs'
+import { counted, inTurn, row } from '../measure.mjs'
 import { createProject, runNode, runVitest, VITEST_CONFIGS, writtenOut } from '../project.mjs'
+import { sized } from '../size.mjs'
 
-const TESTS = 1000
+const TESTS = sized(1000, 4)
 const CUCUMBER = join(import.meta.dirname, '../node_modules/@cucumber/cucumber/bin/cucumber.js')
 
 const account = `
@@ -95,10 +96,10 @@ export default async function measure() {
     },
   }
   // The warm-up also shows that each side finds a fault.
-  for (const run of Object.values(sides)) await run({ failures: 1, env: { FAULTY_AT: '500' } })
+  for (const run of Object.values(sides)) await run({ failures: 1, env: { FAULTY_AT: String(TESTS / 2) } })
   const ms = await inTurn(sides, { warmUps: 0 })
 
-  const work = { work: '1,000 five-step scenarios, whole run', unit: 'ms', ours: ms.thenwise }
+  const work = { work: `${counted(TESTS)} five-step scenarios, whole run`, unit: 'ms', ours: ms.thenwise }
   return [
     row({
       ...work,

@@ -1,13 +1,14 @@
 // One mock of `fetch`, in a process of its own: they all patch the same globals.
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { sized } from '../size.mjs'
 import { serve } from './child.mjs'
 
 // A request that gets past its mock ends here, and fails the benchmark.
 const real = createServer((_, response) => response.writeHead(500).end('{}'))
 await once(real.listen(0, '127.0.0.1'), 'listening')
 const ORIGIN = `http://127.0.0.1:${real.address().port}`
-const [ROUND_MS, MOST_REQUESTS] = [400, 20_000]
+const [ROUND_MS, MOST_REQUESTS] = [sized(400, 20), 20_000]
 
 const mocks = {
   async thenwise(routes) {
@@ -45,13 +46,13 @@ serve({}, async () => {
   const startedAt = performance.now()
   let requests = 0
   // Whole passes only, since a mock may find its first routes sooner than its last.
-  while (performance.now() - startedAt < ROUND_MS && requests < MOST_REQUESTS) {
+  do {
     for (const { path, json } of routes) {
       const response = await fetch(ORIGIN + path)
       const { id } = await response.json()
       if (response.status !== 200 || id !== json.id) throw new Error(`${name} gave a wrong answer to ${path}.`)
     }
     requests += routes.length
-  }
+  } while (performance.now() - startedAt < ROUND_MS && requests < MOST_REQUESTS)
   return (requests * 1000) / (performance.now() - startedAt)
 })
