@@ -13,22 +13,26 @@ const broker = givenBroker()
 const created = { queues: [], groups: [], topics: [] }
 const sockets = []
 const tasks = []
-const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
 let left
 let opened
+
+async function timers() {
+  // Outlasts the runner's own timer for reporting, which would look like a leak, or hide one.
+  await sleep(300)
+  return process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
+}
 
 // Set up first, so that it is torn down after the file's shared connection has been closed.
 const counting = test.extend({
   handles: [
     // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
     async ({}, use) => {
-      const timersBefore = timers()
+      const timersBefore = await timers()
       // Unlike the list of active resources, this also shows a socket that does not hold the process.
       subscribe('net.client.socket', ({ socket }) => sockets.push(socket))
       await use(undefined)
-      // Outlasts the runner's own timer for reporting.
-      await sleep(300)
-      const handlesLeft = sockets.filter((socket) => !socket.destroyed).length + Math.max(0, timers() - timersBefore)
+      const timersLeft = Math.max(0, (await timers()) - timersBefore)
+      const handlesLeft = sockets.filter((socket) => !socket.destroyed).length + timersLeft
       const failed = COUNT - tasks.filter(({ result }) => result.state === 'pass').length
       report({ count: COUNT, failed, created: Object.values(created).flat().length, left, handlesLeft, opened })
     },
