@@ -14,7 +14,7 @@ export interface ProtoType {
   decode(bytes: Uint8Array): unknown
 }
 
-const driver = <T>(part = ''): T => loadDriver<T>(`protobufjs${part}`, 'Reading a .proto file', 'protobufjs')
+const driver = <T>(part = ''): T => loadDriver<T>(`protobufjs${part}`, 'Reading a .proto file')
 
 /** `AssemblyName` stands for `ProtoFile` if it names a `.proto` file. */
 export function protoFileOf(source: {

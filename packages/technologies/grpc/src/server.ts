@@ -35,7 +35,7 @@ export async function startGrpcServer({
   maxBodyBytes,
   handlers,
 }: GrpcServerOptions): ReturnType<typeof listen> {
-  const grpc = grpcDriver()
+  const grpc = grpcDriver('A gRPC server')
   const server = new grpc.Server({ 'grpc.max_receive_message_length': maxBodyBytes, 'grpc.enable_channelz': 0 })
   const byPeer = new Map<string, Socket>()
   for (const handler of handlers) {

@@ -36,7 +36,7 @@ export function missingPlaywrightBrowser(configuration: BaseConfiguration): stri
 }
 
 function engineOf({ browserType }: BrowserSettings): Playwright.BrowserType {
-  const playwright = loadDriver<typeof Playwright>('playwright-core', 'PlaywrightTests', 'playwright-core@1.64')
+  const playwright = loadDriver<typeof Playwright>('playwright-core', 'PlaywrightTests', ['playwright-core@1.64'])
   return playwright[browserType === 'chrome' ? 'chromium' : browserType]
 }
 

@@ -51,11 +51,7 @@ function capabilitiesFor({
 export async function launchSelenium(settings: BrowserSettings): Promise<Selenium.WebDriver> {
   const { WebDriver, Capabilities } = loadDriver<typeof Selenium>('selenium-webdriver', 'SeleniumTests')
   type Http = { Executor: new (client: object) => never; HttpClient: new (url: string) => object }
-  const { Executor, HttpClient } = loadDriver<Http>(
-    'selenium-webdriver/http/index.js',
-    'SeleniumTests',
-    'selenium-webdriver',
-  )
+  const { Executor, HttpClient } = loadDriver<Http>('selenium-webdriver/http/index.js', 'SeleniumTests')
   const local = settings.remoteUrl === undefined ? driverOf(settings) : undefined
   const capabilities = new Capabilities(capabilitiesFor(settings))
   const server = local
