@@ -17,7 +17,7 @@ interface JestGlobals {
   readonly test: JestTest
   afterAll(hook: () => unknown, timeout: number): void
   readonly expect: {
-    getState(): { testPath?: string; currentTestName?: string; currentConcurrentTestName?: () => string | undefined }
+    getState(): { testPath?: string; currentTestName?: string; currentConcurrentTestName?: unknown }
   }
 }
 
@@ -41,9 +41,18 @@ export function enclosingBlocks(): Block[] {
   return blocks
 }
 
-export function runningTest(suite: readonly string[], timeoutMs: number | undefined): TestTitle {
+/** Jest before 29.6.3 has no function that names a concurrent test, so there `concurrentName` is taken. */
+export function runningTest(
+  suite: readonly string[],
+  timeoutMs: number | undefined,
+  concurrentName?: string,
+): TestTitle {
   const state = jestGlobals().expect.getState()
-  const fullName = state.currentConcurrentTestName?.() ?? state.currentTestName ?? ''
+  const concurrent =
+    typeof state.currentConcurrentTestName === 'function'
+      ? (state.currentConcurrentTestName() as string | undefined)
+      : concurrentName && [...suite, concurrentName].join(' ')
+  const fullName = concurrent ?? state.currentTestName ?? ''
   const configured = (sandbox[Symbol.for('TEST_TIMEOUT_SYMBOL')] as number | undefined) ?? circus().testTimeout
   const name = fullName.slice(suite.map((part) => `${part} `).join('').length)
   return { name, suite, file: state.testPath ?? '', timeoutMs: timeoutMs ?? configured ?? 5000 }

@@ -43,6 +43,7 @@ export function scenarios<TTests extends AbstractTestsBase>(
         const title = runningTest(
           blocks.map((block) => block.name),
           options.timeout,
+          options.concurrent ? name : undefined,
         )
         return runScenario(new ScenarioRun(testsType, title), title, declaredAt, async (context) => {
           for (const { block, body } of backgrounds) {

@@ -27,7 +27,8 @@ export async function openRedis(settings: RedisSettings, signal?: AbortSignal): 
 }
 
 async function openOnce(settings: RedisSettings, signal: AbortSignal | undefined): Promise<RedisLink> {
-  const { Redis } = loadDriver<typeof Ioredis>('ioredis', "The mocker's controller")
+  // The first releases of ioredis 5 have no export named Redis.
+  const { default: Redis } = loadDriver<typeof Ioredis>('ioredis', "The mocker's controller")
   const clients = [new Redis(optionsOf(settings)), new Redis(optionsOf(settings))] as const
   let firstError: unknown
   const lost = new Promise<ThenwiseError>((resolve) => {

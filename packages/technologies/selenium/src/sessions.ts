@@ -6,13 +6,12 @@ const CLEANING_TIMEOUT_MS = 5000
 
 interface Bidi {
   send(command: { method: string; params: object }): Promise<{ result?: Record<string, string>; message?: string }>
-  on(event: string, listener: (entry: LogEntry) => void): void
-  off(event: string, listener: (entry: LogEntry) => void): void
+  readonly socket: Record<'on' | 'off', (event: 'message', listener: (data: Buffer) => void) => void>
 }
 
-interface LogEntry {
-  readonly level: string
-  readonly text: string | null
+interface BidiMessage {
+  readonly method?: string
+  readonly params: { readonly level: string; readonly text: string | null }
 }
 
 /** A driver lent to one test. */
@@ -37,7 +36,8 @@ export class DriverPool {
     this.#open.add(driver)
     try {
       if (this.#closed) throw new ThenwiseError('The browser started after its tests had ended.')
-      const hasBidi = typeof (await driver.getCapabilities()).get('webSocketUrl') === 'string'
+      // selenium-webdriver speaks BiDi since 4.8.
+      const hasBidi = 'getBidi' in driver && typeof (await driver.getCapabilities()).get('webSocketUrl') === 'string'
       return hasBidi
         ? await this.#isolate(driver, windowSize)
         : { driver, console: [], release: () => this.#quit(driver) }
@@ -68,14 +68,18 @@ export class DriverPool {
     await driver.switchTo().window(context!)
 
     const lines: string[] = []
-    const keep = ({ level, text }: LogEntry): void => keepConsoleLine(lines, level, text ?? '')
-    bidi.on('log.entryAdded', keep)
+    const keep = (data: Buffer): void => {
+      const { method, params } = JSON.parse(data.toString()) as BidiMessage
+      if (method === 'log.entryAdded') keepConsoleLine(lines, params.level, params.text ?? '')
+    }
+    // From the socket, since only recent versions of the driver pass events on.
+    bidi.socket.on('message', keep)
     const clean = async (): Promise<void> => {
       await driver.switchTo().window(home)
       await call('browser.removeUserContext', { userContext })
     }
     const release = async (): Promise<void> => {
-      bidi.off('log.entryAdded', keep)
+      bidi.socket.off('message', keep)
       // A browser that cannot be cleaned has hung or died. The next test gets a new one.
       const outcome = await within(clean(), CLEANING_TIMEOUT_MS).catch(() => TIMED_OUT)
       if (outcome === TIMED_OUT) await this.#quit(driver)
