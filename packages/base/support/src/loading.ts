@@ -14,13 +14,15 @@ export function lazyDependency<T>(name: string): () => T {
 
 /**
  * Where older versions cannot work. The peer ranges in package.json may begin lower, because npm refuses to install
- * beside a version outside them, even in a project that has the package for other reasons.
+ * beside a version outside them, even in a project that has the package for other reasons. The first entry that fits counts.
  */
 export const DRIVER_MINIMUMS: readonly { peer: string; version: string; onlyFor?: string }[] = [
   // Takes a request handler's options in place of a handler.
   { peer: '@aws-sdk/client-s3', version: '3.521.0' },
   // Has Server.createConnectionInjector.
   { peer: '@grpc/grpc-js', version: '1.11.0', onlyFor: 'A gRPC server' },
+  // Closes a channel that has connections of its own without throwing.
+  { peer: '@grpc/grpc-js', version: '1.5.3' },
   // Has a pool of connections for each broker.
   { peer: 'kafkajs', version: '2.0.0' },
   // Connects on Node 14 and later.
