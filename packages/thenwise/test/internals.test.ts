@@ -78,6 +78,11 @@ test('kafkajs hands an assigner its brokers', async () => {
   expect(schedule).toHaveBeenCalledOnce()
 })
 
+test('kafkajs names an offset that is out of range', () => {
+  const { KafkaJSOffsetOutOfRange } = load('kafkajs')
+  expect(new KafkaJSOffsetOutOfRange(new Error('gone'), {}).name).toBe('KafkaJSOffsetOutOfRange')
+})
+
 test('kafkajs throws for a codec that it lacks', () => {
   const { CompressionCodecs } = load('kafkajs')
   for (const type of [2, 3, 4]) expect(CompressionCodecs[type]).toThrow(/not implemented/)
