@@ -1,4 +1,4 @@
-import { badInput, count, formatPlace, indent, maskSecrets, type Place } from '@thenwise/base/support'
+import { badInput, count, formatPlace, indent, maskSecrets, messageOf, type Place } from '@thenwise/base/support'
 import { childPath, origins, placeOf } from './origins.ts'
 
 const MOST_SHOWN = 50
@@ -27,6 +27,16 @@ export class Problems {
     if (this.#settled.has(where)) return
     if (options?.final) this.#settled.add(where)
     this.#errors.set(where + message, line(place, path, message))
+  }
+
+  /** Turns what `work` throws into a problem of `container[key]`. */
+  attempt<T>(container: object, key: string, work: () => T): T | undefined {
+    try {
+      return work()
+    } catch (error) {
+      this.add(container, key, messageOf(error))
+      return undefined
+    }
   }
 
   warn(container: object, key: string | number | undefined, message: string): void {

@@ -1,4 +1,4 @@
-import { messageOf, now, show, ThenwiseError } from '@thenwise/base/support'
+import { now, show, ThenwiseError } from '@thenwise/base/support'
 import { loadProtoService, startGrpcServer, type GrpcCall, type Rpc } from '@thenwise/technologies/grpc'
 import type { Action } from './actions.ts'
 import { NO_BYTES, textOf, type ProcessorResponse } from './messages.ts'
@@ -44,19 +44,12 @@ export function prepareGrpc(config: BoundGrpc, preparing: Preparing): StartServe
 
 function routesOf(config: BoundGrpc, { actions, problems }: Preparing): Map<string, Route> {
   const routes = new Map<string, Route>()
-  const attempt = (entry: object, key: string, work: () => void): void => {
-    try {
-      work()
-    } catch (error) {
-      problems.add(entry, key, messageOf(error))
-    }
-  }
   for (const entry of config.Services) {
-    attempt(entry, 'ServiceName', () => {
+    problems.attempt(entry, 'ServiceName', () => {
       const service = loadProtoService(entry)
       for (const rpc of service.unaryRpcs) if (!routes.has(rpc.path)) routes.set(rpc.path, { rpc })
       for (const given of entry.Actions) {
-        attempt(given, 'RpcName', () => {
+        problems.attempt(given, 'RpcName', () => {
           const stub = actions.stubOf(given, 'TransactionStubName') ?? NOT_FOUND
           const rpc = service.rpc(given.RpcName)
           if (routes.get(rpc.path)?.action) throw new ThenwiseError('another action has this RPC. Remove one.')

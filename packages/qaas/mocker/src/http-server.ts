@@ -52,11 +52,9 @@ function routesOf(config: BoundHttp, { actions, problems }: Preparing): Routes<A
           'over HTTP, ProtobufMessage needs SpecificType: { TypeFullName, ProtoFile }.',
         )
       if (entry.Method === 'Connect') problems.warn(entry, 'Method', 'CONNECT requests are not served.')
-      try {
-        routes.add(entry.Method.toUpperCase(), endpoint.Path, actions.add(entry, { name: entry.Name, stub }))
-      } catch (error) {
-        problems.add(endpoint, 'Path', messageOf(error))
-      }
+      problems.attempt(endpoint, 'Path', () =>
+        routes.add(entry.Method.toUpperCase(), endpoint.Path, actions.add(entry, { name: entry.Name, stub })),
+      )
     }
   }
   return routes

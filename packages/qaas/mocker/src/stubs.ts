@@ -1,4 +1,4 @@
-import { checkOptionNames, isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
+import { checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
 import { protoFileOf } from '@thenwise/formats/bodies'
 import { checkUniqueNames, type Problems } from '@thenwise/formats/yaml'
 import type { DataSource, DataSources } from '@thenwise/qaas/data-sources'
@@ -108,12 +108,8 @@ function buildStub(entry: BoundStub, context: StubContext): Stub {
   const respond = (request: ProcessorRequest) =>
     andThen(run({ configuration, request: decoded(request), dataSources }), encoded)
   if (!isConstant(run) || decode) return { ...stub, respond }
-  try {
-    return { ...stub, respond, constant: Object.freeze(respond({ body: null, metadata: {} }) as ProcessorResponse) }
-  } catch (error) {
-    problems.add(entry, 'ProcessorConfiguration', messageOf(error))
-    return stub
-  }
+  const constant = problems.attempt(entry, 'ProcessorConfiguration', () => respond({ body: null, metadata: {} }))
+  return constant ? { ...stub, respond, constant: Object.freeze(constant as ProcessorResponse) } : stub
 }
 
 function leftToGrpc(format: SerializeConfig | DeserializeConfig | undefined): boolean {

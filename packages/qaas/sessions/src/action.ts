@@ -1,5 +1,4 @@
 import type { CommandLogger } from '@thenwise/base/command-line'
-import { messageOf } from '@thenwise/base/support'
 import type { Problems } from '@thenwise/formats/yaml'
 import type { DataSources } from '@thenwise/qaas/data-sources'
 import type { HookSet } from '@thenwise/qaas/hooks'
@@ -49,14 +48,4 @@ export interface ActionContext extends RunContext {
   readonly span: { readonly startedAt: number; readonly endedAt: number }
   /** Runs when the action ends, however it does. */
   defer(close: () => unknown): void
-}
-
-/** Turns what `work` throws into a problem of `container[key]`. */
-export function reporting<T>(problems: Problems, container: object, key: string, work: () => T): T | undefined {
-  try {
-    return work()
-  } catch (error) {
-    problems.add(container, key, messageOf(error))
-    return undefined
-  }
 }

@@ -1,4 +1,4 @@
-import { count, messageOf, suggestion, ThenwiseError } from '@thenwise/base/support'
+import { count, suggestion, ThenwiseError } from '@thenwise/base/support'
 import { readJson, copyOf, isBytes } from '@thenwise/formats/bodies'
 import { RandomDocuments } from '@thenwise/formats/json-schema'
 import {
@@ -35,11 +35,7 @@ function check({ configuration, inputs, problems }: Declaration<JsonConfig>): vo
     const { FromDataSource: from } = replacement
     if (from && valueTypeOf(replacement) === 'FromDataSource') mustBeInput(from, 'Name', from.Name)
   }
-  try {
-    finisherOf(configuration)
-  } catch (error) {
-    problems.add(configuration, 'OutputObjectType', messageOf(error))
-  }
+  problems.attempt(configuration, 'OutputObjectType', () => finisherOf(configuration))
 }
 
 /** Every format takes plain values. A Protobuf message is also checked against its type, and remembers it. */

@@ -1,7 +1,7 @@
 import { now, sleep, ThenwiseError } from '@thenwise/base/support'
 import type { Item } from '@thenwise/qaas/items'
 import { HttpClient, parseHttpUrl, responseError, type HttpResponse } from '@thenwise/technologies/http'
-import { reporting, type Action, type Prepare } from '../action.ts'
+import type { Action, Prepare } from '../action.ts'
 import type { BoundSession } from '../schemas/session.ts'
 
 interface RangeReply {
@@ -12,7 +12,7 @@ interface RangeReply {
 
 export function prepareCollector(config: BoundSession['Collectors'][number], { problems }: Prepare): Action {
   const { Url, Expression, SampleIntervalMs, TimeoutMs, ApiKey } = config.Prometheus
-  reporting(problems, config.Prometheus, 'Url', () => parseHttpUrl(Url, 'it'))
+  problems.attempt(config.Prometheus, 'Url', () => parseHttpUrl(Url, 'it'))
   return {
     name: config.Name,
     type: 'Collector',

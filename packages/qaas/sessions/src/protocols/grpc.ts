@@ -3,7 +3,6 @@ import { hostAndPort } from '@thenwise/base/system'
 import type { Problems } from '@thenwise/formats/yaml'
 import { createGrpcClient, loadProtoService } from '@thenwise/technologies/grpc'
 import type { z } from 'zod'
-import { reporting } from '../action.ts'
 import { grpc } from '../schemas/peers.ts'
 import type { Caller, CallProtocol, Transaction } from './caller.ts'
 
@@ -11,8 +10,8 @@ export const grpcProtocol: CallProtocol<typeof grpc, 'Grpc'> = { name: 'Grpc', s
 
 function prepare(config: z.output<typeof grpc>, { TimeoutMs }: Transaction, problems: Problems): Caller | undefined {
   const source = { ...config, ProtoNamespace: config.ProtoNameSpace }
-  const service = reporting(problems, config, 'ServiceName', () => loadProtoService(source))
-  const rpc = service && reporting(problems, config, 'RpcName', () => service.rpc(config.RpcName))
+  const service = problems.attempt(config, 'ServiceName', () => loadProtoService(source))
+  const rpc = service && problems.attempt(config, 'RpcName', () => service.rpc(config.RpcName))
   if (!rpc) return undefined
   return {
     usesSerializers: false,

@@ -4,7 +4,6 @@ import { createDeserializer, createSerializer, type ItemMetadata } from '@thenwi
 import { HttpClient, parseHttpUrl, resolveUrl, setHeaders, type HttpResponse } from '@thenwise/technologies/http'
 import { STATUS_CODES } from 'node:http'
 import type { z } from 'zod'
-import { reporting } from '../action.ts'
 import { http } from '../schemas/peers.ts'
 import type { Caller, CallProtocol, Transaction } from './caller.ts'
 import { authorizationOf } from './jwt.ts'
@@ -28,15 +27,15 @@ export const httpProtocol: CallProtocol<typeof http, 'Http'> = { name: 'Http', s
 function prepare(config: Http, transaction: Transaction, problems: Problems): Caller {
   const { InputSerialize, OutputDeserialize, TimeoutMs: timeoutMs } = transaction
   const { Method: method, JwtAuth } = config
-  const url = reporting(problems, config, 'BaseAddress', () => urlOf(config))
+  const url = problems.attempt(config, 'BaseAddress', () => urlOf(config))
   const hasBody = method !== 'Get' && method !== 'Head'
   const headers: Record<string, string> = {}
   if (InputSerialize && hasBody) headers['content-type'] = CONTENT_TYPES[InputSerialize.Serializer]!
   for (const key of ['Headers', 'RequestHeaders'] as const) {
-    reporting(problems, config, key, () => setHeaders(headers, config[key]))
+    problems.attempt(config, key, () => setHeaders(headers, config[key]))
   }
   if (JwtAuth)
-    reporting(problems, config, 'JwtAuth', () => setHeaders(headers, { authorization: authorizationOf(JwtAuth) }))
+    problems.attempt(config, 'JwtAuth', () => setHeaders(headers, { authorization: authorizationOf(JwtAuth) }))
   const serialize = createSerializer(InputSerialize, problems)
   return {
     usesSerializers: true,
