@@ -1,7 +1,8 @@
 import { connect } from 'amqplib'
 import { Kafka, logLevel } from 'kafkajs'
-import { readdirSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { createConnection } from 'node:net'
+import { join } from 'node:path'
 import { pipeline } from 'node:stream'
 import { startKafka, startRabbitMq } from 'thenwise/services'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -25,7 +26,9 @@ async function expectPrivateUntilStopped(service, temporary, listeners) {
 describeWith(['rabbitmq', 'ps', 'ss'], 'a private RabbitMQ', () => {
   const onChannel = async (url, use, options?) => {
     const connection = await connect(url, options)
-    return use(await connection.createChannel()).finally(() => connection.close())
+    // A refusal also rejects the call. Unheard, it would end the whole run.
+    const channel = (await connection.createChannel()).on('error', () => {})
+    return use(channel).finally(() => connection.close())
   }
 
   test('has the users asked for, keeps its data over a crash, and stays on loopback', async () => {
@@ -35,6 +38,13 @@ describeWith(['rabbitmq', 'ps', 'ss'], 'a private RabbitMQ', () => {
     const as = (password) => ({ hostname: '127.0.0.1', port: rabbit.port, username: 'ann', password, vhost: 'shop' })
     await onChannel(as('p,a"s\\s =]'), (channel) => channel.assertQueue('kept'))
     await expect(connect(as('wrong'))).rejects.toThrow('ACCESS_REFUSED')
+    // Only what has reached the disk can outlast a crash.
+    const tables = () =>
+      readdirSync(temporary, { recursive: true }).filter((name) => /\.(?:LOG|DC[DL]|wal)$/.test(name))
+    await vi.waitFor(
+      () => expect(tables().some((name) => readFileSync(join(temporary, name)).includes('kept'))).toBe(true),
+      20_000,
+    )
     await rabbit.kill()
     expect(await accepts(rabbit.port)).toBe(false)
     await rabbit.restart()
