@@ -27,6 +27,7 @@ test.for([
   ],
   ['THENWISE_BAD_INPUT', 'a broken file', () => bootstrap([join(folderWith({ 'a.yaml': 'a: [' }), 'a.yaml')])],
   ['THENWISE_BAD_INPUT', 'an unknown flag', () => bootstrap(['run', '--nothing'])],
+  ['THENWISE_BAD_INPUT', 'a wrong value of a flag', () => bootstrap(['run', '-l', 'loud'])],
   ['THENWISE_NOT_INSTALLED', 'a missing driver', () => loadDriver('thenwise-no-such-driver', 'This')],
   ['THENWISE_NO_MOCK_ADDRESS', 'a request with no route', () => Promise.reject(new NoMockAddress('GET /none'))],
   ['THENWISE_ERROR', "the user's own error", () => Promise.reject(Object.assign(new Error('own'), { code: 'OWN' }))],

@@ -85,7 +85,7 @@ describeWith(['mosquitto', 'mosquitto_pub'], 'the MQTT example on Mosquitto', ()
       const { code, output } = await run(verb)
       expect(code, output).toBe(0)
     }
-    expect((await run('template')).stdout).toContain('KeepAliveSeconds: 5')
+    expect((await run('template')).stdout).toContain('Topic: sensors/hall')
     expect(await run('run', 'Sessions:0:Consumers:0:Mqtt:Topic=elsewhere')).toMatchObject({ code: 1 })
     expect(await runThenwise(project, ['run', 'plan.yaml'])).toMatchObject({
       code: 2,

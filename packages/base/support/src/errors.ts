@@ -7,24 +7,16 @@ export type ErrorCode =
 /** A failure whose message is complete and free of secrets. Commands print it without a stack trace. */
 export class ThenwiseError extends Error {
   override name = 'ThenwiseError'
-  // Not own properties, which the runners would print under the message.
-  #code: ErrorCode
+  /** The kind of failure. Default: that of its cause, else `THENWISE_ERROR`. A subclass may have codes of its own. */
+  declare code: ErrorCode | (string & {})
+  // Not an own property, which the runners would print under the message.
   readonly #transient: boolean
 
   constructor(message: string, options: { cause?: unknown; code?: ErrorCode; transient?: boolean } = {}) {
     super(maskSecrets(message), 'cause' in options ? { cause: options.cause } : undefined)
-    this.#code = options.code ?? inheritedCode(options.cause)
+    const value = options.code ?? inheritedCode(options.cause)
+    Object.defineProperty(this, 'code', { value, writable: true, configurable: true })
     this.#transient = options.transient ?? false
-  }
-
-  /** The kind of failure. Default: that of its cause, else `THENWISE_ERROR`. */
-  get code(): ErrorCode {
-    return this.#code
-  }
-
-  // Callers tag errors of any library with a code of their own, which a bare getter would refuse.
-  set code(code: ErrorCode) {
-    this.#code = code
   }
 
   /** Whether a waiting check may try again after this error. */

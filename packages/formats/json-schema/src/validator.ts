@@ -19,9 +19,7 @@ export const DECIMAL_MULTIPLES: Options = { multipleOfPrecision: 9 }
 
 /** A quiet validator that knows the usual formats, and passes over keywords that it does not know. */
 export function createValidator(draft: Draft, options: Options = {}): Ajv {
-  const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' })
-  const common = { strict: false, logger: false, ownProperties: true } as const
-  const ajv = new (DRAFTS[draft]().default)({ ...common, ...options, code: { regExp, ...options.code } })
+  const ajv = new (DRAFTS[draft]().default)({ strict: false, logger: false, ownProperties: true, ...options })
   formats()(ajv)
   return ajv
 }
@@ -34,3 +32,6 @@ export function regExpOf(pattern: string): RegExp {
     return new RegExp(pattern)
   }
 }
+
+/** For the option `code.regExp`. */
+export const LENIENT_REG_EXP = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' })

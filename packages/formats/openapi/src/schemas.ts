@@ -1,6 +1,6 @@
 import { isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { showFound, valueAt } from '@thenwise/formats/http-message'
-import { createValidator, DECIMAL_MULTIPLES } from '@thenwise/formats/json-schema'
+import { createValidator, DECIMAL_MULTIPLES, LENIENT_REG_EXP } from '@thenwise/formats/json-schema'
 import type { Ajv, ErrorObject, ValidateFunction } from 'ajv'
 import { type ApiDocument, listOf, mapOf, type Node } from './document.ts'
 
@@ -42,7 +42,7 @@ export class Schemas {
       meta: false,
       validateSchema: false,
       inlineRefs: false,
-      code: { optimize: false },
+      code: { regExp: LENIENT_REG_EXP, optimize: false },
     }
     return (this.#compiler ??= createValidator('7', { ...DECIMAL_MULTIPLES, ...options }))
   }

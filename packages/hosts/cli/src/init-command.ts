@@ -1,4 +1,4 @@
-import { fileError, messageOf, ThenwiseError } from '@thenwise/base/support'
+import { badInput, fileError, messageOf } from '@thenwise/base/support'
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { ownManifest } from './manifest.ts'
@@ -17,7 +17,7 @@ export function init(words: readonly string[]): number {
   const runner = words.includes('--jest') ? 'jest' : 'vitest'
   const [folder = '.', ...surplus] = words.filter((word) => word !== '--jest')
   const unknown = [folder].find((word) => word.startsWith('-')) ?? surplus[0]
-  if (unknown !== undefined) throw new ThenwiseError(`init does not take "${unknown}".\n\n${HELP}`)
+  if (unknown !== undefined) throw badInput(`init does not take "${unknown}".\n\n${HELP}`)
 
   for (const [name, content] of Object.entries(starterFiles(runner, ownManifest().version))) {
     const kept = existingTwin(folder, name)

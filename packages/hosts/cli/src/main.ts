@@ -1,5 +1,5 @@
 import { couldNotRun } from '@thenwise/base/command-line'
-import { suggestion, ThenwiseError } from '@thenwise/base/support'
+import { badInput, suggestion } from '@thenwise/base/support'
 import { COMMANDS, runPlan } from './commands.ts'
 import { ownManifest } from './manifest.ts'
 
@@ -13,7 +13,7 @@ export async function main(words: readonly string[]): Promise<number> {
     if (command) return await command.run(rest)
     if (/[\\/]|\.ya?ml$/i.test(name)) return await runPlan(words)
     const names = COMMANDS.map((candidate) => candidate.name)
-    throw new ThenwiseError(`There is no command "${name}".${suggestion(name, names)} See thenwise --help.`)
+    throw badInput(`There is no command "${name}".${suggestion(name, names)} See thenwise --help.`)
   } catch (error) {
     return couldNotRun(error)
   }

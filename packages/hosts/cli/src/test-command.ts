@@ -1,6 +1,6 @@
 import { onSignals } from '@thenwise/base/command-line'
 import { COMMAND_LINE_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/base/config'
-import { notInstalled, ThenwiseError } from '@thenwise/base/support'
+import { badInput, notInstalled } from '@thenwise/base/support'
 import {
   JournalFolder,
   JOURNALS_VARIABLE,
@@ -79,7 +79,7 @@ function takeValue(words: string[], flag: string): string | undefined {
   const index = words.findIndex((word) => word === flag || word.startsWith(`${flag}=`))
   if (index < 0) return undefined
   const value = words[index] === flag ? words.splice(index, 2)[1] : words.splice(index, 1)[0]!.slice(flag.length + 1)
-  if (!value || value.startsWith('-')) throw new ThenwiseError(`${flag} needs a value.`)
+  if (!value || value.startsWith('-')) throw badInput(`${flag} needs a value.`)
   return value
 }
 

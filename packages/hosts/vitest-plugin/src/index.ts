@@ -1,5 +1,5 @@
 import { COMMAND_LINE_VARIABLE, OVERRIDES_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/base/config'
-import { checkOptionNames, ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkOptionNames } from '@thenwise/base/support'
 import { wantsReport, type ReportOptions } from '@thenwise/engine/report'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
 import { resolve } from 'node:path'
@@ -43,7 +43,7 @@ function overridesAfterDashes(argv: readonly string[]): string[] {
   const dashes = argv.indexOf('--')
   const { overrides, rest } = takeOverrides(dashes < 0 ? [] : argv.slice(dashes + 1))
   if (rest.some((word) => /^--config(?:=|$)/.test(word))) {
-    throw new ThenwiseError(`After --, --config takes section:key=value, as does ${OVERRIDES_VARIABLE}.`)
+    throw badInput(`After --, --config takes section:key=value, as does ${OVERRIDES_VARIABLE}.`)
   }
   parseOverrides(overrides)
   return overrides

@@ -6,7 +6,7 @@ import {
   abortOnSignals,
   EXIT,
 } from '@thenwise/base/command-line'
-import { fileError, isPlainObject, readBytes, readText, show, ThenwiseError } from '@thenwise/base/support'
+import { badInput, fileError, isPlainObject, readBytes, readText, show } from '@thenwise/base/support'
 import {
   REPORT_FLAGS,
   reportOf,
@@ -88,7 +88,7 @@ function flowCommand(): Command {
     command.option(flag, `${description}; repeatable`, (text: string, earlier: Pairs = {}) => {
       const [, name, value] = /^([^=]+)(?:=(.*))?$/s.exec(text) ?? []
       if (name === undefined || (value === undefined && !valueIsOptional))
-        throw new ThenwiseError(`${flag} needs a name, "=" and a value.`)
+        throw badInput(`${flag} needs a name, "=" and a value.`)
       return { ...earlier, [name]: value ?? '' }
     })
   }
@@ -96,7 +96,7 @@ function flowCommand(): Command {
   const amount = (flag: string, description: string): void => {
     command.option(flag, description, (text: string) => {
       if (text.trim() !== '' && Number(text) >= 0) return Number(text)
-      throw new ThenwiseError(`${flag} needs a number, 0 or more, but got ${show(text)}.`)
+      throw badInput(`${flag} needs a number, 0 or more, but got ${show(text)}.`)
     })
   }
   pairs('--sut <slug=url>', 'a real component. One that only sends needs no URL', true)
@@ -147,13 +147,12 @@ function optionsOf(flags: Flags): FlowOptions {
 function systemsOf({ sut = {}, sutCa = {}, sutCert = {}, sutKey = {} }: Flags): Record<string, SystemUnderTest> {
   const stranger = Object.keys({ ...sutCa, ...sutCert, ...sutKey }).find((slug) => !Object.hasOwn(sut, slug))
   if (stranger !== undefined)
-    throw new ThenwiseError(`"${stranger}" has TLS settings, but is not real. Add --sut ${stranger}=URL.`)
+    throw badInput(`"${stranger}" has TLS settings, but is not real. Add --sut ${stranger}=URL.`)
   const systems = Object.entries(sut).map(([slug, url]) => {
     const [ca, cert, key] = [sutCa, sutCert, sutKey].map((files) =>
       files[slug] === undefined ? undefined : readText(files[slug]),
     )
-    if ((cert === undefined) !== (key === undefined))
-      throw new ThenwiseError(`"${slug}" needs both --sut-cert and --sut-key.`)
+    if ((cert === undefined) !== (key === undefined)) throw badInput(`"${slug}" needs both --sut-cert and --sut-key.`)
     return [slug, { url, tls: (ca ?? cert) === undefined ? undefined : { ca, cert, key } }]
   })
   return Object.fromEntries(systems)
@@ -163,7 +162,7 @@ function listeningTls({ tlsCert, tlsKey, tlsCa, tlsPort }: Flags): FlowOptions['
   if (tlsCert && tlsKey && tlsCa)
     return { cert: readText(tlsCert), key: readText(tlsKey), ca: readText(tlsCa), port: tlsPort }
   if ((tlsCert ?? tlsKey ?? tlsCa ?? tlsPort) === undefined) return undefined
-  throw new ThenwiseError('Mutual TLS needs all of --tls-cert, --tls-key and --tls-ca.')
+  throw badInput('Mutual TLS needs all of --tls-cert, --tls-key and --tls-ca.')
 }
 
 function readVariables(file: string): Pairs {

@@ -1,11 +1,11 @@
 import {
+  badInput,
   checkMilliseconds,
   checkOptionNames,
   readBytes,
   registerSecretsIn,
   show,
   suggestion,
-  ThenwiseError,
 } from '@thenwise/base/support'
 import type { ClientTls } from '@thenwise/base/system'
 import { loadApiSpec, type ApiSpec } from '@thenwise/formats/openapi'
@@ -93,8 +93,8 @@ export function checkFlowOptions(options: FlowOptions): void {
 export function settle(options: FlowOptions, cases: readonly FlowCase[], chosen = cases): Settings {
   checkFlowOptions(options)
   const { delayScale = 1, timeoutMs = 30_000, startTimeoutMs = 300_000 } = options
-  if (!(delayScale >= 0)) throw new ThenwiseError(`The delay scale must be 0 or more, but is ${show(delayScale)}.`)
-  if (timeoutMs === 0 || startTimeoutMs === 0) throw new ThenwiseError('A timeout must be above 0.')
+  if (!(delayScale >= 0)) throw badInput(`The delay scale must be 0 or more, but is ${show(delayScale)}.`)
+  if (timeoutMs === 0 || startTimeoutMs === 0) throw badInput('A timeout must be above 0.')
   checkSpecNames(Object.keys(options.specs ?? {}), cases)
   for (const [name, value] of Object.entries(options.vars ?? {})) registerSecretsIn(name, String(value))
   const fileVars = Object.entries(options.fileVars ?? {}).map(
@@ -122,9 +122,7 @@ export function casesWith(
   const slugs = new Set(references.flatMap((reference) => slugsOf(reference, all)))
   const found = chosen.filter((flowCase) => involves(flowCase, slugs))
   if (found.length > 0) return found
-  throw new ThenwiseError(
-    `No step of the chosen cases is from or to ${references.join(' or ')}, so no system would be tested.`,
-  )
+  throw badInput(`No step of the chosen cases is from or to ${references.join(' or ')}, so no system would be tested.`)
 }
 
 function realComponents(
@@ -140,9 +138,7 @@ function realComponents(
   return slugsOf(reference, cases).map((slug) => {
     const receiving = chosen.find(({ steps }) => steps.some(({ target }) => target === slug))
     if (receiving && !baseUrl)
-      throw new ThenwiseError(
-        `${reference} receives requests in ${receiving.file}, so it needs a URL: ${slug}=http://….`,
-      )
+      throw badInput(`${reference} receives requests in ${receiving.file}, so it needs a URL: ${slug}=http://….`)
     return [slug, { baseUrl, tls }]
   })
 }
@@ -151,7 +147,7 @@ function slugsOf(reference: string, cases: readonly FlowCase[]): string[] {
   const components = cases.flatMap((flowCase) => flowCase.components)
   const found = components.filter(({ slug, name }) => slug === reference || name === reference)
   if (found.length > 0) return [...new Set(found.map(({ slug }) => slug))]
-  throw new ThenwiseError(
+  throw badInput(
     `No case has a component "${reference}".${suggestion(reference, new Set(components.map(({ slug }) => slug)))}`,
   )
 }
@@ -162,7 +158,7 @@ export function selectCases(
 ): FlowCase[] {
   const known = new Set(cases.map((flowCase) => flowCase.use_case))
   const unknown = useCases.find((name) => !known.has(name))
-  if (unknown !== undefined) throw new ThenwiseError(`There is no use case "${unknown}".${suggestion(unknown, known)}`)
+  if (unknown !== undefined) throw badInput(`There is no use case "${unknown}".${suggestion(unknown, known)}`)
   const wanted = new Map(
     Object.entries(versions).flatMap(([name, version]) => slugsOf(name, cases).map((slug) => [slug, version])),
   )
@@ -174,6 +170,6 @@ export function selectCases(
         ({ slug, versions: listed }) => !wanted.has(slug) || !listed?.length || listed.includes(wanted.get(slug)!),
       ),
     )
-  if (selected.length === 0) throw new ThenwiseError('The filters leave no case to run.')
+  if (selected.length === 0) throw badInput('The filters leave no case to run.')
   return selected
 }

@@ -33,7 +33,8 @@ export function createHook<TKind extends string, TRun>(
 
 /** The hooks among a module's exports. A protocol goes by its own name and direction, whatever it is exported as. */
 function hooksIn(module: Readonly<Record<string, unknown>>): [string, Hook][] {
-  return Object.entries(module).flatMap(([name, value]): [string, Hook][] => {
+  // CommonJS may export a protocol as the module itself.
+  return Object.entries(isProtocol(module) ? { module } : module).flatMap(([name, value]): [string, Hook][] => {
     if (!isProtocol(value))
       return typeof value === 'object' && value !== null && HOOK in value ? [[name, value as unknown as Hook]] : []
     const roles = value.only ? [value.only] : ['publish', 'consume']

@@ -8,14 +8,17 @@ export interface Draft {
   hooks: HookSet
 }
 
+/** A key that no member of a user's subclass can take. */
+export const DRAFT: unique symbol = Symbol('draft')
+
 /** What the builders of plans and of mock servers share. */
 export abstract class DocumentBuilder {
   /** @internal */
-  protected draft: Draft = { tree: {}, hooks: new HookSet() }
+  protected [DRAFT]: Draft = { tree: {}, hooks: new HookSet() }
 
   /** Makes hooks known by these names, and protocols by their own. A whole module may be given. */
   withHooks(hooks: Readonly<Record<string, unknown>>): this {
-    this.draft.hooks = this.draft.hooks.with(hooks)
+    this[DRAFT].hooks = this[DRAFT].hooks.with(hooks)
     return this
   }
 
@@ -43,6 +46,6 @@ export abstract class DocumentBuilder {
   }
 
   get #dataSources(): EntryList<DataSourceBuilder> {
-    return new EntryList(this.draft.tree, 'DataSources', DataSourceBuilder)
+    return new EntryList(this[DRAFT].tree, 'DataSources', DataSourceBuilder)
   }
 }

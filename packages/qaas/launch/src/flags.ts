@@ -1,5 +1,5 @@
 import { commandLogger, LOG_LEVELS, parseCommandLine, type CommandLogger } from '@thenwise/base/command-line'
-import { suggestion, ThenwiseError } from '@thenwise/base/support'
+import { badInput, suggestion } from '@thenwise/base/support'
 import { Command, Option } from 'commander'
 import { isAbsolute } from 'node:path'
 
@@ -47,7 +47,7 @@ function parseLevel(text: string): string {
     [text, `${text}rmation`, `${text}ing`].some((form) => form.toLowerCase() === name.toLowerCase()),
   )
   if (level !== undefined) return level
-  throw new ThenwiseError(`There is no logger level "${text}".${suggestion(text, LOG_LEVELS)}`)
+  throw badInput(`There is no logger level "${text}".${suggestion(text, LOG_LEVELS)}`)
 }
 
 export function loggerFor(options: CommonOptions): CommandLogger {

@@ -1,4 +1,4 @@
-import { isSecretName, MASK, ThenwiseError } from '@thenwise/base/support'
+import { badInput, isSecretName, MASK } from '@thenwise/base/support'
 import { childPath, origins, setKey, type Origin, Problems } from '@thenwise/formats/yaml'
 import { atPath, branch, ordered, overlay, type Branch, type Layer } from './layers.ts'
 import { spliceReference } from './references.ts'
@@ -56,9 +56,7 @@ function argumentLayer(argument: string): Layer {
     const parts = argument.split(/(?=[:\s])/)
     const kept = parts.findIndex(isSecretName) + 1
     const shown = kept > 0 && kept < parts.length ? `${parts.slice(0, kept).join('')}:${MASK}` : argument
-    throw new ThenwiseError(
-      `-r takes Path:To:Key=value, but "${shown}" has no path or no "=". Name the file before -r.`,
-    )
+    throw badInput(`-r takes Path:To:Key=value, but "${shown}" has no path or no "=". Name the file before -r.`)
   }
   const place = { file: 'the -r argument' }
   return atPath(path.split(':'), { kind: 'scalar', value: text, text, place }, place)

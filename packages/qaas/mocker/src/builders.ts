@@ -2,7 +2,7 @@ import { ThenwiseError } from '@thenwise/base/support'
 import { canonical } from '@thenwise/formats/yaml'
 import { dataSourceSchema } from '@thenwise/qaas/data-sources'
 import { Builder, createHook, EntryList, NamedBuilder, type Hook, type Update } from '@thenwise/qaas/hooks'
-import { DocumentBuilder, type Draft } from '@thenwise/qaas/launch'
+import { DocumentBuilder, DRAFT, type Draft } from '@thenwise/qaas/launch'
 import { z } from 'zod'
 import { Execution } from './execution.ts'
 import type { Mocker, MockerOptions } from './mocker.ts'
@@ -55,7 +55,7 @@ export class ExecutionBuilder extends DocumentBuilder {
   static from({ tree, hooks }: Draft): ExecutionBuilder {
     const builder = new ExecutionBuilder()
     const own = canonical(documentSchema, tree)
-    builder.draft = { tree: own, hooks }
+    builder[DRAFT] = { tree: own, hooks }
     if (own['Server'] && !own['Servers']) [own['Servers'], own['Server']] = [[own['Server']], undefined]
     return builder
   }
@@ -109,13 +109,13 @@ export class ExecutionBuilder extends DocumentBuilder {
   /** Adds the controller. There can be only one. */
   createController(controller: ControllerBuilder | ControllerConfig): this {
     if (this.readController()) throw new ThenwiseError('There is a Controller already. Update or delete it.')
-    this.draft.tree['Controller'] = controller instanceof Builder ? controller.config : controller
+    this[DRAFT].tree['Controller'] = controller instanceof Builder ? controller.config : controller
     return this
   }
 
   /** The controller, if there is one. */
   readController(): ControllerBuilder | undefined {
-    const config = this.draft.tree['Controller'] as ControllerConfig | undefined
+    const config = this[DRAFT].tree['Controller'] as ControllerConfig | undefined
     return config && new ControllerBuilder(config)
   }
 
@@ -129,7 +129,7 @@ export class ExecutionBuilder extends DocumentBuilder {
 
   /** Removes the controller, if there is one. */
   deleteController(): this {
-    delete this.draft.tree['Controller']
+    delete this[DRAFT].tree['Controller']
     return this
   }
 
@@ -145,15 +145,15 @@ export class ExecutionBuilder extends DocumentBuilder {
 
   /** @internal */
   buildWith(options: { log?: MockerLog; unknownIsWarning?: boolean }): Execution {
-    return new Execution(this.draft.tree, this.draft.hooks, options)
+    return new Execution(this[DRAFT].tree, this[DRAFT].hooks, options)
   }
 
   get #stubs(): EntryList<StubBuilder> {
-    return new EntryList(this.draft.tree, 'Stubs', StubBuilder)
+    return new EntryList(this[DRAFT].tree, 'Stubs', StubBuilder)
   }
 
   get #servers(): EntryList<ServerBuilder> {
-    return new EntryList(this.draft.tree, 'Servers', ServerBuilder)
+    return new EntryList(this[DRAFT].tree, 'Servers', ServerBuilder)
   }
 }
 

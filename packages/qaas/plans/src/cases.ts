@@ -1,4 +1,4 @@
-import { fileError, messageOf, suggestion, ThenwiseError } from '@thenwise/base/support'
+import { badInput, fileError, messageOf, suggestion } from '@thenwise/base/support'
 import { listFiles } from '@thenwise/base/system'
 import { isUrl } from '@thenwise/qaas/layers'
 import { relative, resolve } from 'node:path'
@@ -8,7 +8,7 @@ import type { Invocation } from './command-line.ts'
 export function casesOf(invocation: Invocation): (string | undefined)[] {
   const { cases: folder, casesNames = [], casesNamesIgnore = [], casesNamePatternsIgnore = [] } = invocation
   if (folder === undefined) {
-    if (casesNames.length > 0) throw new ThenwiseError('--cases-names needs the folder of cases: add -c FOLDER.')
+    if (casesNames.length > 0) throw badInput('--cases-names needs the folder of cases: add -c FOLDER.')
     return [undefined]
   }
   if (isUrl(folder))
@@ -17,7 +17,7 @@ export function casesOf(invocation: Invocation): (string | undefined)[] {
   if (all.length === 0) throw fileError({ file: folder }, 'it holds no case files.')
   const wanted = casesNames.map(caseName)
   const unknown = wanted.find((name) => !all.includes(name))
-  if (unknown !== undefined) throw new ThenwiseError(`There is no case "${unknown}".${suggestion(unknown, all)}`)
+  if (unknown !== undefined) throw badInput(`There is no case "${unknown}".${suggestion(unknown, all)}`)
 
   const ignored = casesNamesIgnore.map(caseName)
   const patterns = casesNamePatternsIgnore.map(patternOf)
@@ -27,7 +27,7 @@ export function casesOf(invocation: Invocation): (string | undefined)[] {
       !ignored.includes(name) &&
       !patterns.some((pattern) => pattern.test(name)),
   )
-  if (kept.length === 0) throw new ThenwiseError('The filters leave no case to run.')
+  if (kept.length === 0) throw badInput('The filters leave no case to run.')
   return kept
 }
 
@@ -39,6 +39,6 @@ function patternOf(text: string): RegExp {
   try {
     return new RegExp(text)
   } catch (error) {
-    throw new ThenwiseError(`--cases-name-patterns-ignore: ${messageOf(error)}.`)
+    throw badInput(`--cases-name-patterns-ignore: ${messageOf(error)}.`)
   }
 }

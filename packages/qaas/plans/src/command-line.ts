@@ -1,5 +1,5 @@
 import { createCommand, type Command } from '@thenwise/base/command-line'
-import { ThenwiseError } from '@thenwise/base/support'
+import { badInput } from '@thenwise/base/support'
 import { ALLURE_FOLDER, REPORT_FLAGS, type ReportOptions } from '@thenwise/engine/report'
 import { parseVerb, type CommonOptions } from '@thenwise/qaas/launch'
 import type { Filters } from './filters.ts'
@@ -98,10 +98,10 @@ export function groupReferences(words: readonly string[] = []): { keyword: strin
   const references: { keyword: string; files: string[] }[] = []
   for (const word of words) {
     if (!/\.ya?ml$/i.test(word)) references.push({ keyword: word, files: [] })
-    else if (!references.at(-1)?.files.push(word)) throw new ThenwiseError(`-p needs a keyword before ${word}.`)
+    else if (!references.at(-1)?.files.push(word)) throw badInput(`-p needs a keyword before ${word}.`)
   }
   const bare = references.find(({ files }) => files.length === 0)
-  if (bare) throw new ThenwiseError(`-p needs a .yaml file after the keyword "${bare.keyword}".`)
+  if (bare) throw badInput(`-p needs a .yaml file after the keyword "${bare.keyword}".`)
   return references
 }
 

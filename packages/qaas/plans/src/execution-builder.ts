@@ -1,12 +1,12 @@
 import { canonical, Problems } from '@thenwise/formats/yaml'
 import { AssertionBuilder, LinkBuilder } from '@thenwise/qaas/assertions'
 import { createHook, EntryList, type Hook, type Update } from '@thenwise/qaas/hooks'
-import { DocumentBuilder, type Draft } from '@thenwise/qaas/launch'
+import { DocumentBuilder, DRAFT, type Draft } from '@thenwise/qaas/launch'
 import { SessionBuilder } from '@thenwise/qaas/sessions'
 import { StorageBuilder } from '@thenwise/qaas/storages'
 import { Execution, type ExecutionHost } from './execution.ts'
 import { preparePlan, type ExecutionSettings } from './plan.ts'
-import { planSchema, type PlanMetadata } from './schema.ts'
+import { planSchemaWith, type PlanMetadata } from './schema.ts'
 
 /** One execution's plan, from YAML, from code or from both. Nothing is checked until a runner builds it. */
 export class ExecutionBuilder extends DocumentBuilder {
@@ -22,7 +22,7 @@ export class ExecutionBuilder extends DocumentBuilder {
   /** @internal */
   static from({ tree, hooks }: Draft, settings: ExecutionSettings, problems: Problems): ExecutionBuilder {
     const builder = new ExecutionBuilder()
-    builder.draft = { tree: canonical(planSchema, tree), hooks }
+    builder[DRAFT] = { tree: canonical(planSchemaWith(hooks), tree), hooks }
     builder.#settings = settings
     builder.#problems = problems
     return builder
@@ -40,7 +40,7 @@ export class ExecutionBuilder extends DocumentBuilder {
 
   /** Sets `MetaData`. */
   withMetadata(metadata: PlanMetadata): this {
-    this.draft.tree['MetaData'] = metadata
+    this[DRAFT].tree['MetaData'] = metadata
     return this
   }
 
@@ -140,26 +140,26 @@ export class ExecutionBuilder extends DocumentBuilder {
   build(host: ExecutionHost): Execution {
     const problems = this.#problems ?? new Problems()
     try {
-      return new Execution(preparePlan(this.draft.tree, this.draft.hooks, this.#settings, problems), host)
+      return new Execution(preparePlan(this[DRAFT].tree, this[DRAFT].hooks, this.#settings, problems), host)
     } finally {
       for (const warning of problems.warnings) host.logger.warn(warning)
     }
   }
 
   get #sessions(): EntryList<SessionBuilder> {
-    return new EntryList(this.draft.tree, 'Sessions', SessionBuilder)
+    return new EntryList(this[DRAFT].tree, 'Sessions', SessionBuilder)
   }
 
   get #assertions(): EntryList<AssertionBuilder> {
-    return new EntryList(this.draft.tree, 'Assertions', AssertionBuilder)
+    return new EntryList(this[DRAFT].tree, 'Assertions', AssertionBuilder)
   }
 
   get #storages(): EntryList<StorageBuilder> {
-    return new EntryList(this.draft.tree, 'Storages', StorageBuilder)
+    return new EntryList(this[DRAFT].tree, 'Storages', StorageBuilder)
   }
 
   get #links(): EntryList<LinkBuilder> {
-    return new EntryList(this.draft.tree, 'Links', LinkBuilder)
+    return new EntryList(this[DRAFT].tree, 'Links', LinkBuilder)
   }
 }
 

@@ -1,4 +1,4 @@
-import { suggestion, ThenwiseError } from '@thenwise/base/support'
+import { badInput, suggestion } from '@thenwise/base/support'
 import type { PreparedAssertion } from '@thenwise/qaas/assertions'
 import type { PreparedSession } from '@thenwise/qaas/sessions'
 
@@ -48,7 +48,7 @@ function having<T>(
   return wanted?.flatMap((value) => {
     const found = all.filter((entry) => valueOf(entry) === value)
     if (found.length > 0) return found
-    throw new ThenwiseError(
+    throw badInput(
       `There is no ${kind} "${value}".${suggestion(value, new Set(all.flatMap((entry) => valueOf(entry) ?? [])))}`,
     )
   })

@@ -1,6 +1,7 @@
 import { assertionSchema, linkSchema } from '@thenwise/qaas/assertions'
 import { dataSourceSchema } from '@thenwise/qaas/data-sources'
-import { sessionSchema } from '@thenwise/qaas/sessions'
+import { HookSet } from '@thenwise/qaas/hooks'
+import { sessionSchema, sessionSchemaWith } from '@thenwise/qaas/sessions'
 import { storageSchema } from '@thenwise/qaas/storages'
 import { z } from 'zod'
 
@@ -30,4 +31,8 @@ const sections = {
 }
 
 export const SECTIONS: readonly string[] = Object.keys(sections)
-export const planSchema: z.ZodType = z.looseObject(sections)
+
+/** A whole plan, in which the user's own protocols have taken their keys. */
+export function planSchemaWith(hooks: HookSet): z.ZodType {
+  return z.looseObject({ ...sections, Sessions: z.array(sessionSchemaWith(hooks)) })
+}

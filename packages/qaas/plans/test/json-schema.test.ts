@@ -1,11 +1,12 @@
 import { readYaml } from '@thenwise/formats/yaml'
 import { BUILT_IN_ASSERTIONS } from '@thenwise/qaas/assertions'
+import { HookSet } from '@thenwise/qaas/hooks'
 import { Ajv } from 'ajv'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { root } from '../../../../test-support/projects.ts'
-import { planSchema } from '../src/schema.ts'
+import { planSchemaWith } from '../src/schema.ts'
 
 /** A file is one layer of several, so nothing is required, and a placeholder can stand for anything. */
 function forEditors(node) {
@@ -32,7 +33,7 @@ const settingsOfBuiltIns = Object.entries(BUILT_IN_ASSERTIONS).map(([name, { con
   if: { properties: { Assertion: { const: name } }, required: ['Assertion'] },
   then: { properties: { AssertionConfiguration: jsonSchemaOf(configuration) } },
 }))
-const [plan] = jsonSchemaOf(planSchema).anyOf
+const [plan] = jsonSchemaOf(planSchemaWith(new HookSet())).anyOf
 plan.properties.Assertions.anyOf[0].items.anyOf[0].allOf = settingsOfBuiltIns
 // A map under any other key may be a protocol from --hooks.
 const { Publishers, Consumers } = plan.properties.Sessions.anyOf[0].items.anyOf[0].properties

@@ -2,7 +2,7 @@ import { loadHooks } from '@thenwise/qaas/hooks'
 import { readStoredSession, writeStoredSession } from '@thenwise/qaas/items'
 import { join } from 'node:path'
 import { defineGenerator } from 'thenwise/hooks'
-import { ConsumerBuilder, PublisherBuilder } from 'thenwise/plans'
+import { bootstrap, ConsumerBuilder, PublisherBuilder } from 'thenwise/plans'
 import { expect, test } from 'vitest'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { memoryProtocol } from '../../../../test-support/memory-protocol.ts'
@@ -103,10 +103,30 @@ test('two protocols of one name are refused, in one file or in two', async () =>
   const folder = folderWith({
     'a.mjs': `export const a = ${made}; export default a`,
     'b.mjs': `export const b = ${made}`,
+    'whole.cjs': `module.exports = ${made}`,
     'both.mjs': `export const a = ${made}, b = ${made}`,
   })
   const load = (...names) => loadHooks(names.map((name) => join(folder, name)))
-  expect((await load('a.mjs')).protocols('publish')).toHaveLength(1)
+  for (const name of ['a.mjs', 'whole.cjs']) expect((await load(name)).protocols('publish')).toHaveLength(1)
   await expect(load('a.mjs', 'b.mjs')).rejects.toThrow('"Twin (publish)" is also exported by')
   await expect(load('both.mjs')).rejects.toThrow('Rename one.')
+})
+
+test('the log names a method that does not answer, and an abort ends the wait', async () => {
+  const aborter = new AbortController()
+  const log = (line) => line.includes('catchUp of the protocol Memory has not answered') && aborter.abort('named')
+  const hooks = { memory: memoryProtocol({}, { catchUp: () => new Promise(() => {}) }).protocol }
+  const session = await run(
+    { Consumers: [{ Name: 'out', TimeoutMs: 1, Memory }] },
+    { hooks, log, signal: aborter.signal },
+  )
+  expect(messages(session)).toContain('The run was aborted: named')
+})
+
+test('one that replaces ours keeps its own spelling of keys, also in a template', async () => {
+  const validate = ({ host }) => (host ? { value: { address: host } } : { issues: [{ message: 'no host.' }] })
+  const hooks = { own: memoryProtocol({ name: 'Socket', settings: { '~standard': { validate } } }).protocol }
+  const file = join(folderWith({ 'plan.yaml': planWith('    Socket: { host: h }') }), 'plan.yaml')
+  const [builder] = (await bootstrap(['template', file], { hooks })).executionBuilders
+  expect(builder.build({ logger: console }).template()).toMatch(/Socket:\s+host: h\n/)
 })

@@ -42,7 +42,10 @@ describeWith('rabbitmq', 'sessions on RabbitMQ', () => {
   test('records bodies before serializing and after deserializing, with their properties', async () => {
     const RabbitMq = await exchange('direct')
     const orders = defineGenerator({
-      generate: () => [{ body: { id: 1 } }, { body: { id: 2 }, metadata: { RabbitMq: { Type: 'own' } } }],
+      generate: () => [
+        { body: { id: 1 }, metadata: { RabbitMq: null } },
+        { body: { id: 2 }, metadata: { RabbitMq: { Type: 'own' } } },
+      ],
     })
     const properties = { Type: 'order', ContentType: 'application/json', Expiration: 60_000, Headers: { n: 1 } }
     const session = await run(

@@ -1,6 +1,6 @@
 // All that we know of kafkajs. We use its protocol layer alone, one broker at a time: its producer and consumer retry
 // and restart in silence, and wait out a long poll when they stop.
-import { loadDriver, ThenwiseError } from '@thenwise/base/support'
+import { loadDriver, notInstalled } from '@thenwise/base/support'
 import type * as KafkaJs from 'kafkajs'
 import type { Socket } from 'node:net'
 import { registerCodecs } from './codecs.ts'
@@ -119,7 +119,7 @@ export async function connectBroker(
       },
     ],
   })
-  if (!pool?.createSeedBroker) throw new ThenwiseError('This version of kafkajs is not supported. Install 2.2.4.')
+  if (!pool?.createSeedBroker) throw notInstalled('This version of kafkajs is not supported. Install 2.2.4.')
   await pool.createSeedBroker()
   const wires = pool.seedBroker.connectionPool.pool
   stopIdleTimer(wires[0]!)

@@ -19,7 +19,7 @@ export interface MessageMetadata {
   readonly offset?: string | undefined
 }
 
-const FIELDS = ['key', 'headers', 'routingKey', 'properties', 'partition', 'source', 'offset'] as const
+export const METADATA_FIELDS = ['key', 'headers', 'routingKey', 'properties', 'partition', 'source', 'offset'] as const
 
 /** A message to publish or to expect. As an expectation, it asks only for the metadata that it names. */
 export class Message<V = unknown> {
@@ -29,7 +29,7 @@ export class Message<V = unknown> {
   readonly metadata: MessageMetadata
 
   constructor(content: V, metadata: MessageMetadata = {}) {
-    checkOptionNames('Message', metadata, FIELDS)
+    checkOptionNames('Message', metadata, METADATA_FIELDS)
     this.content = content
     this.metadata = metadata
   }
@@ -37,7 +37,7 @@ export class Message<V = unknown> {
   /** @internal */
   [COMPARED_AS](expected: Message): object {
     const compared: Record<string, unknown> = { content: this.content }
-    for (const field of FIELDS) {
+    for (const field of METADATA_FIELDS) {
       const wanted = expected.metadata[field]
       if (wanted === undefined) continue
       const own = this.metadata[field]

@@ -1,11 +1,11 @@
 import { BaseConfiguration } from '@thenwise/base/config'
 import { badInput, checkOptionNames, show } from '@thenwise/base/support'
 import { AbstractTestsBase, GenericSteps } from '@thenwise/engine/scenario'
-import { bind, Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
+import { Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
 import { HANDLER_OPTION_NAMES, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
 import { MessagingSteps } from './messaging-steps.ts'
 import { openTransport } from './opening.ts'
-import { isProtocol, type Protocol } from './protocol.ts'
+import { bindSettings, isProtocol, type Protocol } from './protocol.ts'
 
 /** Tests of a system that is reached through protocols of your own. */
 export abstract class MessagingTests<
@@ -24,7 +24,7 @@ export abstract class MessagingTests<
       throw badInput(`messageHandler takes what defineProtocol gives, but got ${show(protocol)}.`)
     checkOptionNames('messageHandler', options, HANDLER_OPTION_NAMES)
     const problems = new Problems()
-    const bound = bind(protocol.settings, { [protocol.name]: settings ?? {} }, protocol.name, problems)
+    const bound = bindSettings(protocol, { [protocol.name]: settings ?? {} }, problems)
     problems.throwIfAny()
     const context = { role: protocol.only ?? 'both', signal: this.scenario.signal } as const
     return openHandler(this, async () => new MessageHandler(await openTransport(protocol, bound, context), options))

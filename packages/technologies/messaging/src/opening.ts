@@ -1,4 +1,5 @@
-import { badInput, isError, show, ThenwiseError } from '@thenwise/base/support'
+import { asBuffer, badInput, checkOptionNames, isError, isThenable, show, ThenwiseError } from '@thenwise/base/support'
+import { METADATA_FIELDS } from './message.ts'
 import type { Protocol, ProtocolContext, ProtocolRole } from './protocol.ts'
 import type { Receiver, Transport } from './transport.ts'
 
@@ -22,39 +23,49 @@ export async function openTransport(
   const need = (role: ProtocolRole): void => {
     if (only && only !== role) throw badInput(`The protocol ${name} cannot ${role}.`)
   }
-  const reading = async (work: () => Promise<void>): Promise<void> => {
-    need('consume')
+  const calling = async (method: string, work: () => unknown): Promise<void> => {
     try {
       await work()
     } catch (reason) {
-      throw consumerFailure(name, reason)
+      throw asFailure(`${method} of the protocol ${name}`, reason)
     }
   }
   return {
     name: transport.name,
     send(body, metadata) {
       need('publish')
-      return transport.send(body, metadata)
+      const sending: unknown = transport.send(body, metadata)
+      return isThenable(sending) ? calling('send', () => sending) : undefined
     },
-    flush: async () => transport.flush(),
-    consume: (receiver) => reading(() => transport.consume(checkedReceiver(name, receiver))),
-    catchUp: () => reading(() => transport.catchUp()),
-    close: async () => transport.close(),
+    flush: () => calling('flush', () => transport.flush()),
+    async consume(receiver) {
+      need('consume')
+      await calling('consume', () => transport.consume(checkedReceiver(name, receiver)))
+    },
+    catchUp: () => calling('catchUp', () => transport.catchUp()),
+    close: () => calling('close', () => transport.close()),
   }
 }
 
 /** An event's listener is often called with no reason, and a failure without one would count as none. */
-function consumerFailure(name: string, reason: unknown): Error {
-  return isError(reason) ? reason : new ThenwiseError(`The consumer of ${name} has died: ${show(reason)}.`)
+function asFailure(what: string, reason: unknown): Error {
+  return isError(reason) ? reason : new ThenwiseError(`${what} failed with ${show(reason)}.`)
 }
 
 function checkedReceiver(name: string, receiver: Receiver): Receiver {
   return {
     receive(body, metadata) {
-      if (body === null || ArrayBuffer.isView(body)) return receiver.receive(body, metadata)
-      receiver.fail(badInput(`The protocol ${name} must hand bytes to receive, but handed ${show(body)}.`))
+      try {
+        if (body !== null && !ArrayBuffer.isView(body))
+          throw badInput(`The protocol ${name} must hand bytes to receive, but handed ${show(body)}.`)
+        checkOptionNames(`The metadata that the protocol ${name} hands to receive`, metadata ?? {}, METADATA_FIELDS)
+      } catch (error) {
+        return receiver.fail(error as Error)
+      }
+      // Copies, since a client may read the next message into the same buffer.
+      receiver.receive(body && Buffer.from(asBuffer(body)), { ...metadata })
     },
-    fail: (reason) => receiver.fail(consumerFailure(name, reason)),
+    fail: (reason) => receiver.fail(asFailure(`The consumer of the protocol ${name}`, reason)),
     end: () => receiver.end(),
   }
 }

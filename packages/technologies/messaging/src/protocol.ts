@@ -1,10 +1,11 @@
-import { badInput, checkOptionNames, show } from '@thenwise/base/support'
-import { checkSchema, type OutputOf, type StandardSchema } from '@thenwise/formats/yaml'
+import { badInput, checkOptionNames, isPlainObject, registerSecretsIn, show } from '@thenwise/base/support'
+import { bind, checkSchema, Problems, type OutputOf, type StandardSchema } from '@thenwise/formats/yaml'
 import type { MessageMetadata } from './message.ts'
 import type { Transport } from './transport.ts'
 
 // Not `instanceof`: a CommonJS hooks file has its own copy of this module.
 const PROTOCOL = Symbol.for('thenwise.protocol')
+const DEEPEST_SECRET = 8
 
 /** One direction of a protocol. */
 export type ProtocolRole = 'publish' | 'consume'
@@ -55,7 +56,8 @@ export function defineProtocol<TSchema extends StandardSchema, const TName exten
   if (only !== undefined && only !== 'publish' && only !== 'consume') {
     throw badInput(`"only" of the protocol ${name} must be 'publish' or 'consume', but is ${show(only)}.`)
   }
-  return Object.assign({ [PROTOCOL]: true }, definition)
+  const open: typeof definition.open = (...values) => definition.open(...values)
+  return Object.assign({ name, settings, only, open }, { [PROTOCOL]: true })
 }
 
 export function isProtocol(value: unknown): value is Protocol {
@@ -67,4 +69,18 @@ export function withSpelling<TSchema extends StandardSchema, TName extends strin
   spelling: Spelling<OutputOf<TSchema>, TRecord>,
 ): Protocol<TSchema, TName> {
   return { ...protocol, spelling }
+}
+
+/** Checks the settings that stand under the protocol's name. */
+export function bindSettings({ name, settings }: Protocol, container: object, problems: Problems): unknown {
+  // As they were given: a schema may build a secret into a value of another name.
+  registerSecretsAmong(name, Reflect.get(container, name))
+  return bind(settings, container, name, problems)
+}
+
+function registerSecretsAmong(name: string, value: unknown, depth = 0): void {
+  if (typeof value === 'string') return registerSecretsIn(name, value)
+  if (depth > DEEPEST_SECRET || !(Array.isArray(value) || isPlainObject(value))) return
+  for (const [key, part] of Object.entries(value))
+    registerSecretsAmong(Array.isArray(value) ? name : key, part, depth + 1)
 }

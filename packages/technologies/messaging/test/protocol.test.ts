@@ -1,9 +1,10 @@
 import { maskSecrets } from '@thenwise/base/support'
 import { BaseConfiguration, combine, contains } from 'thenwise'
-import { hasContent, MessagingSteps, MessagingTests } from 'thenwise/messaging'
+import { asBytes, defineProtocol, hasContent, MessagingSteps, MessagingTests } from 'thenwise/messaging'
 import { RestSteps } from 'thenwise/rest'
 import { scenarios } from 'thenwise/vitest'
 import { expect, test as plainTest } from 'vitest'
+import { z } from 'zod'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { memoryProtocol } from '../../../../test-support/memory-protocol.ts'
 
@@ -65,7 +66,12 @@ test.for([
 
 test.for([
   ['hands over text', (receiver) => receiver.receive('x'), "must hand bytes to receive, but handed 'x'"],
-  ['fails with no reason', (receiver) => receiver.fail(), 'The consumer of Memory has died'],
+  ['fails with no reason', (receiver) => receiver.fail(), 'The consumer of the protocol Memory failed with undefined'],
+  [
+    'invents metadata',
+    (receiver) => receiver.receive(null, { topic: 'a' }),
+    'protocol Memory hands to receive has no option "topic"',
+  ],
 ])('a transport that %s proves no silence', async ([, slip, message], { steps, tests }) => {
   const { protocol, receivers } = memoryProtocol()
   await steps.aHandler(await tests.messageHandler(protocol, CHANNEL)).consuming()
@@ -78,6 +84,40 @@ test.for([new Error('no answer'), undefined])(
   async (reason, { steps, tests }) => {
     const { protocol } = memoryProtocol({}, { catchUp: () => Promise.reject(reason) })
     await steps.aHandler(await tests.messageHandler(protocol, CHANNEL)).consuming()
-    expect((await failureOf(steps.noMessagesFor(1))).message).toMatch(reason ? /no answer/ : /has died/)
+    expect((await failureOf(steps.noMessagesFor(1))).message).toMatch(
+      reason ? /no answer/ : /catchUp of the protocol Memory failed/,
+    )
   },
 )
+
+test.for([
+  ['transformed', z.object({ Password: z.string() }).transform(({ Password }) => ({ login: `ada:${Password}` }))],
+  ['unchecked', z.custom()],
+])('a secret among %s settings is masked', async ([name, settings], { tests }) => {
+  await tests.messageHandler(memoryProtocol({ settings }).protocol, { Password: `${name}-pl4nted` })
+  expect(maskSecrets(`ada:${name}-pl4nted`)).toBe('ada:***')
+})
+
+test('a buffer that is used again does not change what was received', async ({ steps, tests }) => {
+  const { protocol, receivers } = memoryProtocol()
+  const handler = await tests.messageHandler(protocol, CHANNEL, asBytes())
+  await steps.aHandler(handler).consuming()
+  const buffer = Buffer.alloc(3)
+  for (const text of ['bad', 'ok!']) receivers.forEach((receiver) => receiver.receive(buffer.fill(text), null))
+  expect(handler.received.items.map(({ body }) => String(body))).toEqual(['bad', 'ok!'])
+})
+
+test("a definition may be a class's instance, and send may give any value", async ({ steps, tests }) => {
+  const { protocol } = memoryProtocol({}, { send: () => true })
+  class Own {
+    name = 'Own'
+    settings = protocol.settings
+    #inner = protocol
+    open(...values) {
+      return this.#inner.open(...values)
+    }
+  }
+  const handler = await tests.messageHandler(defineProtocol(new Own()), CHANNEL)
+  await steps.aHandler(handler).publishing(['a', 'b'])
+  expect(handler.published.length).toBe(2)
+})

@@ -1,7 +1,7 @@
 import { isPlainObject, messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { copyOf, mapLeaves } from '@thenwise/formats/bodies'
 import type { Ajv } from 'ajv'
-import { createValidator, regExpOf } from '../validator.ts'
+import { createValidator, LENIENT_REG_EXP, regExpOf } from '../validator.ts'
 import { modernize, resolveReference, ROOT, type Schema, sizeRange, type Subschema, valuesOf } from './draft4.ts'
 import { patternMaker, type TextMaker } from './patterns.ts'
 import { Random } from './random.ts'
@@ -44,7 +44,7 @@ export class RandomDocuments {
     if (!isPlainObject(schema)) throw new ThenwiseError(`A JSON Schema is an object, but this is ${show(schema)}.`)
     this.#random = new Random(seed)
     this.#root = modernize(mapLeaves(schema, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf))) as Schema
-    this.#ajv = createValidator('7')
+    this.#ajv = createValidator('7', { code: { regExp: LENIENT_REG_EXP } })
     try {
       this.#ajv.addSchema(this.#root, ROOT).getSchema(ROOT)
     } catch (error) {

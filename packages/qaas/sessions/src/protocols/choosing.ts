@@ -1,11 +1,11 @@
 import { badInput } from '@thenwise/base/support'
-import { bind, exactlyOneOf, Problems } from '@thenwise/formats/yaml'
+import { exactlyOneOf, Problems } from '@thenwise/formats/yaml'
 import { OWN_HOOKS } from '@thenwise/qaas/hooks'
-import type { Protocol, ProtocolRole } from '@thenwise/technologies/messaging'
+import { bindSettings, type Protocol, type ProtocolRole } from '@thenwise/technologies/messaging'
 import { z } from 'zod'
 import type { Prepare } from '../action.ts'
 import type { Caller, CallProtocol, Transaction } from './caller.ts'
-import { endpointOf, type Endpoint } from './endpoint.ts'
+import { endpointOf, reportingDelays, type Endpoint } from './endpoint.ts'
 import { BUILT_IN_PROTOCOLS } from './registry.ts'
 
 const STORES = ['PostgreSqlTable', 'MsSqlTable', 'OracleSqlTable', 'S3Bucket']
@@ -89,10 +89,11 @@ export function withProtocols<TShape extends z.ZodRawShape, TRole extends Protoc
   }) as never
 }
 
-/** For an entry that its schema has passed. The entry is left with its effective settings. */
+/** For an entry that its schema has passed. */
 export function chooseEndpoint(entry: object, role: ProtocolRole, { hooks, problems }: Prepare): Endpoint {
   const own = hooks.protocols(role)
   const protocol = namedIn(entry, [...own, ...builtInFor(role, own)])
-  if (own.includes(protocol)) Reflect.set(entry, protocol.name, bind(protocol.settings, entry, protocol.name, problems))
-  return endpointOf(protocol, Reflect.get(entry, protocol.name), role)
+  if (!own.includes(protocol)) return endpointOf(protocol, Reflect.get(entry, protocol.name), role)
+  // The entry stays as written, since what a schema transforms would not load again from a template.
+  return reportingDelays(protocol.name, endpointOf(protocol, bindSettings(protocol, entry, problems), role))
 }

@@ -1,4 +1,4 @@
-import { closeOnceOpen, within } from '@thenwise/base/support'
+import { after, closeOnceOpen, formatDuration, within } from '@thenwise/base/support'
 import type { ItemMetadata } from '@thenwise/qaas/items'
 import {
   Message,
@@ -20,6 +20,8 @@ export interface Endpoint {
   incoming(metadata?: MessageMetadata): ItemMetadata
 }
 
+const SLOW_METHOD_MS = 5000
+
 const NEUTRAL_SPELLING: Spelling<unknown, MessageMetadata> = {
   key: 'Message',
   toMessage: (record) => new Message(null, record).metadata,
@@ -35,7 +37,7 @@ export function endpointOf(protocol: Protocol, settings: unknown, role: Protocol
       return within(opening, Infinity, signal) as Promise<Transport>
     },
     outgoing(metadata) {
-      const given = Reflect.get(metadata, spelling.key) as object | undefined
+      const given = (Reflect.get(metadata, spelling.key) ?? undefined) as object | undefined
       const record = spelling.complete?.(given, settings) ?? given
       if (!record) return { recorded: metadata, sent: {} }
       return { recorded: { ...metadata, [spelling.key]: record }, sent: spelling.toMessage?.(record) ?? {} }
@@ -43,6 +45,28 @@ export function endpointOf(protocol: Protocol, settings: unknown, role: Protocol
     incoming(metadata = {}) {
       const record = spelling.fromMessage?.(metadata)
       return record ? { [spelling.key]: record } : {}
+    },
+  }
+}
+
+/** A run has no deadline, so the log must say which method of a user's protocol keeps it waiting. */
+export function reportingDelays(name: string, endpoint: Endpoint): Endpoint {
+  return {
+    ...endpoint,
+    async open(context) {
+      const awaiting = <T>(method: string, work: Promise<T>): Promise<T> => {
+        const line = `${method} of the protocol ${name} has not answered for ${formatDuration(SLOW_METHOD_MS)}.`
+        const cancel = after(SLOW_METHOD_MS, () => context.logger.warn(line))
+        context.defer(cancel)
+        return work.finally(cancel)
+      }
+      const transport = await awaiting('open', endpoint.open(context))
+      return {
+        ...transport,
+        flush: () => awaiting('flush', transport.flush()),
+        consume: (receiver) => awaiting('consume', transport.consume(receiver)),
+        catchUp: () => awaiting('catchUp', transport.catchUp()),
+      }
     },
   }
 }

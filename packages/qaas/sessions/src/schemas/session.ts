@@ -112,6 +112,7 @@ export const sessionSchema = z.object({
 
 /** `sessionSchema`, with the keys of the user's own protocols too. */
 export function sessionSchemaWith(hooks: HookSet): typeof sessionSchema {
+  if (hooks.protocols('consume').length + hooks.protocols('publish').length === 0) return sessionSchema
   return sessionSchema.extend({
     Consumers: z.array(withProtocols(consumer, 'consume', hooks.protocols('consume'))).default([]),
     Publishers: z.array(withProtocols(publisher, 'publish', hooks.protocols('publish'))).default([]),
