@@ -59,7 +59,8 @@ export function startNode(cwd: string, words: string[], env: Record<string, stri
     })
   }
   const ended = new Promise<typeof text & { code: number | null }>((resolve, reject) => {
-    child.on('error', reject).on('close', (code) => resolve({ ...text, code }))
+    // Two pipes are read in no certain order, so a test that relied on how they mixed would fail now and then.
+    child.on('error', reject).on('close', (code) => resolve({ ...text, output: text.stderr + text.stdout, code }))
   })
   /** Waits until the output matches. */
   const printed = (pattern: RegExp) =>
