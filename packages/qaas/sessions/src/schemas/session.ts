@@ -32,7 +32,11 @@ const sending = z
     'it has nothing to send. Add DataSourceNames or DataSourcePatterns.',
   )
 
-const publisher = sending.safeExtend({ Stage: stage.default(1), Serialize: serializeSchema.optional(), DataFilter: dataFilter })
+const publisher = sending.safeExtend({
+  Stage: stage.default(1),
+  Serialize: serializeSchema.optional(),
+  DataFilter: dataFilter,
+})
 
 const consumer = z.object({
   Name,
@@ -47,15 +51,16 @@ const consumer = z.object({
 const publisherSchema = withProtocols(publisher, 'publish', [])
 const consumerSchema = withProtocols(consumer, 'consume', [])
 
-const transactionSchema = withCallProtocols(sending
-  .safeExtend({
+const transactionSchema = withCallProtocols(
+  sending.safeExtend({
     Stage: stage.default(2),
     TimeoutMs: positive.describe('The time for each attempt.'),
     InputSerialize: serializeSchema.optional(),
     OutputDeserialize: deserializeSchema.optional(),
     InputDataFilter: dataFilter,
     OutputDataFilter: dataFilter,
-  }))
+  }),
+)
 
 const probeSchema = z.object({
   Name,
