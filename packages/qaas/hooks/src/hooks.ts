@@ -42,6 +42,11 @@ function hooksIn(module: Readonly<Record<string, unknown>>): [string, Hook][] {
   })
 }
 
+/** What the user exported: a protocol's hook is only our wrapper. */
+function exportOf(hook: Hook): unknown {
+  return isProtocol(hook.run) ? hook.run : hook
+}
+
 /** Hooks by name. */
 export class HookSet {
   readonly #hooks: ReadonlyMap<string, Hook>
@@ -78,7 +83,7 @@ export async function loadHooks(files: readonly string[] = []): Promise<HookSet>
     for (const [exported, hook] of hooks) {
       const name = exported === 'default' ? file : exported
       const first = found.get(name)
-      if (first && first.hook.run !== hook.run)
+      if (first && exportOf(first.hook) !== exportOf(hook))
         throw fileError({ file }, `"${name}" is also exported by ${first.file}. Rename one.`)
       found.set(name, { hook, file })
     }

@@ -63,3 +63,9 @@ test('hook files load as TypeScript, and a broken one is named', async () => {
   await expect(load('broken.ts')).rejects.toThrow(/broken.ts:2: it could not be loaded: no/)
   await expect(load('none.ts')).rejects.toThrow('no such file')
 })
+
+test('two hooks of one name are refused, also if they share their function', async () => {
+  const source = `export const Own = { kind: 'probe', run: Math.abs, [Symbol.for('thenwise.hook')]: true }`
+  const folder = folderWith({ 'a.mjs': source, 'b.mjs': source })
+  await expect(loadHooks(['a.mjs', 'b.mjs'].map((name) => join(folder, name)))).rejects.toThrow('also exported by')
+})
