@@ -1,4 +1,5 @@
 import { messageOf } from '@thenwise/base/support'
+import { hostInUrl } from '@thenwise/base/system'
 import http, { type ClientRequest, type IncomingMessage, type RequestOptions, type ServerResponse } from 'node:http'
 import https from 'node:https'
 import { Duplex, pipeline, Readable } from 'node:stream'
@@ -15,7 +16,7 @@ export const seenRequests: WeakSet<object> = new WeakSet()
 export function urlOf(request: ClientRequest, port?: RequestOptions['port']): URL | null {
   // A request to a proxy has the whole URL as its path.
   if (!request.path.startsWith('/')) return URL.parse(request.path)
-  const name = request.host.includes(':') ? `[${request.host}]` : request.host
+  const name = hostInUrl(request.host)
   const host = port ? `${name}:${port}` : String(request.getHeader('host') ?? name)
   return URL.parse(`${request.protocol}//${host}${request.path}`)
 }

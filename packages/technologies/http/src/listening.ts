@@ -1,4 +1,5 @@
 import { codeOf, messageOf, ThenwiseError } from '@thenwise/base/support'
+import { hostInUrl } from '@thenwise/base/system'
 import type { AddressInfo, Server, Socket } from 'node:net'
 
 export interface Listener {
@@ -49,5 +50,5 @@ export function cannotListen(host: string, port: number, cause: unknown): Thenwi
 export function reachableName(host: string): string {
   if (host === '0.0.0.0') return '127.0.0.1'
   if (host === '::') return '[::1]'
-  return host.includes(':') ? `[${host}]` : host
+  return hostInUrl(host)
 }

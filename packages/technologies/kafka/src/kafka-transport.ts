@@ -65,7 +65,6 @@ function transportOver(
     async consume(receiver) {
       checkOpen()
       const reader = new Reader(topic, offsets, {
-        end: () => receiver.end(),
         receive: (body, metadata) => receiver.receive(body, metadata),
         fail(reason) {
           dead = true

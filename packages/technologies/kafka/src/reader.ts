@@ -15,14 +15,14 @@ const PARTITION_BYTES = 1024 * 1024
 export class Reader {
   readonly #topic: Topic
   readonly #offsets: Offsets
-  readonly #receiver: Receiver
+  readonly #receiver: Omit<Receiver, 'end'>
   readonly #links = new Map<string, BrokerLink>()
   #waiters: (() => void)[] = []
   #locatedAt = now()
   #stopped = false
 
   /** Moves `offsets` on as it reads. */
-  constructor(topic: Topic, offsets: Offsets, receiver: Receiver) {
+  constructor(topic: Topic, offsets: Offsets, receiver: Omit<Receiver, 'end'>) {
     this.#topic = topic
     this.#offsets = offsets
     this.#receiver = receiver

@@ -1,4 +1,5 @@
 import { ThenwiseError } from '@thenwise/base/support'
+import { hostInUrl } from '@thenwise/base/system'
 
 export const SASL_MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const
 export const DEFAULT_TIMEOUT_MS = 10_000
@@ -42,7 +43,7 @@ export function parseAddress(address: string): { host: string; port: number } {
 }
 
 export function formatAddress({ host, port }: { host: string; port: number }): string {
-  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`
+  return `${hostInUrl(host)}:${port}`
 }
 
 export function checkTopicName(topic: string): string {

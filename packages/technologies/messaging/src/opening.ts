@@ -53,12 +53,13 @@ function asFailure(what: string, reason: unknown): Error {
 }
 
 function checkedReceiver(name: string, receiver: Receiver): Receiver {
+  const ownerOfMetadata = `The metadata that the protocol ${name} hands to receive`
   return {
     receive(body, metadata) {
       try {
         if (body !== null && !ArrayBuffer.isView(body))
           throw badInput(`The protocol ${name} must hand bytes to receive, but handed ${show(body)}.`)
-        checkOptionNames(`The metadata that the protocol ${name} hands to receive`, metadata ?? {}, METADATA_FIELDS)
+        checkOptionNames(ownerOfMetadata, metadata ?? {}, METADATA_FIELDS)
       } catch (error) {
         return receiver.fail(error as Error)
       }
