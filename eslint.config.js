@@ -18,6 +18,8 @@ export default defineConfig(
     languageOptions: { parserOptions: { project: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // A rest parameter for surplus arguments would make the types accept them.
+      'prefer-rest-params': 'off',
       // A promise that nobody awaits is a check that nobody hears of.
       '@typescript-eslint/no-floating-promises': ['error', { checkThenables: true }],
       '@typescript-eslint/no-misused-promises': 'error',

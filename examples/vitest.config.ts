@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     include: ['examples/**/*.test.ts'],
     globalSetup: ['examples/global-setup.ts'],
+    // A pass that is in doubt fails. Your own overrides come after this one, and win.
+    env: { THENWISE_CONFIG: `thenwise:strict=true\n${process.env['THENWISE_CONFIG'] ?? ''}` },
     testTimeout: 60_000,
     // One file at a time, so that the printed steps read in order.
     fileParallelism: false,

@@ -11,6 +11,7 @@ export {
   combine,
   createLogger,
   GenericSteps,
+  type DoubtKind,
   type Logger,
   type RetryPolicy,
   type ScenarioContext,

@@ -1,4 +1,15 @@
-import { checkOptionNames, count, formatBytes, now, ThenwiseError, TIMED_OUT, within } from '@thenwise/base/support'
+import {
+  checkOptionNames,
+  count,
+  formatBytes,
+  measureStalls,
+  now,
+  stallsSince,
+  ThenwiseError,
+  TIMED_OUT,
+  within,
+} from '@thenwise/base/support'
+import { Provenance } from './provenance.ts'
 
 /** One thing that was sent or received. */
 export interface CapturedItem<TBody = unknown, TMetadata = unknown> {
@@ -63,8 +74,11 @@ export function createCapture<TBody = unknown, TMetadata = unknown>(
   options: CaptureOptions<TBody, TMetadata>,
 ): WritableCapture<TBody, TMetadata> {
   checkOptionNames('createCapture', options, ['name', 'from', 'to', 'summarize', 'maxItems', 'maxBytes'])
-  return new CaptureWriter(options)
+  return new OwnCapture(options)
 }
+
+// Registered, because the ES module and CommonJS builds can meet in one process.
+const OWNER = Symbol.for('thenwise.capture')
 
 /** The writing side of a capture. */
 export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capture<TBody, TMetadata> {
@@ -75,6 +89,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   failure: Error | undefined
   rejects: Capture | undefined
   catchUp: (() => Promise<void>) | undefined
+  readonly provenance: Provenance = new Provenance()
   readonly #summarize: CaptureOptions<TBody, TMetadata>['summarize']
   readonly #maxItems: number
   readonly #maxBytes: number
@@ -90,6 +105,11 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     this.#summarize = options.summarize
     this.#maxItems = options.maxItems ?? 5_000_000
     this.#maxBytes = options.maxBytes ?? 1024 ** 3
+    Object.defineProperty(items, OWNER, { value: this, configurable: true })
+    measureStalls()
+    // Asking ends a stall that is under way, which is then none of this capture's.
+    stallsSince(Infinity)
+    if (items.length === 0) this.provenance.openedAt = now()
   }
 
   get length(): number {
@@ -98,6 +118,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
 
   /** Adds an item. Give `bytes` when the body is decoded, so that it counts towards the limit. */
   append(body: TBody, metadata: TMetadata, timestamp: number = now(), bytes: number = sizeOf(body)): void {
+    measureStalls()
     this.#bytes += bytes
     if (this.items.length >= this.#maxItems || this.#bytes > this.#maxBytes) return this.#overflow()
     this.items.push({ body, timestamp, metadata })
@@ -132,6 +153,30 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     const limit = `${count(this.#maxItems, 'item')} or ${formatBytes(this.#maxBytes)}`
     this.fail(new ThenwiseError(`The capture "${this.name}" is full: it holds at most ${limit}. Capture less.`))
   }
+}
+
+class OwnCapture<TBody, TMetadata> extends CaptureWriter<TBody, TMetadata> {
+  override append(body: TBody, metadata: TMetadata, timestamp?: number): void {
+    const { provenance, items } = this
+    if (timestamp !== undefined) provenance.appendedAt ??= items.map((item) => item.timestamp)
+    provenance.appendedAt?.push(now())
+    super.append(body, metadata, timestamp)
+  }
+}
+
+/** The capture, given itself or its growing `items`. */
+export function captureOf(value: unknown): Capture | undefined {
+  return isCapture(value) ? value : (value as { [OWNER]?: Capture } | null | undefined)?.[OWNER]
+}
+
+/** Makes the items of a finished recording known to `captureOf`, and gives their provenance to fill in. */
+export function describeRecording(items: readonly { readonly body: unknown }[], options: CaptureOptions): Provenance {
+  return new CaptureWriter(options, items as readonly CapturedItem[]).provenance
+}
+
+/** A capture that a user has implemented has none. */
+export function provenanceOf(capture: Capture | undefined): Provenance | undefined {
+  return (capture as Partial<CaptureWriter> | undefined)?.provenance
 }
 
 export function isCapture(value: unknown): value is Capture {

@@ -1,1 +1,2 @@
 export * from './capture.ts'
+export * from './provenance.ts'

@@ -51,8 +51,12 @@ function load(type: ConfigurationType, path: string | URL | undefined): Parsers 
     return { required: parser, optional: parser }
   }
   const { absence, expected } = found
+  // Strict mode must not make a missing file acceptable.
+  const supplied = [...overrides].some(
+    ([section, keys]) => section !== 'thenwise' || keys.size > 1 || !keys.has('strict'),
+  )
   return {
-    required: new IniParser({ overrides }, { absence, unusable: expected || overrides.size === 0 }),
+    required: new IniParser({ overrides }, { absence, unusable: expected || !supplied }),
     optional: new IniParser({ overrides }, { absence, unusable: expected }),
   }
 }

@@ -2,7 +2,13 @@ import { maskSecrets } from './secrets.ts'
 
 /** The kind of a failure. Messages may be reworded, but a code keeps its meaning. */
 export type ErrorCode =
-  'THENWISE_MISMATCH' | 'THENWISE_BAD_INPUT' | 'THENWISE_NOT_INSTALLED' | 'THENWISE_NO_MOCK_ADDRESS' | 'THENWISE_ERROR'
+  | 'THENWISE_MISMATCH'
+  | 'THENWISE_CANNOT_TELL'
+  | 'THENWISE_DOUBT'
+  | 'THENWISE_BAD_INPUT'
+  | 'THENWISE_NOT_INSTALLED'
+  | 'THENWISE_NO_MOCK_ADDRESS'
+  | 'THENWISE_ERROR'
 
 /** A failure whose message is complete and free of secrets. Commands print it without a stack trace. */
 export class ThenwiseError extends Error {
@@ -34,6 +40,11 @@ export function inheritedCode(cause: unknown): ErrorCode {
 /** A wrong option, setting or value. The problem should say how to fix it. */
 export function badInput(problem: string): ThenwiseError {
   return new ThenwiseError(problem, { code: 'THENWISE_BAD_INPUT' })
+}
+
+/** A check that lacks evidence. The problem should say what was missing. */
+export function cannotTell(problem: string, cause?: unknown): ThenwiseError {
+  return new ThenwiseError(problem, { code: 'THENWISE_CANNOT_TELL', ...(cause === undefined ? {} : { cause }) })
 }
 
 /** A missing driver or program. The problem should say how to install it. */

@@ -6,6 +6,12 @@ export function checkOptionNames(owner: string, options: object, known: readonly
   if (Object(options) !== options) {
     throw badInput(`${owner} takes options as an object with ${known.join(', ')}, but got ${show(options)}.`)
   }
+  if ('evaluate' in options || 'asymmetricMatch' in options) {
+    throw badInput(
+      `${owner} was given a matcher in the place of options. To expect several things, join them with allOf().`,
+    )
+  }
+  if (typeof options === 'function') throw badInput(`${owner} takes options as an object, but got a function.`)
   for (const name of Object.keys(options)) {
     if (!known.includes(name)) throw badInput(`${owner} has no option "${name}".${suggestion(name, known)}`)
   }

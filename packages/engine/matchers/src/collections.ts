@@ -1,7 +1,9 @@
-import { count } from '@thenwise/base/support'
+import { badInput, checkArguments, count } from '@thenwise/base/support'
 import { display } from './display.ts'
-import { isObject, tagOf } from './kinds.ts'
-import { asMatcher, requireSome, wrongType } from './matcher.ts'
+import { isMatcher } from './foreign.ts'
+import { ENVELOPE, isObject, tagOf } from './kinds.ts'
+import { amongKin } from './kinship.ts'
+import { asMatcher, requireFunction, requireSome, wrongType } from './matcher.ts'
 import { isIterable, scanItems, scanning, type Items } from './reading.ts'
 import { search } from './search.ts'
 import {
@@ -30,6 +32,7 @@ function listed(matchers: readonly Matcher<unknown>[]): string {
 
 /** Some item matches. Reading stops there. */
 export function yieldsItem<T>(expected: Operand<T>): Matcher<Items<T>> {
+  checkArguments('yieldsItem', arguments, 1)
   const matcher = asMatcher<unknown>(expected)
   return scanning(
     () => `a collection with ${matcher.description}`,
@@ -51,7 +54,7 @@ export function containsInAnyOrder<T>(...expected: Operand<T>[]): Matcher<Items<
   const matchers = matchersOf('containsInAnyOrder', expected)
   return scanning(
     () => `exactly [${listed(matchers)}] in any order`,
-    () => search(matchers, true),
+    () => amongKin(matchers, (kin) => search(kin, true)),
   )
 }
 
@@ -79,11 +82,12 @@ function* faultOf(matcher: Matcher<unknown> | undefined, item: unknown, index: n
 
 /** There is at least one item, and all match. */
 export function yieldsEvery<T>(expected: Operand<T>): Matcher<Items<T>> {
+  checkArguments('yieldsEvery', arguments, 1)
   const matcher = asMatcher<unknown>(expected)
   const atEnd = (seen: number): Verdict => (seen > 0 ? MATCH : mismatch(() => 'had no items', true))
   return scanning(
     () => `a collection in which every item is ${matcher.description}`,
-    () => stepwise((item, index) => faultOf(matcher, item, index), atEnd),
+    () => amongKin([matcher], ([kin]) => stepwise((item, index) => faultOf(kin, item, index), atEnd)),
   )
 }
 
@@ -95,31 +99,32 @@ export function contains<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
   const atEnd = (seen: number): Verdict => (seen === matchers.length ? MATCH : tooFew(seen))
   return scanning(
     () => `exactly [${listed(matchers)}]`,
-    () => stepwise((item, index) => faultOf(matchers[index], item, index), atEnd),
+    () => amongKin(matchers, (kin) => stepwise((item, index) => faultOf(kin[index], item, index), atEnd)),
   )
 }
 
 /** The first items are these, in this order. */
 export function startsWithItems<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
   const matchers = matchersOf('startsWithItems', expected)
-  function* judge(item: unknown, index: number): Work<Verdict | undefined> {
-    return (yield* faultOf(matchers[index], item, index)) ?? (index === matchers.length - 1 ? MATCH : undefined)
-  }
   return scanning(
     () => `a collection starting with ${listed(matchers)}`,
-    () => stepwise(judge, tooFew),
+    () => amongKin(matchers, (kin) => stepwise((item, index) => judgeStart(kin, item, index), tooFew)),
   )
+}
+
+function* judgeStart(matchers: readonly Matcher<unknown>[], item: unknown, index: number): Work<Verdict | undefined> {
+  return (yield* faultOf(matchers[index], item, index)) ?? (index === matchers.length - 1 ? MATCH : undefined)
 }
 
 /** The last items are these, in this order. */
 export function endsWithItems<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
   const matchers = matchersOf('endsWithItems', expected)
-  const scan = (items: unknown[] = []): Scan => ({
+  const scan = (kin: readonly Matcher<unknown>[], items: unknown[] = []): Scan => ({
     feed: (item) => settle(void items.push(item)),
     *verdict() {
       const offset = items.length - matchers.length
       if (offset < 0) return tooFew(items.length)
-      for (const [index, matcher] of matchers.entries()) {
+      for (const [index, matcher] of kin.entries()) {
         const fault = yield* faultOf(matcher, items[offset + index], offset + index)
         if (fault) return fault
       }
@@ -127,11 +132,15 @@ export function endsWithItems<T>(...expected: Operand<T>[]): Matcher<Items<T>> {
     },
     final: () => undefined,
   })
-  return scanning(() => `a collection ending with ${listed(matchers)}`, scan)
+  return scanning(
+    () => `a collection ending with ${listed(matchers)}`,
+    () => amongKin(matchers, scan),
+  )
 }
 
 /** One item matches, and no second. */
 export function hasExactlyOneItem<T>(expected: Operand<T>): Matcher<Items<T>> {
+  checkArguments('hasExactlyOneItem', arguments, 1)
   const matcher = asMatcher<unknown>(expected)
   const scan = (): Scan => {
     let found: number | undefined
@@ -158,14 +167,19 @@ export function hasExactlyOneItem<T>(expected: Operand<T>): Matcher<Items<T>> {
 /** There is at least one item, and `inOrder` holds for each pair of neighbours. */
 export function orderedBy<T>(
   inOrder: (earlier: T, later: T) => boolean,
-  name: string = inOrder.name,
+  name: string = inOrder?.name,
 ): Matcher<Items<T>> {
+  checkArguments('orderedBy', arguments, 1, 2)
+  requireFunction('orderedBy', inOrder)
+  if (typeof name !== 'string') throw badInput(`orderedBy() takes the order's name after it, not ${display(name)}.`)
   const scan = (): Scan => {
     let previous: unknown
     function* judge(item: unknown, index: number): Work<Verdict | undefined> {
       const earlier = previous
       previous = item
-      if (index === 0 || (yield* settle(inOrder(earlier as T, item as T))) === true) return undefined
+      const outcome = index === 0 || (yield* settle(inOrder(earlier as T, item as T)))
+      if (outcome === true) return undefined
+      if (outcome !== false) return mismatch(() => `its order gave ${display(outcome)}, not true or false`, true)
       return mismatch(() => `item ${index}, ${display(item)}, came after ${display(earlier)}`)
     }
     return stepwise(judge, (seen) => (seen > 0 ? MATCH : mismatch(() => 'had no items', true)))
@@ -173,8 +187,14 @@ export function orderedBy<T>(
   return scanning(() => `a collection ordered ${name}`.trimEnd(), scan)
 }
 
+/** Text or an object. Spelt as `string`, it would make the items of a matcher beside it characters. */
+type Sized = { readonly length: number } | object
+
 /** The number of items of an iterable, characters of a string or keys of an object. */
-export function hasSize<T extends string | object>(expected: Operand<number>): Matcher<T> {
+export function hasSize<T extends Sized>(expected: Operand<number>): Matcher<T> {
+  checkArguments('hasSize', arguments, 1)
+  if (typeof expected !== 'number' && !isMatcher(expected))
+    throw badInput(`hasSize() needs a number or a matcher, but was given ${display(expected)}.`)
   const matcher = asMatcher<number>(expected)
   function* judgeSize(size: number, actual: unknown): Work<Verdict> {
     const verdict = yield* settle(matcher.evaluate(size))
@@ -192,7 +212,7 @@ export function hasSize<T extends string | object>(expected: Operand<number>): M
     if (typeof actual === 'string' || Array.isArray(actual)) return judgeSize(actual.length, actual)
     if (isIterable(actual)) return scanItems(actual, scan())
     // A date, a blob or a buffer has no keys, but is not empty.
-    return isObject(actual) && tagOf(actual) === 'Object'
+    return isObject(actual) && tagOf(actual) === 'Object' && !(ENVELOPE in actual)
       ? judgeSize(Object.keys(actual).length, actual)
       : settle(wrongType(actual, 'a collection or a string'))
   }
@@ -204,6 +224,7 @@ export function hasSize<T extends string | object>(expected: Operand<number>): M
 }
 
 /** Has no items, characters or keys. */
-export function isEmpty<T extends string | object>(): Matcher<T> {
+export function isEmpty<T extends Sized>(): Matcher<T> {
+  checkArguments('isEmpty', arguments, 0)
   return hasSize(0)
 }

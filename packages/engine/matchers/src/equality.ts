@@ -1,7 +1,17 @@
-import { isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/base/support'
 import { display, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
-import { classOf, COMPARED_AS, differInKind, hasMethods, isComparable, isObject, tagOf } from './kinds.ts'
+import {
+  classOf,
+  COMPARED_AS,
+  differInKind,
+  ENVELOPE,
+  envelopeAdvice,
+  hasMethods,
+  isComparable,
+  isObject,
+  tagOf,
+} from './kinds.ts'
 import {
   isInapplicable,
   isUnrelated,
@@ -13,18 +23,23 @@ import {
   valueMatcher,
   type Matcher,
   type OwnMatcher,
+  type Plain,
   type Verdict,
 } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 const MAX_DEPTH = 500
 
+/** Makers of matchers for functions. Left uncalled, one would look like an expected function. */
+export const MATCHES_FUNCTIONS: WeakSet<object> = new WeakSet()
+
 type Fields = Record<PropertyKey, unknown>
 /** The pairs being compared further up, by which cycles are noticed. */
 type Trail = (readonly [object, object])[]
 
-/** Deep equality, across realms, with matchers allowed anywhere inside the expected value. */
-export function equalTo<T>(expected: NoInfer<T>): Matcher<T> {
+/** Deep equality, across realms. Matchers may stand anywhere inside the expected value, and a RegExp for text. */
+export function equalTo<T>(expected: Plain<T>): Matcher<T> {
+  checkArguments('equalTo', arguments, 1)
   if (isThenable(expected)) throw new ThenwiseError('The expected value is a promise. Await it first.')
   const matcher = valueMatcher(
     () => display(expected),
@@ -41,10 +56,15 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   const explain = (): string => {
     const reason = verdict.mismatch
     const whole = `was ${display(actual, expected)}`
-    return `${whole}${reason.startsWith('in ') || typeof expected === 'function' ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+    return `${whole}${reason.startsWith('in ') || isInapplicable(verdict) ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
   }
   const inapplicable = isInapplicable(verdict)
-  return mismatch(explain, inapplicable, inapplicable ? isUnrelated(verdict) : differInKind(actual, expected))
+  const isPattern = typeof actual === 'string' && tagOf(expected) === 'RegExp'
+  return mismatch(
+    explain,
+    inapplicable,
+    inapplicable ? isUnrelated(verdict) : !isPattern && differInKind(actual, expected),
+  )
 }
 
 function located(verdict: Verdict, path: string): Verdict {
@@ -58,13 +78,9 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
   if (actual === expected || Object.is(actual, expected)) return MATCH
   if (isThenable(actual)) return located(UNAWAITED, path)
-  if (typeof expected === 'function' && typeof actual !== 'function') {
-    const fix = 'Call it if it makes a matcher, or give it to satisfying() if it is a test.'
-    return located(
-      mismatch(() => `was compared with a function. ${fix}`, true),
-      path,
-    )
-  }
+  const slip = slipIn(actual, expected)
+  if (slip) return located(slip, path)
+  if (typeof actual === 'string' && tagOf(expected) === 'RegExp' && actual.search(expected as RegExp) >= 0) return MATCH
   const differs = (): Verdict =>
     located(
       mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
@@ -77,6 +93,24 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   const verdict = yield* compareObjects(actual, expected, path, trail)
   trail.pop()
   return verdict ?? differs()
+}
+
+/** A comparison that can never hold, and that the test cannot have meant. */
+function slipIn(actual: unknown, expected: unknown): Verdict | undefined {
+  if (typeof expected === 'function' && (typeof actual !== 'function' || MATCHES_FUNCTIONS.has(expected))) {
+    const fix = 'Call it if it makes a matcher, or give it to satisfying() if it is a test.'
+    return mismatch(() => `was compared with a function. ${fix}`, true)
+  }
+  if ((!isObject(actual) && !isObject(expected)) || !differInKind(actual, expected)) return undefined
+  const advice = (ENVELOPE in Object(actual) && envelopeAdvice(actual)) || conversionFor(actual, expected)
+  return advice ? mismatch(() => `was compared with a value of another kind. ${advice}`, true, true) : undefined
+}
+
+function conversionFor(actual: unknown, expected: unknown): string | undefined {
+  if (tagOf(expected) === 'RegExp') return typeof actual === 'string' ? undefined : 'A pattern matches only text.'
+  const other = typeof actual === 'string' ? expected : typeof expected === 'string' ? actual : undefined
+  if (ArrayBuffer.isView(other)) return 'Bytes never equal text: decode them first.'
+  return tagOf(other) === 'Date' ? 'A date never equals text: convert one of them.' : undefined
 }
 
 /** No verdict means that they differ as wholes. */

@@ -1,10 +1,12 @@
-import { isError, isSecretName, isThenable, MASK, messageOf } from '@thenwise/base/support'
+import { badInput, checkArguments, isError, isSecretName, isThenable, MASK, messageOf } from '@thenwise/base/support'
 import { display } from './display.ts'
+import { MATCHES_FUNCTIONS } from './equality.ts'
 import { recognise } from './foreign.ts'
 import { classOf, isObject } from './kinds.ts'
 import { allOf } from './logic.ts'
-import { asMatcher, requireSome, wrongType } from './matcher.ts'
-import { anything, defined, instanceOf } from './scalars.ts'
+import { asMatcher, requireFunction, requireSome, wrongType } from './matcher.ts'
+import { Path } from './paths.ts'
+import { anything, defined, func, instanceOf } from './scalars.ts'
 import {
   MATCH,
   mismatch,
@@ -23,6 +25,8 @@ export function adapted<T, F>(
   extract: (actual: T) => F | PromiseLike<F>,
   expected: Operand<NoInfer<F>>,
 ): Matcher<T> {
+  checkArguments('adapted', arguments, 3)
+  requireFunction('adapted', extract)
   const matcher = asMatcher<F>(expected)
   return valueMatcher(
     () => `a value with ${labelled(name, matcher)}`,
@@ -42,44 +46,40 @@ function named(name: string, verdict: Verdict): Verdict {
   return reworded(verdict, (reason) => `${name} ${isSecretName(name) ? 'differs (a secret)' : reason}`)
 }
 
-type Property = readonly [path: readonly string[], matcher: Matcher<unknown>]
-
-const ABSENT = Symbol('absent')
-
-function propertyAt(object: unknown, path: readonly string[]): unknown {
-  let value = object
-  for (const key of path) {
-    if (value == null || !(key in Object(value))) return ABSENT
-    value = (value as Record<string, unknown>)[key]
-  }
-  return value
-}
+type Property = readonly [path: Path, matcher: Matcher<unknown>]
 
 /** Only with `presenceOnly` does a missing property satisfy `not`: otherwise a misspelt name would. */
 function withProperties(properties: readonly Property[], presenceOnly = false): Matcher<object> {
   function* judge(actual: unknown): Work<Verdict> {
     if (!isObject(actual) && typeof actual !== 'function') return wrongType(actual, 'an object')
-    const values = properties.map(([path]) => propertyAt(actual, path))
-    const [missing] = properties[values.indexOf(ABSENT)] ?? []
-    if (missing) return mismatch(() => `had no ${missing.join('.')}: ${display(actual)}`, !presenceOnly, !presenceOnly)
+    const values: unknown[] = []
+    for (const [path] of properties) {
+      const found = path.follow(actual)
+      if (found.present) values.push(found.value)
+      else if (found.slip) return mismatch(() => `had no ${path.text}: ${display(actual)}\n${found.slip}`, true)
+      else return mismatch(() => `had no ${path.text}: ${display(actual)}`, !presenceOnly, !presenceOnly)
+    }
     for (const [index, [path, matcher]] of properties.entries()) {
       const verdict = yield* settle(matcher.evaluate(values[index]))
-      if (!verdict.matched) return named(path.join('.'), verdict)
+      if (!verdict.matched) return named(path.text, verdict)
     }
     return MATCH
   }
   return valueMatcher(
-    () => `an object with { ${properties.map(([path, matcher]) => labelled(path.join('.'), matcher)).join(', ')} }`,
+    () => `an object with { ${properties.map(([path, matcher]) => labelled(path.text, matcher)).join(', ')} }`,
     (actual) => perform(judge(actual)),
   )
 }
 
-/** Has the property, given as `'a.b'` or `['a', 'b']`, and its value matches or at least is defined. */
+/** Has the property, given as `'a.b[0]'` or `['a', 'b', '0']`, and its value matches or at least is defined. */
 export function hasProperty(path: string | readonly string[], ...expected: [expected?: unknown]): Matcher<object> {
+  checkArguments('hasProperty', arguments, 1, 2)
+  if (typeof path !== 'string' && !Array.isArray(path))
+    throw badInput(`hasProperty() needs a path, but was given ${display(path)}. For an object, use hasProperties().`)
   requireSome('hasProperty', [...path])
   const presenceOnly = expected.length === 0
   const matcher = presenceOnly ? defined() : asMatcher<unknown>(expected[0])
-  return withProperties([[typeof path === 'string' ? path.split('.') : path, matcher]], presenceOnly)
+  return withProperties([[new Path(path), matcher]], presenceOnly)
 }
 
 /** Expectations for some properties of a `T`. */
@@ -87,21 +87,28 @@ export type Properties<T> = unknown extends T ? Record<string, unknown> : { read
 
 /** Has these properties, and perhaps others. */
 export function hasProperties<T>(expected: NoInfer<Properties<T>>): Matcher<T> {
-  const entries = Object.entries(expected as object)
+  checkArguments('hasProperties', arguments, 1)
+  const entries = entriesOf('hasProperties', expected)
   requireSome('hasProperties', entries)
-  return withProperties(entries.map(([key, value]) => [[key], asMatcher<unknown>(value)])) as Matcher<T>
+  return withProperties(entries.map(([key, value]) => [new Path([key]), asMatcher<unknown>(value)])) as Matcher<T>
 }
 
 /** As `hasProperties`, and nested objects may have other properties too. */
 export function hasDeepProperties(expected: Readonly<Record<string, unknown>>): Matcher<object> {
+  checkArguments('hasDeepProperties', arguments, 1)
   const loosen = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(loosen)
     const plain = isObject(value) && classOf(value) === 'Object' && !recognise(value)
     return plain && Object.keys(value).length > 0 ? hasDeepProperties(value) : value
   }
   return hasProperties<unknown>(
-    Object.fromEntries(Object.entries(expected).map(([key, value]) => [key, loosen(value)])),
+    Object.fromEntries(entriesOf('hasDeepProperties', expected).map(([key, value]) => [key, loosen(value)])),
   )
+}
+
+function entriesOf(name: string, expected: unknown): [string, unknown][] {
+  if (isObject(expected) && !recognise(expected)) return Object.entries(expected)
+  throw badInput(`${name}() needs an object of expectations, but was given ${display(expected)}.`)
 }
 
 /** Judges how a call or a promise ends. */
@@ -136,25 +143,32 @@ function ofPromise(verb: string, failure: boolean, matcher: Matcher<never>): Mat
 
 /** A function that throws, or whose promise rejects, with a matching error. */
 export function throws(expected: unknown = anything()): Matcher<() => unknown> {
+  checkArguments('throws', arguments, 0, 1)
   return ofCall('throws', true, asMatcher(expected))
 }
 
 /** A function whose result matches. */
 export function returns<T>(expected: Operand<T>): Matcher<() => T | PromiseLike<T>> {
+  checkArguments('returns', arguments, 1)
   return ofCall('returns', false, asMatcher<T>(expected))
 }
 
+MATCHES_FUNCTIONS.add(throws).add(returns).add(func)
+
 /** A promise whose value matches. */
 export function willBe<T>(expected: Operand<T>): Matcher<PromiseLike<T>> {
+  checkArguments('willBe', arguments, 1)
   return ofPromise('fulfilled', false, asMatcher<T>(expected))
 }
 
 /** A promise that rejects with a matching error. */
 export function rejected(expected: unknown = anything()): Matcher<PromiseLike<unknown>> {
+  checkArguments('rejected', arguments, 0, 1)
   return ofPromise('rejected', true, asMatcher(expected))
 }
 
 /** An error of this class whose message matches. */
 export function typedError(type: abstract new (...args: never[]) => Error, message: Operand<string>): Matcher<unknown> {
+  checkArguments('typedError', arguments, 2)
   return allOf<unknown>(instanceOf(type), hasProperty('message', message))
 }

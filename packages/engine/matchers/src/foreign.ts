@@ -1,5 +1,6 @@
 import { isThenable, lazyDependency, maskSecrets, show, ThenwiseError } from '@thenwise/base/support'
 import { hasMethods, isObject } from './kinds.ts'
+import { Mismatch } from './mismatch.ts'
 import { MATCH, mismatch, openMatcher, OWN, UNAWAITED, valueMatcher, type Matcher, type Verdict } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
@@ -19,6 +20,13 @@ interface AsymmetricMatcher {
 type Hamjest = Record<string, (...operands: unknown[]) => HamjestMatcher> & { Description: new () => { get(): string } }
 
 export const hamjest = lazyDependency<Hamjest>('hamjest')
+
+/** Reads no member that is not there, since it may be any value, such as a proxy that throws on those. */
+export function isMatcher(value: unknown): boolean {
+  if (!isObject(value)) return false
+  if ('evaluate' in value) return 'description' in value && typeof value.description === 'string'
+  return ('asymmetricMatch' in value || 'describeMismatch' in value) && recognise(value) !== undefined
+}
 
 /** The value as a matcher, if it is one of any kind. */
 export function recognise(value: unknown): Matcher<unknown> | undefined {
@@ -47,7 +55,13 @@ function fromLiteral(matcher: Matcher<unknown>): Matcher<unknown> {
 
 function fromAsymmetric(matcher: AsymmetricMatcher): Matcher<unknown> {
   function* judge(actual: unknown): Work<Verdict> {
-    return (yield* settle(matcher.asymmetricMatch(actual))) ? MATCH : mismatch(() => `was ${show(actual)}`)
+    try {
+      return (yield* settle(matcher.asymmetricMatch(actual))) ? MATCH : mismatch(() => `was ${show(actual)}`)
+    } catch (error) {
+      // From one of ours inside it.
+      if (error instanceof Mismatch) return mismatch(() => `was ${show(actual)}\n${error.message}`, true)
+      throw error
+    }
   }
   const describe = (): string =>
     matcher.toAsymmetricMatcher?.() ??

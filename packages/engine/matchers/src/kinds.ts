@@ -4,6 +4,25 @@
  */
 export const COMPARED_AS: unique symbol = Symbol.for('thenwise.comparedAs')
 
+/**
+ * Key of advice on a value that only carries what tests ask about, as a response carries its JSON.
+ * A name that it lacks, or a value of another kind, is then a slip in the test and no evidence.
+ */
+export const ENVELOPE: unique symbol = Symbol.for('thenwise.envelope')
+
+/** Marks a list that a step hands to its matcher. */
+export function asEnvelope<T extends readonly unknown[]>(list: T): T {
+  if (ENVELOPE in list) return list
+  return Object.defineProperty(list, ENVELOPE, { value: 'This is a list. Reach into it with yieldsItem() or its kin.' })
+}
+
+export function envelopeAdvice(value: unknown): string | undefined {
+  if (!isObject(value)) return undefined
+  if (ENVELOPE in value) return value[ENVELOPE] as string
+  const isCapturedItem = 'body' in value && 'timestamp' in value && 'metadata' in value
+  return isCapturedItem ? 'A captured item has what was sent under "body".' : undefined
+}
+
 export interface Comparable {
   [COMPARED_AS](expected: this): unknown
 }

@@ -1,4 +1,4 @@
-import { count, maskSecrets } from '@thenwise/base/support'
+import { checkArguments, count, maskSecrets } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { asMatcher, requireSome } from './matcher.ts'
 import { isOneShot, replaying, scanItems } from './reading.ts'
@@ -20,11 +20,13 @@ import { perform, settle, type Work } from './work.ts'
 
 /** Deep equality with a plain value. A matcher stays as it is. */
 export function is<T>(expected: Operand<T>): Matcher<T> {
+  checkArguments('is', arguments, 1)
   return asMatcher<T>(expected)
 }
 
 /** The opposite. Fails too where the matcher could not apply, as on a value of the wrong type. */
 export function not<T>(expected: Operand<T>): Matcher<T> {
+  checkArguments('not', arguments, 1)
   const matcher = asMatcher<T>(expected)
   const invert = (verdict: Verdict, explain: () => string): Verdict =>
     verdict.matched ? mismatch(explain) : verdict.inapplicable ? verdict : MATCH
@@ -114,6 +116,7 @@ export function onTrace(sink: (line: string) => void): void {
 
 /** Logs each value that the matcher is given, with the verdict. */
 export function tracing<T>(expected: Operand<T>): Matcher<T> {
+  checkArguments('tracing', arguments, 1)
   const matcher = asMatcher<T>(expected)
   const report = (subject: string, verdict: Verdict): Verdict => {
     const sink = shared[SINK] ?? console.log

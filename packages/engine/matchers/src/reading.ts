@@ -38,7 +38,7 @@ export function* scanItems(actual: unknown, scan: Scan): Work<Verdict> {
   if (!reader) return SPENT
   const limit = 'length' in actual || 'size' in actual ? Infinity : MAX_STREAMED_ITEMS
   try {
-    for (let read = 0; !scan.final(); read++) {
+    for (let read = 0; !scan.final() || (limit === Infinity && scan.wantsMore?.()); read++) {
       const step = yield* settle<IteratorResult<unknown>>(reader.next())
       if (step.done) break
       if (read >= limit) throw new ThenwiseError(`No verdict after ${count(limit, 'item')}. Is the iterable endless?`)

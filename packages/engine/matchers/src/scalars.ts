@@ -1,8 +1,8 @@
-import { ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkArguments, ThenwiseError } from '@thenwise/base/support'
 import { display } from './display.ts'
-import { fromHamjest, hamjest } from './foreign.ts'
+import { fromHamjest, hamjest, isMatcher } from './foreign.ts'
 import { tagOf } from './kinds.ts'
-import { requireSome, satisfying, wrongType } from './matcher.ts'
+import { requireFunction, requireSome, satisfying, wrongType } from './matcher.ts'
 import { MATCH, mismatch, valueMatcher, type Matcher } from './verdict.ts'
 
 interface Domain {
@@ -38,23 +38,46 @@ function borrowed<T>(name: string, domain: Domain, ...operands: unknown[]): Matc
 }
 
 /** Any value but a promise. */
-export const anything = (): Matcher<unknown> => satisfying('anything', () => true)
+export function anything(): Matcher<unknown> {
+  checkArguments('anything', arguments, 0)
+  return satisfying('anything', () => true)
+}
+
 /** Not `undefined`. */
-export const defined = (): Matcher<unknown> => satisfying('defined', (actual) => actual !== undefined)
+export function defined(): Matcher<unknown> {
+  checkArguments('defined', arguments, 0)
+  return satisfying('defined', (actual) => actual !== undefined)
+}
+
 /** `undefined`. */
-export const undef = (): Matcher<unknown> => satisfying('undefined', (actual) => actual === undefined)
+export function undef(): Matcher<unknown> {
+  checkArguments('undef', arguments, 0)
+  return satisfying('undefined', (actual) => actual === undefined)
+}
+
 /** True in a condition. */
-export const truthy = (): Matcher<unknown> => satisfying('truthy', Boolean)
+export function truthy(): Matcher<unknown> {
+  checkArguments('truthy', arguments, 0)
+  return satisfying('truthy', Boolean)
+}
+
 /** False in a condition. */
-export const falsy = (): Matcher<unknown> => satisfying('falsy', (actual) => !actual)
+export function falsy(): Matcher<unknown> {
+  checkArguments('falsy', arguments, 0)
+  return satisfying('falsy', (actual) => !actual)
+}
 
 /** The same value, by `===`. */
 export function strictlyEqualTo<T>(expected: NoInfer<T>): Matcher<T> {
+  checkArguments('strictlyEqualTo', arguments, 1)
+  if (isMatcher(expected)) throw badInput('strictlyEqualTo() compares with a value, not with a matcher. Use is().')
   return satisfying(`the very same ${display(expected)}`, (actual) => actual === expected)
 }
 
 /** An instance of the class. Built-in classes are recognised across realms. */
 export function instanceOf(type: abstract new (...args: never[]) => unknown): Matcher<unknown> {
+  checkArguments('instanceOf', arguments, 1)
+  requireFunction('instanceOf', type)
   const builtIn = Reflect.get(globalThis, type.name) === type
   const inherits = (value: unknown): boolean =>
     typeof value === 'object' &&
@@ -67,47 +90,130 @@ const ofType = (name: string, description: string): Matcher<unknown> =>
   satisfying(description, (actual) => hamjest()[name]!().matches(actual) === true)
 
 /** Any array. */
-export const array = (): Matcher<unknown> => ofType('array', 'an array')
+export function array(): Matcher<unknown> {
+  checkArguments('array', arguments, 0)
+  return ofType('array', 'an array')
+}
+
 /** Any boolean. */
-export const bool = (): Matcher<unknown> => ofType('bool', 'a boolean')
+export function bool(): Matcher<unknown> {
+  checkArguments('bool', arguments, 0)
+  return ofType('bool', 'a boolean')
+}
+
 /** Any date. */
-export const date = (): Matcher<unknown> => ofType('date', 'a date')
+export function date(): Matcher<unknown> {
+  checkArguments('date', arguments, 0)
+  return ofType('date', 'a date')
+}
+
 /** Any function. */
-export const func = (): Matcher<unknown> => ofType('func', 'a function')
+export function func(): Matcher<unknown> {
+  checkArguments('func', arguments, 0)
+  return ofType('func', 'a function')
+}
+
 /** Any number. */
-export const number = (): Matcher<unknown> => ofType('number', 'a number')
+export function number(): Matcher<unknown> {
+  checkArguments('number', arguments, 0)
+  return ofType('number', 'a number')
+}
+
 /** Any object. */
-export const object = (): Matcher<unknown> => ofType('object', 'an object')
+export function object(): Matcher<unknown> {
+  checkArguments('object', arguments, 0)
+  return ofType('object', 'an object')
+}
+
 /** Any regular expression. */
-export const regExp = (): Matcher<unknown> => ofType('regExp', 'a regular expression')
+export function regExp(): Matcher<unknown> {
+  checkArguments('regExp', arguments, 0)
+  return ofType('regExp', 'a regular expression')
+}
+
 /** Any string. */
-export const string = (): Matcher<unknown> => ofType('string', 'a string')
+export function string(): Matcher<unknown> {
+  checkArguments('string', arguments, 0)
+  return ofType('string', 'a string')
+}
+
 /** Text that has this part. */
-export const containsString = (part: string): Matcher<string> => borrowed('containsString', TEXT, part)
+export function containsString(part: string): Matcher<string> {
+  checkArguments('containsString', arguments, 1)
+  return borrowed('containsString', TEXT, part)
+}
+
 /** Text that starts so. */
-export const startsWith = (prefix: string): Matcher<string> => borrowed('startsWith', TEXT, prefix)
+export function startsWith(prefix: string): Matcher<string> {
+  checkArguments('startsWith', arguments, 1)
+  return borrowed('startsWith', TEXT, prefix)
+}
+
 /** Text that ends so. */
-export const endsWith = (suffix: string): Matcher<string> => borrowed('endsWith', TEXT, suffix)
+export function endsWith(suffix: string): Matcher<string> {
+  checkArguments('endsWith', arguments, 1)
+  return borrowed('endsWith', TEXT, suffix)
+}
+
 /** A number above the limit. */
-export const greaterThan = (limit: number): Matcher<number> => borrowed('greaterThan', NUMBER, limit)
+export function greaterThan(limit: number): Matcher<number> {
+  checkArguments('greaterThan', arguments, 1)
+  return borrowed('greaterThan', NUMBER, limit)
+}
+
 /** A number at or above the limit. */
-export const greaterThanOrEqualTo = (limit: number): Matcher<number> => borrowed('greaterThanOrEqualTo', NUMBER, limit)
+export function greaterThanOrEqualTo(limit: number): Matcher<number> {
+  checkArguments('greaterThanOrEqualTo', arguments, 1)
+  return borrowed('greaterThanOrEqualTo', NUMBER, limit)
+}
+
 /** A number below the limit. */
-export const lessThan = (limit: number): Matcher<number> => borrowed('lessThan', NUMBER, limit)
+export function lessThan(limit: number): Matcher<number> {
+  checkArguments('lessThan', arguments, 1)
+  return borrowed('lessThan', NUMBER, limit)
+}
+
 /** A number at or below the limit. */
-export const lessThanOrEqualTo = (limit: number): Matcher<number> => borrowed('lessThanOrEqualTo', NUMBER, limit)
+export function lessThanOrEqualTo(limit: number): Matcher<number> {
+  checkArguments('lessThanOrEqualTo', arguments, 1)
+  return borrowed('lessThanOrEqualTo', NUMBER, limit)
+}
+
 /** A later date. */
-export const after = (limit: Date): Matcher<Date> => borrowed('after', DATE, limit)
+export function after(limit: Date): Matcher<Date> {
+  checkArguments('after', arguments, 1)
+  return borrowed('after', DATE, limit)
+}
+
 /** The same or a later date. */
-export const afterOrEqualTo = (limit: Date): Matcher<Date> => borrowed('afterOrEqualTo', DATE, limit)
+export function afterOrEqualTo(limit: Date): Matcher<Date> {
+  checkArguments('afterOrEqualTo', arguments, 1)
+  return borrowed('afterOrEqualTo', DATE, limit)
+}
+
 /** An earlier date. */
-export const before = (limit: Date): Matcher<Date> => borrowed('before', DATE, limit)
+export function before(limit: Date): Matcher<Date> {
+  checkArguments('before', arguments, 1)
+  return borrowed('before', DATE, limit)
+}
+
 /** The same or an earlier date. */
-export const beforeOrEqualTo = (limit: Date): Matcher<Date> => borrowed('beforeOrEqualTo', DATE, limit)
+export function beforeOrEqualTo(limit: Date): Matcher<Date> {
+  checkArguments('beforeOrEqualTo', arguments, 1)
+  return borrowed('beforeOrEqualTo', DATE, limit)
+}
+
 /** A number at most `delta` from `value`. */
-export const closeTo = (value: number, delta: number): Matcher<number> => borrowed('closeTo', NUMBER, value, delta)
+export function closeTo(value: number, delta: number): Matcher<number> {
+  checkArguments('closeTo', arguments, 0, 2)
+  return borrowed('closeTo', NUMBER, value, delta)
+}
+
 /** A number from `start` up to, but not including, `end`. */
-export const inRange = (start: number, end: number): Matcher<number> => borrowed('inRange', NUMBER, start, end)
+export function inRange(start: number, end: number): Matcher<number> {
+  checkArguments('inRange', arguments, 2)
+  return borrowed('inRange', NUMBER, start, end)
+}
 
 /** Text that has all these parts. */
 export function containsStrings(...parts: string[]): Matcher<string> {
@@ -117,6 +223,7 @@ export function containsStrings(...parts: string[]): Matcher<string> {
 
 /** Text that has this part, in any letter case. */
 export function containsStringIgnoringCase(part: string): Matcher<string> {
+  checkArguments('containsStringIgnoringCase', arguments, 1)
   checkOperands('containsStringIgnoringCase', TEXT, [part])
   const fold = (text: string): string => text.toLowerCase().toUpperCase().normalize()
   return within(
@@ -128,6 +235,7 @@ export function containsStringIgnoringCase(part: string): Matcher<string> {
 
 /** Text in which the pattern is found. */
 export function matchesPattern(pattern: RegExp | string): Matcher<string> {
+  checkArguments('matchesPattern', arguments, 1)
   if (tagOf(pattern) !== 'RegExp') checkOperands('matchesPattern', TEXT, [pattern])
   const expression = new RegExp(pattern)
   // Unlike `test`, `search` keeps no position between calls.
@@ -140,6 +248,7 @@ export function matchesPattern(pattern: RegExp | string): Matcher<string> {
 
 /** A date from `start` to `end`, both included. One bound may be `undefined`. */
 export function withinDates(start: Date | undefined, end: Date | undefined): Matcher<Date> {
+  checkArguments('withinDates', arguments, 0, 2)
   const bounds = [start, end].filter((bound) => bound !== undefined)
   requireSome('withinDates', bounds)
   checkOperands('withinDates', DATE, bounds)

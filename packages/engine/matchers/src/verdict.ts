@@ -1,4 +1,5 @@
-import { isThenable } from '@thenwise/base/support'
+import { cannotTell, isThenable } from '@thenwise/base/support'
+import { Mismatch } from './mismatch.ts'
 import type { Work } from './work.ts'
 
 /** What a matcher found. */
@@ -25,11 +26,23 @@ type ForeignMatcher =
   | { asymmetricMatch(actual: never): unknown }
   | { matches(actual: never): unknown; describeTo(description: never): unknown }
 
-/** A matcher, or a plain value that the actual one must equal. */
-export type Expected<T> = Matcher<T> | ForeignMatcher | T
+/** A plain value with matchers inside it, or a pattern for text. */
+type Outline<T> = T extends string
+  ? RegExp
+  : T extends Date | RegExp | ArrayBufferView | ((...values: never[]) => unknown)
+    ? never
+    : T extends object
+      ? { readonly [Key in keyof T]: Expected<T[Key]> }
+      : never
+
+/** A matcher, or a plain value that the actual one must equal. The value may hold matchers. */
+export type Expected<T> = Matcher<T> | ForeignMatcher | T | NoInfer<Outline<T>>
+
+/** A plain value, which may hold matchers. */
+export type Plain<T> = NoInfer<T> | NoInfer<Outline<T>>
 
 /** As `Expected`, but a plain value does not narrow `T` to its own literal type. */
-export type Operand<T> = Matcher<T> | ForeignMatcher | NoInfer<T>
+export type Operand<T> = Matcher<T> | ForeignMatcher | Plain<T>
 
 /** Judges a sequence one item at a time. */
 export interface Scan {
@@ -38,16 +51,27 @@ export interface Scan {
   verdict(): Work<Verdict>
   /** The verdict, once no later item can change it. */
   final(): Verdict | undefined
+  /** More items would show whether the final verdict is one that `not` may turn. */
+  wantsMore?(): boolean
 }
 
 export const OWN = Symbol.for('thenwise.matcher')
 
+// Vitest builds its diff on a deep copy of a matcher, in which this is another object.
+const ORIGINAL = {}
+
 export interface OwnMatcher<T> extends Matcher<T> {
-  readonly [OWN]: true
+  readonly [OWN]: object
   readonly scan?: (() => Scan) | undefined
   /** Set where the matcher is equality with a value. */
   plain?: { readonly value: unknown }
+  // The rest is what the runners' `expect` looks for.
+  readonly $$typeof: symbol
+  asymmetricMatch(actual: T): boolean
+  toAsymmetricMatcher(): string
 }
+
+const ASYMMETRIC = Symbol.for('jest.asymmetricMatcher')
 
 export const MATCH: Verdict = { matched: true }
 
@@ -106,14 +130,50 @@ export function openMatcher<T>(
   scan?: () => Scan,
 ): Matcher<T> {
   const matcher: OwnMatcher<T> = {
-    [OWN]: true,
+    [OWN]: ORIGINAL,
     get description() {
       return describe()
     },
     evaluate,
     scan,
+    $$typeof: ASYMMETRIC,
+    asymmetricMatch,
+    toAsymmetricMatcher,
   }
   return matcher
+}
+
+/** Throws where the matcher cannot tell, since `expect(…).not` would take `false` for a pass. */
+function asymmetricMatch<T>(this: OwnMatcher<T>, actual: T): boolean {
+  if (this[OWN] !== ORIGINAL) return matchesAtOnce(this, actual)
+  const verdict = this.evaluate(actual)
+  if (isThenable(verdict)) {
+    verdict.then(undefined, () => {})
+    throw cannotTell(`expect() cannot wait for "${this.description}". Use \`await assertThat(value, matcher)\`.`)
+  }
+  if (isInapplicable(verdict)) throw new Mismatch(contrast(this, verdict), true)
+  return verdict.matched
+}
+
+/** An error while Vitest builds its diff would end the whole run. */
+function matchesAtOnce<T>(matcher: Matcher<T>, actual: T): boolean {
+  try {
+    const verdict = matcher.evaluate(actual)
+    if (!isThenable(verdict)) return verdict.matched
+    verdict.then(undefined, () => {})
+    return false
+  } catch {
+    return false
+  }
+}
+
+function toAsymmetricMatcher(this: Matcher<never>): string {
+  return `<${this.description}>`
+}
+
+/** What was expected, and what was found. */
+export function contrast(matcher: Matcher<never>, verdict: Verdict): string {
+  return `Expected: ${matcher.description}\n     but: ${reasonOf(verdict).replace(/\n(?=in )/g, '\n          ')}`
 }
 
 /** A matcher that refuses promises. */

@@ -2,6 +2,7 @@ import {
   allOf,
   assertThat,
   containsString,
+  equalTo,
   greaterThan,
   hasProperties,
   hasSize,
@@ -34,3 +35,13 @@ void assertThat('3', is(3))
 pets(yieldsItem(is('Rex')))
 // @ts-expect-error a misspelt property
 pets(yieldsItem(hasProperties({ nmae: 'Rex' })))
+
+void assertThat({ id: 1, tags: ['a'] }, { id: greaterThan(0), tags: [containsString('a')] })
+pets(yieldsItem(is({ name: /^R/, status: not('sold') })))
+pets(yieldsItem(equalTo({ name: containsString('R'), status: 'sold' })))
+// @ts-expect-error a nested matcher of another type
+void assertThat({ id: 1 }, { id: containsString('1') })
+// @ts-expect-error a pattern for a number
+void assertThat({ id: 1 }, { id: /1/ })
+// @ts-expect-error a property that is left out
+void assertThat(rex, { name: containsString('R') })

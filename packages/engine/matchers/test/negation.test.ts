@@ -72,3 +72,106 @@ describe('not of a search', () => {
 test('one value of another kind is simply unequal', () => {
   expect(assertThat(1, not('1'))).toBeUndefined()
 })
+
+describe('not of a sequence', () => {
+  for (const sequence of [m.contains, m.containsInAnyOrder, m.startsWithItems, m.endsWithItems, m.yieldsEvery]) {
+    test.each([
+      [messages, 'a'],
+      [messages, { content: 'a' }],
+      [messages, hasProperty('typo', 'a')],
+      [[1, 2], '1'],
+      [[1], '1'],
+    ])(`${sequence.name} fails where no item is comparable: %j`, (items, expected) => {
+      expect(() => assertThat(items, not(sequence(expected)))).toThrow(m.Mismatch)
+      expect(() => assertThat(items.values(), not(sequence(expected)))).toThrow(m.Mismatch)
+      expect(m.watch(not(sequence(expected)))(items)).toBe(false)
+    })
+
+    test.each([
+      [messages, new Message('c')],
+      [[1, 'b', 2], 'a'],
+    ])(`${sequence.name} passes where some item is: %j`, (items, expected) => {
+      expect(assertThat(items, not(sequence(expected)))).toBeUndefined()
+    })
+  }
+
+  test('fails for too few items of another kind, and for an order that gives numbers', () => {
+    expect(() => assertThat([1], not(m.endsWithItems('a', 'b')))).toThrow('another kind')
+    expect(() => assertThat([1, 2], not(m.orderedBy((a, b) => a - b)))).toThrow('not true or false')
+  })
+})
+
+describe('absence', () => {
+  const leaky = {
+    users: [{ hash: 'h' }],
+    'a.b': 1,
+    'filter[name]': 2,
+    'x-y': { 'p.q': 3 },
+    text: '{"hash":"h"}',
+    map: new Map([['hash', 1]]),
+  }
+
+  test.each([
+    'users[0].hash',
+    "users[0]['hash']",
+    '$.users[0].hash',
+    'users.0.hash',
+    'a.b',
+    'filter[name]',
+    '["x-y"]["p.q"]',
+  ])('the path %s is read as it was meant', (path) => {
+    assertThat(leaky, hasProperty(path))
+    expect(() => assertThat(leaky, not(hasProperty(path)))).toThrow(m.Mismatch)
+  })
+
+  test.each([
+    'users.hash',
+    'users[*].hash',
+    'users[].hash',
+    'users.*.hash',
+    'users[-1].hash',
+    '$..hash',
+    '/users/0/hash',
+    'users[hash]',
+    'users[first].hash',
+    'text.hash',
+    'map.hash',
+  ])('the path %s, which can find nothing, proves none', (path) =>
+    expect(() => assertThat(leaky, not(hasProperty(path)))).toThrow(`had no ${path}`),
+  )
+
+  test.each(['hash', 'users[0].salt', 'users[1].hash', 'other[0]', 'other.deep', 'filter[age]'])(
+    'the path %s is absent',
+    (path) => {
+      expect(assertThat(leaky, not(hasProperty(path)))).toBeUndefined()
+    },
+  )
+
+  test.each([
+    [[{ hash: 1 }]],
+    [[]],
+    [new Headers({ hash: '1' })],
+    [Buffer.from('{"hash":1}')],
+    [{ body: { hash: 1 }, timestamp: 0, metadata: {} }],
+  ])('is not asked of %o', (value) => expect(() => assertThat(value, not(hasProperty('hash')))).toThrow('had no hash'))
+
+  test('a pattern matches text, and no other kind', () => {
+    assertThat({ note: 'at db.js' }, { note: /db\.js/ })
+    assertThat(['a'], not(yieldsItem(/b/)))
+    assertThat(/a/, /a/)
+    expect(() => assertThat('at db.js', not(/db\.js/g))).toThrow(m.Mismatch)
+    expect(() => assertThat(500, not(/5../))).toThrow('A pattern matches only text')
+  })
+
+  test('bytes and dates are not unequal to text', () => {
+    expect(() => assertThat(Buffer.from('secret'), not('secret'))).toThrow('Bytes never equal text')
+    expect(() => assertThat(new Date(0).toJSON(), not(new Date(0)))).toThrow('A date never equals text')
+  })
+
+  test("one of ours that cannot tell is not turned inside a runner's matcher", () => {
+    assertThat({ name: 'Rex' }, expect.objectContaining({ name: m.startsWith('R') }))
+    expect(() => assertThat({ name: 5 }, not(expect.objectContaining({ name: m.startsWith('R') })))).toThrow(
+      'not a string',
+    )
+  })
+})

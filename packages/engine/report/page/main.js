@@ -1,12 +1,12 @@
 import { make, mark, number, paged } from './elements.js'
-import { resultView } from './result.js'
+import { isBad, resultView } from './result.js'
 
 const ORDER = ['failed', 'broken', 'passed', 'skipped']
 const OPENED_AT_FIRST = 3
 
 const report = JSON.parse(document.getElementById('report').textContent)
-const results = report.results.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))
-const isBad = ({ status }) => status === 'failed' || status === 'broken'
+const rankOf = ({ status, doubts }) => 2 * ORDER.indexOf(status) + (doubts ? 0 : 1)
+const results = report.results.toSorted((a, b) => rankOf(a) - rankOf(b))
 const list = make('main')
 const search = make('input', { type: 'search', placeholder: 'Filter by name, file or message', 'aria-label': 'Filter' })
 let onlyStatus
@@ -24,14 +24,14 @@ const buttons = ORDER.map((status) => {
 
 function show() {
   const words = search.value.toLowerCase().split(/\s+/)
-  const shown = results.filter(({ name, file, suite, message = '', status }) => {
-    const text = [name, file, ...suite, message].join(' ').toLowerCase()
+  const shown = results.filter(({ name, file, suite, message = '', status, doubts = [] }) => {
+    const text = [name, file, ...suite, message, ...doubts].join(' ').toLowerCase()
     return (onlyStatus ?? status) === status && words.every((word) => text.includes(word))
   })
   for (const button of buttons) button.setAttribute('aria-pressed', button.dataset.status === onlyStatus)
   list.replaceChildren(shown.length === 0 ? make('p', { class: 'faint' }, 'No results.') : '')
   paged(list, shown, (result, index) =>
-    resultView(result, report, shown.length === 1 || (isBad(result) && index < OPENED_AT_FIRST)),
+    resultView(result, report, shown.length === 1 || (isBad(result.status) && index < OPENED_AT_FIRST)),
   )
 }
 
@@ -42,12 +42,13 @@ theme.onclick = () => {
   style.colorScheme = isDark ? 'light' : 'dark'
 }
 
-const verdict = results.some(isBad)
+const verdict = results.some(({ status }) => isBad(status))
   ? 'failed'
   : results.some(({ status }) => status === 'passed')
     ? 'passed'
     : 'skipped'
-const heading = { failed: 'Failed', passed: 'Passed', skipped: 'Nothing ran' }[verdict]
+const passed = results.some(({ doubts }) => doubts) ? 'Passed, with doubts' : 'Passed'
+const heading = { failed: 'Failed', passed, skipped: 'Nothing ran' }[verdict]
 const startedAt = results.reduce((first, result) => Math.min(first, result.startedAt || Infinity), Infinity)
 const when = startedAt < Infinity && new Date(startedAt).toLocaleString()
 const shards =

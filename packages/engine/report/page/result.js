@@ -2,6 +2,8 @@ import { delayPlot } from './delays.js'
 import { duration, folding, make, mark, paged } from './elements.js'
 import { sequenceDiagram } from './sequence.js'
 
+export const isBad = (status) => status === 'failed' || status === 'broken'
+
 export function resultView(result, report, open) {
   const place = make(
     'span',
@@ -11,6 +13,7 @@ export function resultView(result, report, open) {
   const summary = [
     mark(result.status),
     make('b', {}, result.name),
+    result.doubts && make('span', { class: 'doubt' }, 'with doubts'),
     place,
     make('time', {}, duration(result.durationMs)),
   ]
@@ -26,6 +29,7 @@ function bodyOf(result, report) {
   return make(
     'div',
     { class: 'body' },
+    result.doubts && make('pre', { class: 'doubt' }, result.doubts.join('\n')),
     result.message && messageView(result.message),
     result.links.length > 0 && make('p', { class: 'links' }, result.links.map(linkView)),
     section('Steps', result.steps.length > 0, () => stepsView(result.steps)),
@@ -54,7 +58,7 @@ function messageView(message) {
 function stepsView(steps) {
   return paged(make('div', { class: 'steps' }), steps, ({ name, status, durationMs, note, steps: inner }) => {
     const remark =
-      note && (status !== 'failed' || inner.length === 0) && make('span', { class: 'faint' }, note.split('\n')[0])
+      note && (!isBad(status) || inner.length === 0) && make('span', { class: 'faint' }, note.split('\n')[0])
     const line = [
       mark(status),
       make('span', {}, name),
@@ -63,7 +67,7 @@ function stepsView(steps) {
     ]
     return inner.length === 0
       ? make('div', { class: 'step' }, line)
-      : folding({}, line, () => stepsView(inner), status === 'failed')
+      : folding({}, line, () => stepsView(inner), isBad(status))
   })
 }
 

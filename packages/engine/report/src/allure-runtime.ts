@@ -1,6 +1,6 @@
 import { asBuffer, maskSecrets, nextTurn } from '@thenwise/base/support'
 import { extensionFor, maskedContent, type Attachment, type Journal } from '@thenwise/engine/scenario'
-import { allureStep, attachmentsWithLog, type AllureStep } from './allure.ts'
+import { allureStep, attachmentsWithLog, doubtLabels, type AllureStep } from './allure.ts'
 
 interface Message {
   readonly type: 'step_start' | 'step_stop' | 'attachment_content' | 'metadata'
@@ -34,7 +34,7 @@ export async function sendToAllure(journal: Journal): Promise<void> {
   const messages: Message[] = [
     ...journal.steps.flatMap((step) => stepMessages(allureStep(step), endedAt)),
     ...attachmentsWithLog(journal).map(attachmentMessage),
-    { type: 'metadata', data: { links } },
+    { type: 'metadata', data: { links, labels: doubtLabels(journal) } },
   ]
   await Promise.all(messages.map(async (message) => runtime.sendMessage?.(message)))
 }

@@ -1,6 +1,7 @@
 import { maskSecrets } from '@thenwise/base/support'
 import { writeOutputFile } from '@thenwise/base/system'
 import {
+  doubtLine,
   extensionFor,
   maskedContent,
   type Attachment,
@@ -35,7 +36,7 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
   }
   const repeats = new Map<string, number>()
   for (const journal of journals) {
-    const { name, suite, status, message, startedAt, durationMs } = journal
+    const { name, suite, status, startedAt, durationMs } = journal
     const path = maskSecrets([...(suite.includes(journal.file) ? [] : [journal.file]), ...suite, name].join(' / '))
     // Allure 2 takes results of one historyId for retries, and Allure 3 those of one fullName.
     // Either would hide a failure behind its namesake.
@@ -49,12 +50,12 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
       name,
       fullName,
       status,
-      statusDetails: { message },
+      statusDetails: { message: withDoubts(journal) },
       stage: 'finished',
       ...span(startedAt, durationMs),
       // Allure reads this as Markdown and HTML. An indented block stays text.
       description: journal.description?.replace(/^/gm, '    '),
-      labels: [{ name: 'framework', value: 'thenwise' }, ...(journal.labels ?? [])],
+      labels: [{ name: 'framework', value: 'thenwise' }, ...(journal.labels ?? []), ...doubtLabels(journal)],
       links: journal.links,
       steps: journal.steps.map(allureStep),
       attachments: attachmentsWithLog(journal)
@@ -66,9 +67,21 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
   }
 }
 
-export function attachmentsWithLog({ attachments, log }: Journal): readonly Attachment[] {
-  if (log.length === 0) return attachments
-  return [...attachments, { name: 'Log', contentType: 'text/plain', content: log.join('\n') }]
+export function attachmentsWithLog({ attachments, doubts, log }: Journal): readonly Attachment[] {
+  const texts = Object.entries({ Doubts: doubts.map(doubtLine), Log: log }).filter(([, lines]) => lines.length > 0)
+  return [
+    ...attachments,
+    ...texts.map(([name, lines]) => ({ name, contentType: 'text/plain', content: lines.join('\n') })),
+  ]
+}
+
+export function doubtLabels({ doubts }: Journal): { name: string; value: string }[] {
+  return doubts.length > 0 ? [{ name: 'tag', value: 'doubt' }] : []
+}
+
+/** A result's message, with its doubts. */
+export function withDoubts({ message, doubts }: Journal): string | undefined {
+  return doubts.length > 0 ? [message, ...doubts.map(doubtLine)].filter(Boolean).join('\n') : message
 }
 
 export interface AllureStep {

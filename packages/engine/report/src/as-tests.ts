@@ -1,6 +1,6 @@
 import { BaseConfiguration } from '@thenwise/base/config'
 import { indent, ThenwiseError } from '@thenwise/base/support'
-import { AbstractTestsBase, GenericSteps, scenarioOf, type Journal } from '@thenwise/engine/scenario'
+import { AbstractTestsBase, GenericSteps, scenarioOf, warnOfDoubt, type Journal } from '@thenwise/engine/scenario'
 
 /** The `scenarios` of `thenwise/vitest` or `thenwise/jest`. */
 export type Scenarios = (
@@ -37,6 +37,7 @@ async function runAsTest(tests: AbstractTestsBase, run: JournalRun): Promise<voi
   for (const { name, status, message: note, startedAt, durationMs, steps, ...journal } of journals) {
     own.steps.push({ name, status, note, startedAt, durationMs, steps })
     own.attachments.push(...journal.attachments.filter((attachment) => !own.attachments.includes(attachment)))
+    for (const doubt of journal.doubts) warnOfDoubt(own, { ...doubt, message: `${name}: ${doubt.message}` })
     own.links.push(...journal.links)
     own.delays.push(...journal.delays)
     for (const capture of journal.traffic) scenario.track(capture)

@@ -17,12 +17,13 @@ function totals(results: readonly StoredResult[]): string {
   return `tests="${results.length}" failures="${amount('failed')}" errors="${amount('broken')}" skipped="${amount('skipped')}" time="${time}"`
 }
 
-function testCase({ name, suite, file, status, message = '', durationMs, steps }: StoredResult): string {
+function testCase({ name, suite, file, status, message = '', durationMs, steps, doubts }: StoredResult): string {
   const tag = { passed: undefined, failed: 'failure', broken: 'error', skipped: 'skipped' }[status]
   const output = [...stepLines(steps), ...(status === 'passed' && message ? [message] : [])].join('\n')
   const children = [
     tag && `      <${tag} message="${attribute(message.split('\n')[0]!)}">${text(message)}</${tag}>\n`,
     output && `      <system-out>${text(output)}</system-out>\n`,
+    doubts && `      <system-err>${text(doubts.join('\n'))}</system-err>\n`,
   ]
   const title = `classname="${attribute(file)}" name="${attribute([...suite, name].join(' > '))}" time="${seconds(durationMs)}"`
   return `    <testcase ${title}>\n${children.filter(Boolean).join('')}    </testcase>\n`

@@ -1,5 +1,6 @@
 import { formatDuration, indent, maskSecrets } from '@thenwise/base/support'
 import type { Journal, Status } from '@thenwise/engine/scenario'
+import { withDoubts } from './allure.ts'
 
 const WORDS: Readonly<Record<Status, string>> = {
   passed: 'PASS  ',
@@ -31,7 +32,8 @@ export class ResultPrinter {
   add(journal: Journal): void {
     this.#journals.push(journal)
     if (this.#json) return
-    const { status, suite, name, durationMs, message } = journal
+    const { status, suite, name, durationMs } = journal
+    const message = withDoubts(journal)
     const title = `${WORDS[status]} ${[...suite, name].join(' › ')} (${formatDuration(durationMs)})`
     process.stdout.write(`${maskSecrets(message ? `${title}\n${indent(message, '       ')}` : title)}\n`)
   }
@@ -45,18 +47,22 @@ export class ResultPrinter {
 }
 
 function asJson(journals: readonly Journal[]): string {
-  const results = journals.map(({ name, file, status, message = '' }) => {
-    return { name: maskSecrets(name), file: maskSecrets(file), status, message: maskSecrets(message) }
+  const results = journals.map(({ name, file, status, message = '', doubts }) => {
+    const result = { name: maskSecrets(name), file: maskSecrets(file), status, message: maskSecrets(message) }
+    return doubts.length > 0 ? { ...result, doubts } : result
   })
   return JSON.stringify({ results }, undefined, 2)
 }
 
-export function tally(results: readonly { readonly status: Status }[]): string {
+export function tally(
+  results: readonly { readonly status: Status; readonly doubts?: readonly unknown[] | undefined }[],
+): string {
+  const doubted = results.filter(({ status, doubts }) => status === 'passed' && doubts?.length).length
   const counts = (Object.keys(WORDS) as Status[]).map(
     (status) => [results.filter((result) => result.status === status).length, status] as const,
   )
   return counts
     .filter(([amount, status]) => amount > 0 || status === 'passed')
-    .map((pair) => pair.join(' '))
+    .map((pair) => pair.join(' ') + (pair[1] === 'passed' && doubted > 0 ? ` (${doubted} with doubts)` : ''))
     .join(', ')
 }

@@ -1,6 +1,7 @@
 import type { Capture } from '@thenwise/base/capture'
 import { asBuffer, maskSecrets, shorten, showBody } from '@thenwise/base/support'
 import {
+  doubtLine,
   maskedContent,
   type Attachment,
   type Journal,
@@ -11,7 +12,7 @@ import {
 import { isAbsolute, relative } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 
-/** The version of what a report stores. Raise it, and keep reading the old ones, when its shape changes. */
+/** The version of what a report stores. Raise it, and keep reading the old ones, when a field changes or goes. */
 export const FORMAT = 1
 
 const MOST_MESSAGES = 200_000
@@ -64,6 +65,8 @@ export interface StoredResult {
   readonly message?: string | undefined
   readonly description?: string | undefined
   readonly source?: string | undefined
+  /** One line each. Left out where there are none, as in the reports of earlier versions. */
+  readonly doubts?: readonly string[] | undefined
   readonly startedAt: number
   readonly durationMs: number
   readonly steps: readonly StoredStep[]
@@ -111,6 +114,7 @@ export function reportOf(journals: readonly Journal[]): Report {
       ...{ kind, name, suite, file, status, message, startedAt, durationMs },
       description: masked(journal.description),
       source: masked(journal.source?.()),
+      doubts: journal.doubts.length > 0 ? journal.doubts.map((doubt) => masked(doubtLine(doubt))!) : undefined,
       steps: journal.steps.map(storedStep),
       links: journal.links.map((link) => ({ name: maskSecrets(link.name), url: maskSecrets(link.url) })),
       log: journal.log.map(maskSecrets),

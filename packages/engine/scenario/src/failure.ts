@@ -29,7 +29,7 @@ export function explainFailure(error: unknown, journal: Journal, sites: readonly
     ...(cause === undefined ? {} : { cause }),
   })
   // Allure, for one, tells a failed check from a broken test by this name.
-  if (error instanceof Mismatch) failure.name = 'AssertionError'
+  if (error instanceof Mismatch && error.code === 'THENWISE_MISMATCH') failure.name = 'AssertionError'
 
   const calls = (failedSteps.get(error as object) ?? sites).flatMap(userFrames)
   const inTest = calls.filter((frame) => sameFile(frame.file, journal.file))

@@ -1,6 +1,7 @@
 import type { BaseConfiguration } from '@thenwise/base/config'
 import {
   adoptingInstance,
+  checkArguments,
   checkMilliseconds,
   checkOptionNames,
   formatDuration,
@@ -11,13 +12,14 @@ import {
 } from '@thenwise/base/support'
 import { asMatcher, assertThat, type Expected, type Matcher } from '@thenwise/engine/matchers'
 import type { Traffic } from '@thenwise/engine/traffic'
-import type { Keyword } from './journal.ts'
+import { checkDoubtKind, type DoubtKind } from './doubts.ts'
+import { afterKeyword, thenOf } from './keywords.ts'
 import { createLogger } from './logging.ts'
 import { scenarioOf, type ScenarioHandle } from './scenario.ts'
-import { thenOf } from './then.ts'
+import { passive } from './step-queue.ts'
 import { watchTraffic } from './traffic.ts'
 import { durationOf, keepTrying, type RetryPolicy, type WaitOptions } from './waiting.ts'
-import type { WatchOptions } from './watching.ts'
+import type { WatchOptions, WatchTimes } from './watcher.ts'
 
 const log = createLogger('steps')
 const configurations = new WeakMap<object, BaseConfiguration>()
@@ -32,9 +34,9 @@ export function stepTimeout(steps: object, options: WaitOptions | undefined): nu
 }
 
 /** Both durations of a step that watches traffic. */
-export function watchTimes(steps: object, options: WatchOptions): Required<WatchOptions> {
+export function watchTimes(steps: object, options: WatchOptions): WatchTimes {
   const watchMs = durationOf('watchMs', options.watchMs, configurations.get(steps))
-  return { timeoutMs: stepTimeout(steps, options), watchMs }
+  return { timeoutMs: stepTimeout(steps, options), watchMs, watchIsExplicit: options.watchMs !== undefined }
 }
 
 /** The base of all steps. Each step joins a chain, and the chain runs, in order, when it is awaited. */
@@ -47,12 +49,12 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Begins a precondition. */
   get given(): this {
-    return withKeyword(this, 'Given')
+    return afterKeyword(this, 'Given')
   }
 
   /** Begins an action. */
   get when(): this {
-    return withKeyword(this, 'When')
+    return afterKeyword(this, 'When')
   }
 
   /** Begins a check. It is also what `await` calls to run the chain. */
@@ -62,12 +64,12 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Continues the part before it. */
   get and(): this {
-    return withKeyword(this, 'And')
+    return afterKeyword(this, 'And')
   }
 
   /** Continues the part before it with a detail. */
   get with(): this {
-    return withKeyword(this, 'With')
+    return afterKeyword(this, 'With')
   }
 
   /** The configuration of the tests class. */
@@ -79,7 +81,10 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** A step that does nothing, as in `steps.given.nothing.when…`. */
   get nothing(): this {
-    return this.step('nothing', () => {})
+    return this.step(
+      'nothing',
+      passive(() => {}),
+    )
   }
 
   /** The running test: its abort signal, attachments and teardown. */
@@ -90,18 +95,37 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   /** Adds a named step. Its body may be async, and the steps it calls nest under it. */
   step(name: string, body: () => unknown): this {
     checkBody(name, body)
-    scenarioOf(this).queue.add(name, body)
+    checkArguments('step', arguments, 2)
+    const scenario = scenarioOf(this)
+    scenario.configured ??= () => configurations.get(this)
+    scenario.queue.add(name, body)
     return this
+  }
+
+  /** From here on, this kind of doubt neither fails the test nor is reported. It need not arise. */
+  expectingDoubt(kind: DoubtKind): this {
+    checkArguments('expectingDoubt', arguments, 1)
+    // At once, since some doubts arise while a chain is built.
+    ;(scenarioOf(this).expectedDoubts ??= new Set()).add(checkDoubtKind(kind))
+    return this.step(
+      `expecting the doubt ${kind}`,
+      passive(() => {}),
+    )
   }
 
   /** Pauses for real time. A check that waits for an event is quicker and steadier. */
   waiting(ms: number): this {
+    checkArguments('waiting', arguments, 1)
     checkMilliseconds('The time to wait', ms)
-    return this.step(`waiting ${formatDuration(ms)}`, () => sleep(ms, scenarioOf(this).signal))
+    return this.step(
+      `waiting ${formatDuration(ms)}`,
+      passive(() => sleep(ms, scenarioOf(this).signal)),
+    )
   }
 
   /** Fails the scenario with this error or message. */
   failing(error: Error | string): this {
+    checkArguments('failing', arguments, 1)
     return this.step('failing', () => {
       throw typeof error === 'string' ? new ThenwiseError(error, { transient: true }) : error
     })
@@ -112,6 +136,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   repeating<T>(items: Iterable<T> | AsyncIterable<T>, body: (item: T) => unknown): this
   repeating<T>(range: number | Iterable<T> | AsyncIterable<T>, body: (item: T | number) => unknown): this {
     checkBody('repeating', body)
+    checkArguments('repeating', arguments, 2)
     const items = typeof range === 'number' ? countTo(range) : range
     return this.step(typeof range === 'number' ? `repeating ${range} times` : 'repeating', async () => {
       const { queue } = scenarioOf(this)
@@ -128,6 +153,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   /** Runs steps and carries on if they fail. The failure stays visible in the journal. */
   safely(body: () => unknown): this {
     checkBody('safely', body)
+    checkArguments('safely', arguments, 1)
     return this.step('safely', async () => {
       const { queue, signal } = scenarioOf(this)
       const { owner } = queue
@@ -143,6 +169,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   /** Runs steps again until they pass. Whatever actions they hold are repeated too. */
   retrying(body: () => unknown, policy: RetryPolicy = {}): this {
     checkBody('retrying', body)
+    checkArguments('retrying', arguments, 1, 2)
     checkPolicy(policy)
     return this.step('retrying', () => {
       const scenario = scenarioOf(this)
@@ -160,7 +187,9 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
 
   /** Logs a value, or what a function gives when the step runs. */
   tracing(value: unknown): this {
-    return this.step('tracing', async () => log.info(show(typeof value === 'function' ? await value() : value, 2000)))
+    checkArguments('tracing', arguments, 1)
+    const trace = async (): Promise<void> => log.info(show(typeof value === 'function' ? await value() : value, 2000))
+    return this.step('tracing', passive(trace))
   }
 
   /** Checks what the supplier gives at once, then again with growing pauses, until it matches or time runs out. */
@@ -174,6 +203,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     }
     // It would expect `undefined`, and so pass just when a search finds nothing.
     if (arguments.length < 2) throw new ThenwiseError('eventuallyAssertThat needs a matcher after the function.')
+    checkArguments('eventuallyAssertThat', arguments, 2, 3)
     checkOptionNames('eventuallyAssertThat', options, ['timeoutMs'])
     const matcher = asMatcher<T>(expected)
     return this.step(`eventually ${matcher.description}`, () => {
@@ -188,18 +218,13 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     expected: Matcher<Traffic<NoInfer<TIn>, NoInfer<TOut>>>,
     options: WatchOptions = {},
   ): this {
+    checkArguments('theTraffic', arguments, 2, 3)
     checkOptionNames('theTraffic', traffic, ['input', 'output'])
     checkOptionNames('theTraffic', options, ['timeoutMs', 'watchMs'])
     const matcher = asMatcher<Traffic<TIn, TOut>>(expected)
-    return this.step(`the traffic: ${matcher.description}`, () =>
-      watchTraffic(scenarioOf(this), traffic, matcher, watchTimes(this, options)),
-    )
+    const watch = (): Promise<void> => watchTraffic(scenarioOf(this), traffic, matcher, watchTimes(this, options))
+    return this.step(`the traffic: ${matcher.description}`, passive(watch))
   }
-}
-
-function withKeyword<T extends object>(steps: T, keyword: Keyword): T {
-  scenarioOf(steps).queue.keyword = keyword
-  return steps
 }
 
 function checkBody(name: string, body: unknown): void {

@@ -1,4 +1,5 @@
 import type { Capture } from '@thenwise/base/capture'
+import type { Doubt } from './doubts.ts'
 
 export type Keyword = 'Given' | 'When' | 'Then' | 'And' | 'With'
 
@@ -55,6 +56,8 @@ export interface Journal {
   /** The test's own text. A function, since only a report needs it. */
   source?: (() => string | undefined) | undefined
   readonly steps: StepRecord[]
+  /** Why its pass is not to be trusted. In strict mode there are none, since each is a failure. */
+  readonly doubts: Doubt[]
   readonly attachments: Attachment[]
   readonly links: Link[]
   readonly traffic: Capture[]
@@ -68,6 +71,7 @@ export function createJournal(title: Pick<Journal, 'kind' | 'name' | 'suite' | '
     status: 'broken',
     durationMs: 0,
     steps: [],
+    doubts: [],
     attachments: [],
     links: [],
     traffic: [],

@@ -9,6 +9,7 @@ import {
   ThenwiseError,
 } from '@thenwise/base/support'
 import { activeQueue } from './context.ts'
+import { raiseDoubt } from './doubts.ts'
 import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
 import type { Journal, Status, StepRecord } from './journal.ts'
 import { saveAttachments } from './saved-attachments.ts'
@@ -49,6 +50,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     this.#timeoutMs = timeoutMs > 0 ? timeoutMs : Infinity
     this.tests = activeQueue.run(this.scenario.root, () => new testsType())
     bindScenario(this.tests, this.scenario)
+    this.scenario.configured = () => this.tests.configuration
   }
 
   get context(): ScenarioContext<TTests> {
@@ -68,10 +70,11 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
   }
 
   /** Runs the test's function. `declaredAt` was made where the test was declared. */
-  runBody(body: () => unknown, declaredAt: Error): Promise<void> {
+  async runBody(body: () => unknown, declaredAt: Error): Promise<void> {
     const { journal } = this.scenario
     journal.source = () => testSource(declaredAt, journal.file)
-    return this.#runPart(body)
+    await this.#runPart(body)
+    if (this.scenario.lastLooks.size > 0) await this.#runPart(() => takeLastLooks(this.scenario))
   }
 
   /** Runs a background in the scenario's context, and gives its result. */
@@ -102,11 +105,11 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     scenario.root.close()
     errors.forEach((error) => maskError(error))
 
-    journal.status = errors.length > 0 ? 'failed' : status
+    journal.status = errors.length > 0 ? 'failed' : couldNotTell(journal, message) ? 'broken' : status
     journal.message = [...(message === undefined ? [] : [message]), ...errors.map(messageOf)].join('\n\n') || undefined
     journal.durationMs = now() - journal.startedAt
     if (process.env[PRINT_STEPS_VARIABLE]) printSteps(journal)
-    const saved = journal.status === 'failed' ? saveAttachments(journal) : []
+    const saved = failed || errors.length > 0 ? saveAttachments(journal) : []
     const attachments = saved.length > 0 ? `Attachments:\n${indent(saved.join('\n'))}` : ''
     return { errors, postscript: joinParagraphs(unfinished, story, attachments) }
   }
@@ -162,6 +165,23 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     // The test's own failure matters more than a missing screenshot.
     await actions.run().catch((error: unknown) => this.scenario.attach('Not collected', messageOf(error)))
   }
+}
+
+async function takeLastLooks(scenario: Scenario): Promise<void> {
+  for (const look of scenario.lastLooks) {
+    const doubt = await look.doubt()
+    try {
+      if (doubt) raiseDoubt(scenario, doubt, look.sites)
+    } catch (error) {
+      throw explainFailure(error, scenario.journal, look.sites)
+    }
+  }
+}
+
+/** Whether the test's failure is that of a step that could not be judged. */
+function couldNotTell({ steps }: Journal, message: string | undefined): boolean {
+  const { status, note = '' } = steps.findLast((step) => step.status !== 'skipped' && step.status !== 'passed') ?? {}
+  return status === 'broken' && message?.includes(note.split('\n', 1)[0]!) === true
 }
 
 /** The runner's own failure, such as Vitest's timeout, replaces the one that the aborted step threw. */

@@ -1,7 +1,9 @@
 import type { Capture } from '@thenwise/base/capture'
+import type { BaseConfiguration } from '@thenwise/base/config'
 import { Cleanups, now } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
 import { activeQueue } from './context.ts'
+import type { Doubt, DoubtKind } from './doubts.ts'
 import { createJournal, type Journal } from './journal.ts'
 import { StepQueue } from './step-queue.ts'
 
@@ -21,6 +23,12 @@ export interface ScenarioHandle {
   onFailure(action: () => unknown): void
 }
 
+export interface LastLook {
+  /** Made at the calls that its doubt would be about. */
+  readonly sites: readonly Error[]
+  doubt(): Doubt | undefined | Promise<Doubt | undefined>
+}
+
 /** All the state of one test. */
 export class Scenario implements ScenarioHandle {
   readonly journal: Journal
@@ -32,6 +40,13 @@ export class Scenario implements ScenarioHandle {
   ended = false
   /** While the teardowns of combined classes run, the resources stay open. */
   teardownsInProgress = 0
+  /** Where `strict` is read from. */
+  configured: (() => BaseConfiguration | undefined) | undefined
+  expectedDoubts: Set<DoubtKind> | undefined
+  /** Each may find a doubt once the test's function has passed. */
+  readonly lastLooks: Set<LastLook> = new Set()
+  /** When the latest step began that was no check, and so may have caused traffic. */
+  actedAt = 0
   #controller: AbortController | undefined
 
   constructor(title: Pick<Journal, 'name' | 'suite' | 'file'> = { name: 'steps', suite: [], file: '' }) {
@@ -47,6 +62,11 @@ export class Scenario implements ScenarioHandle {
 
   get signal(): AbortSignal {
     return this.#aborter.signal
+  }
+
+  /** The captures of what the test has sent. */
+  get sent(): readonly Capture[] {
+    return this.journal.traffic.filter(({ from }) => from === 'test')
   }
 
   abort(reason: unknown): void {

@@ -1,7 +1,8 @@
-import { isThenable, messageOf, now, ThenwiseError } from '@thenwise/base/support'
+import { codeOf, isThenable, messageOf, now, ThenwiseError } from '@thenwise/base/support'
 import { activeQueue } from './context.ts'
 import { explainFailure, noteFailedStep } from './failure.ts'
 import type { Keyword, StepRecord } from './journal.ts'
+import { distrustReturned } from './returned.ts'
 import type { Scenario } from './scenario.ts'
 
 const MAX_DEPTH = 100
@@ -11,6 +12,16 @@ interface QueuedStep {
   readonly body: () => unknown
   /** Made where the step was called, for its stack. */
   readonly site: Error
+  /** It stands in the part that `then` begins. */
+  readonly isCheck: boolean
+}
+
+const passiveBodies = new WeakSet<object>()
+
+/** Marks the body of a step that causes no traffic, wherever in a chain it stands. */
+export function passive<T extends () => unknown>(body: T): T {
+  passiveBodies.add(body)
+  return body
 }
 
 /** The steps of one level: a test's chain, or those called by one step's body. They run when awaited. */
@@ -18,6 +29,8 @@ export class StepQueue {
   readonly scenario: Scenario
   /** The keyword for the next step. */
   keyword: Keyword | undefined
+  /** The latest 5xx that a request from this level got. */
+  serverError: string | undefined
   readonly #records: StepRecord[]
   readonly #parent: StepQueue | undefined
   readonly #depth: number
@@ -27,12 +40,14 @@ export class StepQueue {
   #inner: StepQueue | undefined
   #draining: Promise<void> | undefined
   #closed = false
+  #checking: boolean
 
   constructor(scenario: Scenario, records: StepRecord[], parent?: StepQueue) {
     this.scenario = scenario
     this.#records = records
     this.#parent = parent
     this.#depth = parent ? parent.#depth + 1 : 0
+    this.#checking = this.#owningStep?.isCheck ?? false
   }
 
   /** Whether there is anything to await. */
@@ -43,6 +58,12 @@ export class StepQueue {
   /** The step that owns this queue. */
   get owner(): StepRecord | undefined {
     return this.#parent && this.#parent.#running?.record
+  }
+
+  /** Where the steps that own this queue were called, outermost first. */
+  get sites(): Error[] {
+    const parent = this.#parent
+    return parent ? [...parent.sites, ...(parent.#running ? [parent.#running.site] : [])] : []
   }
 
   /** A callback can outlive the step that made it. Its steps then go to the nearest level that is still open. */
@@ -56,10 +77,12 @@ export class StepQueue {
       throw new ThenwiseError(`Steps nest more than ${MAX_DEPTH} deep at "${name}". Does a step call itself?`)
     }
     const keyword = this.keyword ?? (this.#parent ? undefined : 'And')
+    if (this.keyword === undefined) this.#checking &&= this.busy || this.#parent !== undefined
+    else if (keyword !== 'And' && keyword !== 'With') this.#checking = keyword === 'Then'
     this.keyword = undefined
     const record: StepRecord = { keyword, name, status: 'skipped', startedAt: 0, durationMs: 0, steps: [] }
     this.#records.push(record)
-    this.#waiting.push({ record, body, site: new Error() })
+    this.#waiting.push({ record, body, site: new Error(), isCheck: this.#checking })
   }
 
   /** Runs the waiting steps in order, up to the first failure. A second caller shares the first one's outcome. */
@@ -84,6 +107,11 @@ export class StepQueue {
     return { started: step === this.#running, name: step.record.name, sites: [step.site, ...(inner?.sites ?? [])] }
   }
 
+  /** Also for a body that a step runs through `nest`. */
+  get #owningStep(): QueuedStep | undefined {
+    return this.#parent && (this.#parent.#running ?? this.#parent.#owningStep)
+  }
+
   get #stopped(): boolean {
     return this.#closed || (this.#parent !== undefined && this.#parent.#stopped)
   }
@@ -96,6 +124,7 @@ export class StepQueue {
         const { record } = step
         record.startedAt = now()
         record.status = 'running'
+        if (!step.isCheck && !passiveBodies.has(step.body)) this.scenario.actedAt = record.startedAt
         try {
           this.scenario.throwIfAborted()
           const running = this.#start(step.body, record.steps)
@@ -120,7 +149,7 @@ export class StepQueue {
       // Inside the context, because reading `then` of a returned chain looks at the active queue.
       const running = activeQueue.run(inner, () => {
         const result = body()
-        return isThenable(result) || inner.busy ? inner.#complete(result) : undefined
+        return isThenable(result) || inner.busy ? inner.#complete(result) : inner.#distrust(result)
       })
       if (!running) inner.#closed = true
       return running
@@ -132,7 +161,7 @@ export class StepQueue {
 
   async #complete(result: unknown): Promise<void> {
     try {
-      await result
+      this.#distrust(await result)
       // A body need not return the steps it calls.
       while (this.busy) await this.drain()
     } finally {
@@ -140,8 +169,14 @@ export class StepQueue {
     }
   }
 
+  #distrust(result: unknown): undefined {
+    const step = this.#owningStep
+    if (result !== undefined && step) distrustReturned(this.scenario, result, step.record.name, step.isCheck)
+    return undefined
+  }
+
   #fail({ record, site }: QueuedStep, error: unknown): unknown {
-    record.status = 'failed'
+    record.status = codeOf(error) === 'THENWISE_CANNOT_TELL' ? 'broken' : 'failed'
     record.durationMs = now() - record.startedAt
     record.note = messageOf(error)
     noteFailedStep(error, site)

@@ -27,7 +27,7 @@ export function stepLines(steps: readonly StepRecord[]): string[] {
   let hidden = 0
   steps.forEach((step, index) => {
     const nearEnd = index < STEPS_AT_EACH_END || index >= steps.length - STEPS_AT_EACH_END
-    if (!nearEnd && step.status !== 'failed' && Math.abs(index - firstBad) > 2) return void hidden++
+    if (!nearEnd && !hasFailed(step.status) && Math.abs(index - firstBad) > 2) return void hidden++
     if (hidden > 0) lines.push(`  (${count(hidden, 'more step')})`)
     hidden = 0
     lines.push(stepLine(step))
@@ -38,8 +38,12 @@ export function stepLines(steps: readonly StepRecord[]): string[] {
 
 function stepLine({ keyword, name, status, startedAt, durationMs, note }: StepRecord): string {
   const time = status === 'skipped' ? 'not run' : formatDuration(status === 'running' ? now() - startedAt : durationMs)
-  const remark = note !== undefined && status !== 'failed' ? `; ${oneLine(note)}` : ''
+  const remark = note !== undefined && !hasFailed(status) ? `; ${oneLine(note)}` : ''
   return `${MARKS[status]} ${keyword ? `${keyword} ` : ''}${oneLine(name)} (${time}${remark})`
+}
+
+function hasFailed(status: StepRecord['status']): boolean {
+  return status === 'failed' || status === 'broken'
 }
 
 function trafficLines({ traffic, startedAt }: Journal): string[] {

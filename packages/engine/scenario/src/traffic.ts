@@ -1,45 +1,115 @@
-import { isCapture } from '@thenwise/base/capture'
-import { assertThat, type Matcher } from '@thenwise/engine/matchers'
-import { onTrafficResult, trafficResultOf, type Traffic } from '@thenwise/engine/traffic'
+import { captureOf, CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
+import { cannotTell } from '@thenwise/base/support'
+import { assertThat, type Matcher, type Verdict } from '@thenwise/engine/matchers'
+import {
+  onTrafficResult,
+  trafficResultOf,
+  type AssertionResult,
+  type Demands,
+  type Traffic,
+} from '@thenwise/engine/traffic'
 import { currentScenario } from './context.ts'
+import { raiseDoubt } from './doubts.ts'
 import type { StepRecord } from './journal.ts'
 import type { Scenario } from './scenario.ts'
-import { watchCaptures, type Look, type WatchOptions } from './watching.ts'
+import type { Look, Watcher, WatchTimes } from './watcher.ts'
+import { absenceAdvice, watchCaptures } from './watching.ts'
 
-export function watchTraffic<TIn, TOut>(
+/** What the traffic matchers inside a step's matcher have said, however deep they stand in it. */
+interface Heard {
+  readonly results: AssertionResult[]
+  demands: Demands
+  /** It was asked about other traffic than the real one. */
+  readonly onTrial: boolean
+}
+
+const hearing = new WeakMap<StepRecord, Heard>()
+// Where in the journal each step keeps the latest delays of each of its matchers.
+const plotted = new WeakMap<StepRecord, Map<string, number>>()
+
+export async function watchTraffic<TIn, TOut>(
   scenario: Scenario,
   given: Traffic<TIn, TOut>,
   matcher: Matcher<Traffic<TIn, TOut>>,
-  times: Required<WatchOptions>,
+  times: WatchTimes,
 ): Promise<void> {
   const traffic = { ...(given.input && { input: rereadable(given.input) }), output: rereadable(given.output) }
-  const captures = [traffic.input, traffic.output].filter((side) => isCapture(side))
+  const [input, output] = [captureOf(traffic.input), captureOf(traffic.output)]
+  const captures = [input, output].filter((side) => side !== undefined)
   for (const capture of captures) scenario.track(capture)
-  const look = async (): Promise<Look> => {
-    const verdict = await matcher.evaluate(traffic)
-    const final = captures.length === 0 || (!canGrow(traffic.input) && trafficResultOf(verdict)?.final === true)
-    return { matched: verdict.matched, final }
+  let last: Heard | undefined
+  const judge = async (items: Iterable<TOut>, onTrial: boolean): Promise<[Verdict, Heard]> => {
+    const { owner } = scenario.queue
+    const heard: Heard = { results: [], demands: {}, onTrial }
+    if (owner) hearing.set(owner, heard)
+    try {
+      return [await matcher.evaluate({ ...traffic, output: items }), heard]
+    } finally {
+      if (owner) hearing.delete(owner)
+    }
   }
-  return watchCaptures(scenario, { captures, rescans: true, look, explain: () => assertThat(traffic, matcher) }, times)
+  const matchesOn = async (items: readonly CapturedItem[]): Promise<boolean> => {
+    const finished = new CaptureWriter({ name: output?.name ?? 'output' }, items)
+    // A matcher of the user's may not expect an empty output.
+    return judge(finished as Iterable<TOut>, true).then(
+      ([{ matched }]) => matched,
+      () => false,
+    )
+  }
+  const watcher: Watcher = {
+    captures,
+    input,
+    output,
+    rescans: true,
+    async look(): Promise<Look> {
+      const [verdict, heard] = await judge(traffic.output, false)
+      last = heard
+      const settled = !canGrow(input) && trafficResultOf(verdict)?.final === true
+      return { matched: verdict.matched, final: captures.length === 0 || settled, ...heard.demands }
+    },
+    matchesAmong: (keep) => matchesOn(output?.items.filter((_, index) => keep(index)) ?? []),
+    explain: () => assertThat(traffic, matcher),
+  }
+  await watchCaptures(scenario, watcher, times)
+
+  const { results, demands } = last!
+  const { silenceMs } = demands
+  const isSettled = results.length > 0 && results.every(({ final }) => final)
+  const mustGrow = times.watchIsExplicit ? times.watchMs > 0 : silenceMs !== undefined && input !== undefined
+  if (!output && mustGrow && !isSettled) {
+    const fix = 'Give the capture itself, such as handler.received. For a finished recording, give { watchMs: 0 }.'
+    throw cannotTell(`The output is a plain list, which cannot grow, so it cannot be watched. ${fix}`)
+  }
+  const isTimed = times.watchIsExplicit || (silenceMs !== undefined && output !== undefined)
+  if (isTimed || isSettled || !(await matchesOn([]))) return
+  const advice = output ? absenceAdvice(matcher) : `"${matcher.description}" checks an absence, but ${STALE_COPY}`
+  raiseDoubt(scenario, { kind: 'short-watch', message: advice })
 }
 
+const STALE_COPY =
+  'the output is a plain list, made before anything could arrive. Give the capture itself, or { watchMs: 0 }.'
+
 /** What the test sent is complete. An input that is only listened to can lag behind its output, or not have begun. */
-function canGrow(input: unknown): boolean {
-  return isCapture(input) && (input.from !== 'test' || input.length === 0)
+function canGrow(input: Capture | undefined): boolean {
+  return input !== undefined && (input.from !== 'test' || input.length === 0)
 }
 
 function rereadable<T>(items: Iterable<T>): Iterable<T> {
   return typeof (items as Partial<Iterator<T>> | undefined)?.next === 'function' ? [...items] : items
 }
 
-// Where in the journal each step keeps the latest delays of each of its matchers.
-const plotted = new WeakMap<StepRecord, Map<string, number>>()
-
-onTrafficResult((name, { delays }) => {
+onTrafficResult((name, result, demands) => {
   const scenario = currentScenario()
   const step = scenario?.queue.owner
-  if (!step || !delays) return
+  if (!step) return
+  const heard = hearing.get(step)
+  if (heard) {
+    heard.results.push(result)
+    const longer = (heard.demands.silenceMs ?? 0) > (demands.silenceMs ?? 0)
+    heard.demands = longer ? { ...demands, ...heard.demands } : { ...heard.demands, ...demands }
+  }
+  if (!result.delays || heard?.onTrial) return
   const places = plotted.get(step) ?? new Map<string, number>()
   plotted.set(step, places.set(name, places.get(name) ?? scenario.journal.delays.length))
-  scenario.journal.delays[places.get(name)!] = { name, ...delays }
+  scenario.journal.delays[places.get(name)!] = { name, ...result.delays }
 })

@@ -15,6 +15,7 @@ import {
   within,
 } from '@thenwise/base/support'
 import { Mismatch } from '@thenwise/engine/matchers'
+import { raiseDoubt } from './doubts.ts'
 import type { Scenario } from './scenario.ts'
 
 const DURATIONS = {
@@ -87,7 +88,7 @@ export class Deadline {
         ? ` The test's timeout left no room for the full ${formatDuration(this.#timeoutMs)}; raise it to wait longer.`
         : ''
     const message = `${messageOf(last)}\nGave up after ${formatDuration(now() - this.#startedAt)}${tries}.${hint}${remark}`
-    if (last instanceof Mismatch) return new Mismatch(message)
+    if (last instanceof Mismatch) return new Mismatch(message, last.code === 'THENWISE_CANNOT_TELL')
     const cause = last instanceof ThenwiseError ? last.cause : last
     return new ThenwiseError(message, {
       code: inheritedCode(last),
@@ -122,20 +123,31 @@ export async function keepTrying<T>(
   const deadline = new Deadline(scenario, policy.timeoutMs)
   let last: unknown = new ThenwiseError('The check never answered.')
   let silence = ''
+  const { queue } = scenario
+  let serverError: string | undefined
+  const passing = (result: T): T => {
+    // A check that passes on a 5xx is about one.
+    if (serverError === undefined || queue.serverError !== undefined) return result
+    const message = `The check passed only after a server error: ${serverError}. Trying again has hidden it.`
+    raiseDoubt(scenario, { kind: 'server-error', message })
+    return result
+  }
   for (let made = 1, pauseMs = delayMs; ; made++, pauseMs *= backoff) {
     signal.throwIfAborted()
+    queue.serverError = undefined
     try {
       const outcome = attempt()
-      if (!isThenable(outcome)) return outcome
+      if (!isThenable(outcome)) return passing(outcome)
       const spareMs = Math.min(deadline.remainingMs + LAST_ATTEMPT_MS, scenario.deadline - now() + 20)
       const result = await within(outcome as PromiseLike<T>, policy.finishAttempts ? Infinity : spareMs, signal)
-      if (result !== TIMED_OUT) return result
+      if (result !== TIMED_OUT) return passing(result)
       // The mismatch before it would blame the value for a peer that has fallen silent.
       if (made > 1 && spareMs > SILENCE_MS) silence = `\nThe last attempt got no answer for ${formatDuration(spareMs)}.`
     } catch (error) {
       signal.throwIfAborted()
       if (!(policy.retryIf ?? isTransient)(error)) throw error
       last = error
+      serverError ??= queue.serverError
       const { owner } = scenario.queue
       if (owner) owner.note = `attempt ${made}: ${messageOf(error)}`
     }

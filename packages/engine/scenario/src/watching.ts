@@ -1,67 +1,71 @@
-import { nextChange, type Capture } from '@thenwise/base/capture'
-import { count, formatDuration, nextTurn, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/base/support'
-import { assertThat, Mismatch, watch, type Matcher } from '@thenwise/engine/matchers'
+import { nextChange, type BlindSpot, type Capture } from '@thenwise/base/capture'
+import {
+  blockedSince,
+  cannotTell,
+  formatDuration,
+  measureStalls,
+  messageOf,
+  nextTurn,
+  now,
+  sleep,
+  ThenwiseError,
+} from '@thenwise/base/support'
+import { asEnvelope, assertThat, Mismatch, watch, type Matcher } from '@thenwise/engine/matchers'
+import { raiseDoubt } from './doubts.ts'
+import { anyBlindSpot, catchUp, describeRejects, distrustBacklog, distrustBlindSpots } from './evidence.ts'
+import { Hold } from './hold.ts'
 import type { Scenario } from './scenario.ts'
-import { Deadline, type WaitOptions } from './waiting.ts'
+import { notePassed } from './standing.ts'
+import { Deadline } from './waiting.ts'
+import type { Look, Watcher, WatchTimes } from './watcher.ts'
 
 // A check that reads everything again rests this many times its own cost, so its total work stays linear in time.
 const REST_FACTOR = 4
+const LAST_QUESTION_MS = 1000
+// A stall that took this share of a wait is named in its failure.
+const TELLING_STALL = 0.2
 
-/** How long a check on traffic waits, and how long it keeps looking. */
-export interface WatchOptions extends WaitOptions {
-  /** How long a match must hold if a later item could undo it. Default: `[thenwise] watch_ms`, else 250. */
-  readonly watchMs?: number
+/** Looks at once and after each arrival, until the answer is final, a match has held long enough, or time is up. */
+export async function watchCaptures(scenario: Scenario, watcher: Watcher, times: WatchTimes): Promise<void> {
+  const { final } = await untilProved(scenario, watcher, times)
+  await distrustBacklog(scenario, watcher)
+  await notePassed(scenario, watcher, final)
 }
 
-export interface Look {
-  readonly matched: boolean
-  /** No later item can change the answer. */
-  readonly final: boolean
-}
-
-export interface Watcher {
-  readonly captures: readonly Capture[]
-  readonly rescans: boolean
-  look(): Look | Promise<Look>
-  /** Throws the mismatch of the last look. */
-  explain(): unknown
-}
-
-/** Looks at once and after each arrival, until the answer is final, a match has held for `watchMs`, or time is up. */
-export async function watchCaptures(
-  scenario: Scenario,
-  watcher: Watcher,
-  { timeoutMs, watchMs }: Required<WatchOptions>,
-): Promise<void> {
+async function untilProved(scenario: Scenario, watcher: Watcher, times: WatchTimes): Promise<Look> {
   const { signal } = scenario
-  const deadline = new Deadline(scenario, timeoutMs)
+  const startedAt = now()
+  const deadline = new Deadline(scenario, times.timeoutMs)
+  const hold = new Hold(scenario, watcher, times)
   const captures = watcher.captures.flatMap((capture) => (capture.rejects ? [capture, capture.rejects] : [capture]))
   const size = (): number => captures.reduce((total, capture) => total + capture.length, 0)
   const unchangedFrom = (seen: number): boolean => size() === seen && !captures.some((capture) => capture.failure)
-  let heldUntil: number | undefined
-  let caughtUp = false
+  // Set once the sources have caught up.
+  let blindSpots: BlindSpot[] | undefined
   for (;;) {
+    measureStalls()
     const lookedAt = now()
     const seen = size()
-    const { matched, final } = await watcher.look()
-    if (matched && final) return
-    const dead = captures.find((capture) => capture.failure)
-    if (dead) throw dead.failure
-    if (matched) refuseRejects(watcher.captures)
-    else if (final) throw await mismatchOf(watcher)
-    else if (deadline.remainingMs === 0) throw deadline.gaveUp(await mismatchOf(watcher))
+    const look = await watcher.look()
+    if (look.matched && look.final) return look
+    const failure = captures.find((capture) => capture.failure)?.failure
+    if (failure) throw cannotTell(messageOf(failure), failure instanceof ThenwiseError ? failure.cause : failure)
+    if (look.matched) refuseRejects(watcher.captures)
+    else if (look.final) throw await mismatchOf(watcher)
+    else if (deadline.remainingMs === 0) throw await givingUp(watcher, deadline, startedAt)
 
-    heldUntil = matched ? (heldUntil ?? lookedAt + watchMs) : undefined
-    caughtUp &&= matched
+    const heldUntil = hold.until(look, lookedAt)
     if (heldUntil !== undefined && lookedAt >= heldUntil) {
-      if (!caughtUp) await catchUp(scenario, captures)
-      if (caughtUp || unchangedFrom(seen)) return noteWatched(scenario, watchMs)
-      caughtUp = true
-      continue
+      const caughtUp = blindSpots !== undefined
+      blindSpots ??= await catchUp(scenario, captures)
+      if (!caughtUp && !unchangedFrom(seen)) continue
+      const { owner } = scenario.queue
+      if (owner) owner.note = `watched for ${formatDuration(hold.plannedMs)}`
+      distrustBlindSpots(scenario, blindSpots)
+      if (hold.doubt) raiseDoubt(scenario, hold.doubt)
+      return look
     }
-    if (heldUntil !== undefined && heldUntil > scenario.deadline) {
-      throw new ThenwiseError(`The test's timeout leaves no room to watch for ${formatDuration(watchMs)}. Raise it.`)
-    }
+    blindSpots = undefined
     const remainingMs = (): number => (heldUntil === undefined ? deadline.remainingMs : heldUntil - now())
     const costMs = now() - lookedAt
     if (watcher.rescans && costMs > 1) await sleep(Math.min(costMs * REST_FACTOR, remainingMs()), signal)
@@ -71,33 +75,51 @@ export async function watchCaptures(
   }
 }
 
+export interface WatchedList<T> {
+  readonly capture: Capture
+  /** The same array grows. With `keep`, a new one from those of the capture's items. */
+  readonly list: (keep?: (index: number) => boolean) => readonly T[]
+  readonly matcher: Matcher<readonly T[]>
+}
+
 /** Watches a list that grows with a capture. A matcher that an empty list satisfies must be given `watchMs`. */
 export async function watchList<T>(
   scenario: Scenario,
-  { capture, list, matcher }: { capture: Capture; list: () => readonly T[]; matcher: Matcher<readonly T[]> },
-  times: Required<WatchOptions> & { readonly watchIsExplicit: boolean },
+  { capture, list, matcher }: WatchedList<T>,
+  times: WatchTimes,
 ): Promise<void> {
-  if (!times.watchIsExplicit && (await watch<T>(matcher)([]))) {
-    const fix = 'Say how long to watch, as in { watchMs: 500 }.'
-    throw new ThenwiseError(
-      `"${matcher.description}" holds before anything has arrived, so it checks an absence. ${fix}`,
-    )
-  }
+  const matches = (items: readonly T[]): boolean | Promise<boolean> => watch<T>(matcher)(asEnvelope(items))
+  if (!times.watchIsExplicit && (await matches([]))) throw new ThenwiseError(absenceAdvice(matcher))
   const check = watch<T>(matcher)
-  const look = async (): Promise<Look> => ({ matched: await check(list()), final: check.final })
-  const explain = (): unknown => assertThat<readonly T[]>(list(), matcher)
-  return watchCaptures(scenario, { captures: [capture], rescans: check.rescans, look, explain }, times)
+  const watcher: Watcher = {
+    captures: [capture],
+    output: capture,
+    rescans: check.rescans,
+    look: async () => ({ matched: await check(asEnvelope(list())), final: check.final }),
+    progress: () => list().length,
+    matchesAmong: (keep) => matches(list(keep)),
+    explain: () => assertThat<readonly T[]>(list(), matcher),
+  }
+  await watchCaptures(scenario, watcher, times)
 }
 
-/** A connection that has stopped carrying traffic is as quiet as a system that sends nothing. */
-async function catchUp(scenario: Scenario, captures: readonly Capture[]): Promise<void> {
-  const confirm = async (capture: Capture): Promise<void> => {
-    if (!capture.catchUp) return
-    if ((await within(capture.catchUp(), scenario.deadline - now(), scenario.signal)) !== TIMED_OUT) return
-    const problem = `The source of ${capture.name} did not confirm before the test's timeout that nothing more is on its way.`
-    throw new ThenwiseError(`${problem} Its connection may have stopped carrying traffic.`)
-  }
-  await Promise.all(captures.map(confirm))
+export function absenceAdvice({ description }: Matcher<never>): string {
+  const fix = 'Say how long to watch, as in { watchMs: 500 }.'
+  return `"${description}" holds before anything has arrived, so it checks an absence. ${fix}`
+}
+
+/** Names what may be to blame besides the system. */
+async function givingUp(watcher: Watcher, deadline: Deadline, startedAt: number): Promise<Error> {
+  const mismatch = await mismatchOf(watcher)
+  const blockedMs = blockedSince(startedAt)
+  const telling = blockedMs > Math.max(100, TELLING_STALL * (now() - startedAt))
+  const stall = telling ? ` The test process was blocked for ${formatDuration(blockedMs)} of that time.` : ''
+  const failure = deadline.gaveUp(mismatch, undefined, stall)
+  // The test's own timeout is close behind a wait that it has cut short.
+  const spot = await anyBlindSpot(watcher.captures, deadline.cutShort ? 30 : LAST_QUESTION_MS)
+  return spot
+    ? new Mismatch(`${failure.message}\nThat may not be the fault of the system: ${spot.reason}`, true)
+    : failure
 }
 
 async function mismatchOf(watcher: Watcher): Promise<unknown> {
@@ -110,17 +132,7 @@ async function mismatchOf(watcher: Watcher): Promise<unknown> {
   }
 }
 
-function describeRejects(captures: readonly Capture[]): string | undefined {
-  const { name, rejects } = captures.find((capture) => capture.rejects?.length) ?? {}
-  return rejects && `${count(rejects.length, 'item')} of ${name} could not be decoded. The first: ${rejects.summary(0)}`
-}
-
 function refuseRejects(captures: readonly Capture[]): void {
   const rejects = describeRejects(captures)
-  if (rejects) throw new ThenwiseError(`This check must see every item, but ${rejects}`)
-}
-
-function noteWatched(scenario: Scenario, watchMs: number): void {
-  const { owner } = scenario.queue
-  if (owner) owner.note = `watched for ${formatDuration(watchMs)}`
+  if (rejects) throw cannotTell(`This check must see every item, but ${rejects}`)
 }

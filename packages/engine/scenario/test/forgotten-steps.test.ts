@@ -1,7 +1,8 @@
 import { AbstractTestsBase, BaseConfiguration, GenericSteps } from 'thenwise'
 import { scenarios } from 'thenwise/vitest'
-import { expect, onTestFinished, vi } from 'vitest'
+import { expect } from 'vitest'
 import { failureOf } from '../../../../test-support/failures.ts'
+import { leniently } from '../../../../test-support/scenarios.ts'
 
 class Steps extends GenericSteps {
   eager() {
@@ -15,14 +16,13 @@ class Tests extends AbstractTestsBase {
 const test = scenarios(Tests)
 
 test('a method that forgets this.step is reported if steps wait in front of it', async ({ steps }) => {
-  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true)
-  onTestFinished(() => write.mockRestore())
+  const warnings = leniently()
   await steps.then.eager()
   await steps.given.nothing.and.then.waiting(0).and.when.nothing
-  expect(write).not.toHaveBeenCalled()
+  expect(warnings()).toEqual([])
   await steps.given.nothing.then.eager()
   await steps.given.nothing.and.eager()
-  expect(write.mock.calls.flat()).toEqual([
+  expect(warnings()).toEqual([
     expect.stringContaining('eager() added no step'),
     expect.stringContaining('The last method of a chain added no step'),
   ])

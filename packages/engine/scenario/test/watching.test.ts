@@ -22,7 +22,12 @@ const watching = (
   captures,
   look,
   { explain = explainMismatch, scenario = new Scenario(), rescans = false, ...times } = {},
-) => watchCaptures(scenario, { captures, rescans, look, explain }, { timeoutMs: NEVER, watchMs: 0, ...times })
+) =>
+  watchCaptures(
+    scenario,
+    { captures, rescans, look, explain },
+    { timeoutMs: NEVER, watchMs: 0, watchIsExplicit: true, ...times },
+  )
 
 /** Gives the answers in turn, and then the last for ever. An item arrives during each look but the last. */
 const answering = (capture, ...answers) =>

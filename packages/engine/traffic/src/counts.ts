@@ -1,7 +1,8 @@
-import { count, ThenwiseError } from '@thenwise/base/support'
-import { itemsOf, requireInput, type Role, type TrafficSide } from './items.ts'
+import { checkArguments, count, ThenwiseError } from '@thenwise/base/support'
+import { requireInput, type Role, type TrafficSide } from './items.ts'
 import { checkChoice, checkCount, checkOptions, refuse } from './options.ts'
-import { failed, judging, passed, type AssertionResult } from './result.ts'
+import { failed, passed, type AssertionResult } from './result.ts'
+import { judgingSides, sizeOf } from './sides.ts'
 
 /** One side of a count assertion. The counts of several are added. */
 export type Counted = TrafficSide | readonly TrafficSide[]
@@ -50,10 +51,10 @@ export function hermeticByExpectedOutputCount(options: {
   readonly output: Counted
   readonly expectedCount: number
 }): AssertionResult {
+  checkArguments('hermeticByExpectedOutputCount', arguments, 1)
   checkOptions('hermeticByExpectedOutputCount', options, ['output', 'expectedCount'])
   const expected = checkCount('expectedCount', options.expectedCount)
-  return judging(() => {
-    const outputs = total('output', options.output)
+  return counting([], options.output, (_, outputs) => {
     return within(outputs, expected, expected, `Got ${count(outputs, 'output item')}; expected ${expected}.`)
   })
 }
@@ -62,13 +63,13 @@ export function hermeticByExpectedOutputCount(options: {
 export function hermeticByExpectedOutputCountInRange(
   options: CountRange & { readonly output: Counted },
 ): AssertionResult {
+  checkArguments('hermeticByExpectedOutputCountInRange', arguments, 1)
   checkOptions('hermeticByExpectedOutputCountInRange', options, ['output', ...COUNT_RANGE])
   const { expectedMinimumCount: minimum, expectedMaximumCount: maximum } = options
   checkCount('expectedMinimumCount', minimum)
   if (maximum !== Infinity) checkCount('expectedMaximumCount', maximum)
   checkOrder(COUNT_RANGE, minimum, maximum)
-  return judging(() => {
-    const outputs = total('output', options.output)
+  return counting([], options.output, (_, outputs) => {
     return within(outputs, minimum, maximum, `Got ${count(outputs, 'output item')}; expected ${minimum} to ${maximum}.`)
   })
 }
@@ -77,14 +78,13 @@ export function hermeticByExpectedOutputCountInRange(
 export function hermeticByInputOutputPercentage(
   options: Percentage & { readonly input: Counted; readonly output: Counted },
 ): AssertionResult {
+  checkArguments('hermeticByInputOutputPercentage', arguments, 1)
   checkOptions('hermeticByInputOutputPercentage', options, ['input', 'output', ...PERCENTAGE])
   const { expectedPercentage: percentage, midpointRounding = 'awayFromZero' } = options
   checkPercentage('expectedPercentage', percentage)
   const choices = Object.keys(ROUNDINGS) as MidpointRounding[]
   const round = ROUNDINGS[checkChoice('midpointRounding', midpointRounding, choices)]
-  return judging(() => {
-    const inputs = total('input', options.input)
-    const outputs = total('output', options.output)
+  return counting(sidesOf('input', options.input), options.output, (inputs, outputs) => {
     requireInput(inputs)
     // Drops binary noise, which would round an exact result up or down by a whole item.
     const expected = round(Number(((inputs * percentage) / 100).toPrecision(15)))
@@ -97,14 +97,13 @@ export function hermeticByInputOutputPercentage(
 export function hermeticByInputOutputPercentageInRange(
   options: PercentageRange & { readonly input: Counted; readonly output: Counted },
 ): AssertionResult {
+  checkArguments('hermeticByInputOutputPercentageInRange', arguments, 1)
   checkOptions('hermeticByInputOutputPercentageInRange', options, ['input', 'output', ...PERCENTAGE_RANGE])
   const { expectedMinimumPercentage: minimum, expectedMaximumPercentage: maximum } = options
   checkPercentage('expectedMinimumPercentage', minimum)
   checkPercentage('expectedMaximumPercentage', maximum)
   checkOrder(PERCENTAGE_RANGE, minimum, maximum)
-  return judging(() => {
-    const inputs = total('input', options.input)
-    const outputs = total('output', options.output)
+  return counting(sidesOf('input', options.input), options.output, (inputs, outputs) => {
     requireInput(inputs)
     const percentage = (outputs * 100) / inputs
     const reason = `${Number(percentage.toFixed(5))}% of ${count(inputs, 'input item')}`
@@ -113,11 +112,19 @@ export function hermeticByInputOutputPercentageInRange(
   })
 }
 
-function total(role: Role, counted: Counted): number {
+function counting(
+  input: readonly TrafficSide[],
+  output: Counted,
+  judge: (inputs: number, outputs: number) => AssertionResult,
+): AssertionResult {
+  return judgingSides(input, sidesOf('output', output), (inputs, outputs) => judge(sizeOf(inputs), sizeOf(outputs)))
+}
+
+function sidesOf(role: Role, counted: Counted): TrafficSide[] {
   const sides = [counted].flat()
   if (sides.length === 0) refuse(role, '{ items }, or a list of at least one', counted)
   for (const side of sides) checkOptions(role, side, ['items'])
-  return sides.reduce((sum, side) => sum + itemsOf(role, side).length, 0)
+  return sides
 }
 
 function within(actual: number, minimum: number, maximum: number, message: string): AssertionResult {

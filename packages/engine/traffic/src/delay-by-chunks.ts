@@ -1,8 +1,10 @@
-import { checkMilliseconds, count } from '@thenwise/base/support'
+import { checkArguments, checkMilliseconds, count } from '@thenwise/base/support'
 import { clampNegatives, countAbove, nameWorst } from './delays.ts'
-import { itemsOf, requireInput, timestampAt, type Role, type Timed, type TrafficSide } from './items.ts'
+import { requireInput, type Role, type Timed, type TrafficSide } from './items.ts'
 import { checkChoice, checkCount, checkOptions, negativeBufferOf, type ClockTolerance } from './options.ts'
-import { broken, failed, judging, passed, type AssertionResult } from './result.ts'
+import { broken, failed, passed, type AssertionResult } from './result.ts'
+import { judgingTraffic } from './sides.ts'
+import { judgingTimes, type Clock } from './times.ts'
 import { ms, share } from './wording.ts'
 
 /** How one side is cut into chunks. */
@@ -39,15 +41,15 @@ interface Cut {
 
 /** Cuts both sides into chunks, and checks that output chunk i follows input chunk i within the limit. */
 export function delayByChunks(options: DelayByChunksOptions): AssertionResult {
+  checkArguments('delayByChunks', arguments, 1)
   checkOptions('delayByChunks', options, DELAY_OPTIONS)
   const inputCut = cutOf('input', options.input)
   const outputCut = cutOf('output', options.output)
   const boundMs = checkMilliseconds('maximumDelayMs', options.maximumDelayMs)
-  const bufferMs = negativeBufferOf(options)
+  const allowedMs = negativeBufferOf(options)
 
-  return judging(() => {
-    const inputs = itemsOf('input', options.input)
-    const outputs = itemsOf('output', options.output)
+  return judgingTraffic(options, (input, output) => {
+    const [inputs, outputs] = [input.items, output.items]
     requireInput(inputs.length)
     if (outputCut.size === 0) {
       if (outputs.length === 0) return passed('There was no output, as expected.', false)
@@ -60,20 +62,25 @@ export function delayByChunks(options: DelayByChunksOptions): AssertionResult {
       return broken(`Nothing was measured: the input has ${share(inputs.length, inputCut.size, 'item')} of one chunk.`)
     }
 
-    const delaysMs = delaysBetween(timesOf('input', inputs, inputCut), timesOf('output', outputs, outputCut))
-    const name = (chunk: number): string => nameChunk(chunk, inputCut.size)
-    clampNegatives(delaysMs, bufferMs, name)
-    const late = countAbove(delaysMs, boundMs)
-    const missing = expected - delaysMs.length
-    const lines = [`${share(delaysMs.length - late, expected, 'chunk')} arrived within ${ms(boundMs)}.`]
-    if (late > 0) lines.push(`Late: ${nameWorst(delaysMs, boundMs, name)}.`)
-    if (missing > 0) {
-      const arrived = share(outputs.length, expected * outputCut.size, 'output item')
-      lines.push(`Missing: ${count(missing, 'chunk')}, from ${name(delaysMs.length)} on; ${arrived} arrived.`)
-    }
-    const message = lines.join('\n')
-    const result = late + missing === 0 ? passed(message, true) : failed(message, late > 0)
-    return { ...result, delays: { delaysMs, boundMs } }
+    return judgingTimes(input, output, allowedMs, ({ sentAt, cameAt, bufferMs }) => {
+      const delaysMs = delaysBetween(
+        timesOf(sentAt, inputs.length, inputCut),
+        timesOf(cameAt, outputs.length, outputCut),
+      )
+      const name = (chunk: number): string => nameChunk(chunk, inputCut.size)
+      clampNegatives(delaysMs, bufferMs, name)
+      const late = countAbove(delaysMs, boundMs)
+      const missing = expected - delaysMs.length
+      const lines = [`${share(delaysMs.length - late, expected, 'chunk')} arrived within ${ms(boundMs)}.`]
+      if (late > 0) lines.push(`Late: ${nameWorst(delaysMs, boundMs, name)}.`)
+      if (missing > 0) {
+        const arrived = share(outputs.length, expected * outputCut.size, 'output item')
+        lines.push(`Missing: ${count(missing, 'chunk')}, from ${name(delaysMs.length)} on; ${arrived} arrived.`)
+      }
+      const message = lines.join('\n')
+      const result = late + missing === 0 ? passed(message, true) : failed(message, late > 0)
+      return { ...result, delays: { delaysMs, boundMs } }
+    })
   })
 }
 
@@ -92,14 +99,14 @@ interface ChunkTimes {
   readonly width: number
 }
 
-function timesOf(role: Role, items: readonly Timed[], { size, offset, width }: Cut): ChunkTimes {
-  const bases = new Float64Array(Math.floor(items.length / size))
+function timesOf(timeOf: Clock, amount: number, { size, offset, width }: Cut): ChunkTimes {
+  const bases = new Float64Array(Math.floor(amount / size))
   const sums = new Float64Array(bases.length)
   for (let chunk = 0; chunk < bases.length; chunk++) {
     const start = chunk * size + offset
-    const base = timestampAt(role, items, start)
+    const base = timeOf(start)
     let sum = 0
-    for (let index = start + 1; index < start + width; index++) sum += timestampAt(role, items, index) - base
+    for (let index = start + 1; index < start + width; index++) sum += timeOf(index) - base
     bases[chunk] = base
     sums[chunk] = sum
   }

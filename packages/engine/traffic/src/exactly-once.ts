@@ -1,6 +1,8 @@
+import { checkArguments } from '@thenwise/base/support'
 import { checkOptions } from './options.ts'
 import { checkKeyedSides, keyLines, pair, showKey, type KeyedTraffic, type TrafficKey } from './pairing.ts'
-import { failed, judging, passed, type AssertionResult } from './result.ts'
+import { failed, passed, type AssertionResult } from './result.ts'
+import { judgingTraffic } from './sides.ts'
 import { listed, share } from './wording.ts'
 
 /** What `exactlyOnce` found. The lists are complete and unmasked, and absent when it is `broken`. */
@@ -15,10 +17,11 @@ export interface ExactlyOnceResult extends AssertionResult {
 
 /** Checks that each input has one output with its key, and that there is no other output. */
 export function exactlyOnce<TIn, TOut>(options: KeyedTraffic<TIn, TOut>): ExactlyOnceResult {
+  checkArguments('exactlyOnce', arguments, 1)
   checkOptions('exactlyOnce', options, ['input', 'output'])
   checkKeyedSides(options)
-  return judging((): ExactlyOnceResult => {
-    const { keys, copies, lost, unexpected } = pair(options)
+  return judgingTraffic(options, (input, output): ExactlyOnceResult => {
+    const { keys, copies, lost, unexpected } = pair(options, input.items, output.items)
     const repeated: number[] = []
     for (let index = 0; index < copies.length; index++) if (copies[index]! > 1) repeated.push(index)
     repeated.sort((a, b) => copies[b]! - copies[a]!)

@@ -1,5 +1,5 @@
-import { isCapture } from '@thenwise/base/capture'
-import { maskSecrets, messageOf, shorten, show } from '@thenwise/base/support'
+import { captureOf, isCapture } from '@thenwise/base/capture'
+import { badInput, maskSecrets, messageOf, shorten, show } from '@thenwise/base/support'
 import { refuse } from './options.ts'
 import { Unjudgeable } from './result.ts'
 
@@ -21,21 +21,29 @@ export type Role = 'input' | 'output'
 const drained = new WeakMap<object, readonly unknown[]>()
 
 export function itemsOf<T>(role: Role, { items }: TrafficSide<T>): readonly T[] {
-  if (Array.isArray(items)) return items as T[]
+  requireComplete(role, items)
+  if (Array.isArray(items)) return withoutCaptures(role, items as T[])
   if (typeof items !== 'object' || items === null || !(Symbol.iterator in items)) {
     refuse(`${role}.items`, 'a capture, an array or another iterable', items)
   }
-  requireComplete(role, items)
   if (isCapture(items)) return items.items as readonly T[]
   const iterator: object = items[Symbol.iterator]()
-  if (iterator !== items) return Array.from({ [Symbol.iterator]: () => iterator as Iterator<T> })
+  if (iterator !== items) return withoutCaptures(role, Array.from({ [Symbol.iterator]: () => iterator as Iterator<T> }))
   if (!drained.has(items)) drained.set(items, Array.from(items))
-  return drained.get(items) as readonly T[]
+  return withoutCaptures(role, drained.get(items) as readonly T[])
 }
 
-export function requireComplete(role: Role, items: unknown): void {
-  if (!isCapture(items) || !items.failure) return
-  throw new Unjudgeable(`The ${role} "${items.name}" is incomplete: ${reasonOf(items.failure)}`)
+/** Each would count as one item, however many it holds. */
+function withoutCaptures<T>(role: Role, items: readonly T[]): readonly T[] {
+  const [first] = items as readonly ({ items?: unknown; received?: unknown } | null | undefined)[]
+  if (![first, first?.items, first?.received].some(captureOf)) return items
+  throw badInput(`The ${role} is a list of captures, not of items. Check each capture on its own.`)
+}
+
+function requireComplete(role: Role, items: unknown): void {
+  const capture = captureOf(items)
+  if (capture?.failure)
+    throw new Unjudgeable(`The ${role} "${capture.name}" is incomplete: ${reasonOf(capture.failure)}`)
 }
 
 export function requireInput(inputCount: number): void {

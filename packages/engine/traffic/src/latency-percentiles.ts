@@ -1,11 +1,13 @@
-import { checkMilliseconds, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, checkMilliseconds, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
 import { DELAY_OPTIONS } from './delay-by-chunks.ts'
 import { clampNegatives, countAbove, nameWorst, valueAtRank } from './delays.ts'
-import { timestampAt, type Timed } from './items.ts'
+import type { Timed } from './items.ts'
 import { NONE } from './key-index.ts'
 import { checkOptions, negativeBufferOf, refuse, type ClockTolerance } from './options.ts'
-import { checkKeyedSides, lossLines, pair, showKey, type KeyedTraffic } from './pairing.ts'
-import { failed, judging, passed, type AssertionResult } from './result.ts'
+import { checkKeyedSides, lossLines, pair, showKey, type KeyedTraffic, type Pairing } from './pairing.ts'
+import { failed, passed, type AssertionResult } from './result.ts'
+import { judgingTraffic } from './sides.ts'
+import { judgingTimes, type Clocks } from './times.ts'
 import { ms, share } from './wording.ts'
 
 /** The limits of `latencyPercentiles`. */
@@ -30,45 +32,50 @@ interface Limit {
 export function latencyPercentiles<TIn extends Timed, TOut extends Timed>(
   options: KeyedTraffic<TIn, TOut> & LatencyLimits,
 ): LatencyResult {
+  checkArguments('latencyPercentiles', arguments, 1)
   checkOptions('latencyPercentiles', options, DELAY_OPTIONS)
   checkKeyedSides(options)
   const limits = limitsOf(options.maximumDelayMs)
   const bufferMs = negativeBufferOf(options)
 
-  return judging((): LatencyResult => {
-    const pairing = pair(options)
-    const { inputs, outputs, keys, firstOutput, lost } = pairing
-    const delaysMs = new Float64Array(keys.length - lost.length)
-    const sources = new Int32Array(delaysMs.length)
-    for (let index = 0, arrived = 0; index < keys.length; index++) {
-      const sent = timestampAt('input', inputs, index)
-      if (firstOutput[index] === NONE) continue
-      sources[arrived] = index
-      delaysMs[arrived++] = timestampAt('output', outputs, firstOutput[index]!) - sent
-    }
-    const name = (index: number): string => `key ${showKey(keys[sources[index]!]!)}`
-    clampNegatives(delaysMs, bufferMs, name)
-
-    // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.
-    const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((keys.length * percent) / 100).toPrecision(15)))
-    const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > keys.length - rankOf(limit))
-    const measured =
-      lost.length === 0
-        ? Object.fromEntries(limits.map((limit) => [limit.name, valueAtRank(delaysMs, rankOf(limit))]))
-        : undefined
-    const lines = [`${share(delaysMs.length, keys.length, 'item')} arrived.`]
-    for (const limit of measured ? limits : exceeded) {
-      const value = measured ? ` ${ms(measured[limit.name]!)},` : ''
-      lines.push(`${limit.name} was${value} ${exceeded.includes(limit) ? 'over' : 'within'} ${ms(limit.boundMs)}.`)
-    }
-    if (exceeded[0]) lines.push(`Slowest: ${nameWorst(delaysMs, exceeded[0].boundMs, name)}.`)
-    const message = [...lines, ...lossLines(pairing)].join('\n')
-    return {
-      ...(measured && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
-      delays: { delaysMs, boundMs: limits.at(-1)!.boundMs },
-      ...(measured && { percentilesMs: measured }),
-    }
+  return judgingTraffic(options, (input, output) => {
+    const pairing = pair(options, input.items, output.items)
+    return judgingTimes(input, output, bufferMs, (clocks) => judgeLatency(pairing, limits, clocks))
   })
+}
+
+function judgeLatency(pairing: Pairing, limits: readonly Limit[], { sentAt, cameAt, bufferMs }: Clocks): LatencyResult {
+  const { keys, firstOutput, lost } = pairing
+  const delaysMs = new Float64Array(keys.length - lost.length)
+  const sources = new Int32Array(delaysMs.length)
+  for (let index = 0, arrived = 0; index < keys.length; index++) {
+    const sent = sentAt(index)
+    if (firstOutput[index] === NONE) continue
+    sources[arrived] = index
+    delaysMs[arrived++] = cameAt(firstOutput[index]!) - sent
+  }
+  const name = (index: number): string => `key ${showKey(keys[sources[index]!]!)}`
+  clampNegatives(delaysMs, bufferMs, name)
+
+  // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.
+  const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((keys.length * percent) / 100).toPrecision(15)))
+  const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > keys.length - rankOf(limit))
+  const measured =
+    lost.length === 0
+      ? Object.fromEntries(limits.map((limit) => [limit.name, valueAtRank(delaysMs, rankOf(limit))]))
+      : undefined
+  const lines = [`${share(delaysMs.length, keys.length, 'item')} arrived.`]
+  for (const limit of measured ? limits : exceeded) {
+    const value = measured ? ` ${ms(measured[limit.name]!)},` : ''
+    lines.push(`${limit.name} was${value} ${exceeded.includes(limit) ? 'over' : 'within'} ${ms(limit.boundMs)}.`)
+  }
+  if (exceeded[0]) lines.push(`Slowest: ${nameWorst(delaysMs, exceeded[0].boundMs, name)}.`)
+  const message = [...lines, ...lossLines(pairing)].join('\n')
+  return {
+    ...(measured && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
+    delays: { delaysMs, boundMs: limits.at(-1)!.boundMs },
+    ...(measured && { percentilesMs: measured }),
+  }
 }
 
 function limitsOf(given: LatencyLimits['maximumDelayMs']): Limit[] {

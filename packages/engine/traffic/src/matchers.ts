@@ -1,4 +1,4 @@
-import { count } from '@thenwise/base/support'
+import { checkArguments, count } from '@thenwise/base/support'
 import type { Matcher } from '@thenwise/engine/matchers'
 import {
   COUNT_RANGE,
@@ -20,6 +20,8 @@ import { latencyPercentiles, type LatencyLimits } from './latency-percentiles.ts
 import { checkFunction, checkOptions } from './options.ts'
 import { orderPerKey } from './order-per-key.ts'
 import type { KeyedTraffic, KeyOf } from './pairing.ts'
+import type { AssertionResult } from './result.ts'
+import { judgingTraffic } from './sides.ts'
 import { trafficMatcher, type Traffic } from './traffic.ts'
 import { ms } from './wording.ts'
 
@@ -32,11 +34,13 @@ interface TrafficKeys<TIn, TOut> {
 }
 
 const LIMITS = ['maximumDelayMs', 'maximumNegativeDelayBufferMs']
+const WHOLE_STREAM = { wholeStream: true }
 
 /** `delayByChunks` as a matcher. */
 export function hasDelayByChunks<TIn extends Timed = Timed, TOut extends Timed = Timed>(
   options: DelayLimit & { readonly input?: Chunking | undefined; readonly output?: Chunking | undefined },
 ): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasDelayByChunks', arguments, 1)
   checkOptions('hasDelayByChunks', options, DELAY_OPTIONS)
   const { input: from = {}, output: to = {} } = options
   checkOptions('input', from, CHUNKING)
@@ -49,6 +53,7 @@ export function hasDelayByChunks<TIn extends Timed = Timed, TOut extends Timed =
           `within ${ms(options.maximumDelayMs)}`,
     (input, output) =>
       delayByChunks({ ...options, input: { ...from, items: input }, output: { ...to, items: output } }),
+    to.chunkSize === 0 ? { silenceMs: options.maximumDelayMs } : {},
   )
 }
 
@@ -56,36 +61,42 @@ export function hasDelayByChunks<TIn extends Timed = Timed, TOut extends Timed =
 export function hasDelayByAverage<TIn extends Timed = Timed, TOut extends Timed = Timed>(
   options: DelayLimit,
 ): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasDelayByAverage', arguments, 1)
   checkOptions('hasDelayByAverage', options, LIMITS)
   return trafficMatcher(
     () => `an average delay of at most ${ms(options.maximumDelayMs)}`,
     (input, output) => delayByAverage({ ...options, input: { items: input }, output: { items: output } }),
+    WHOLE_STREAM,
   )
 }
 
 /** `hermeticByExpectedOutputCount` as a matcher. */
 export function hasOutputCount<TIn = unknown, TOut = unknown>(expectedCount: number): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasOutputCount', arguments, 1)
   return trafficMatcher(
     () => count(expectedCount, 'output item'),
-    (_, items) => hermeticByExpectedOutputCount({ output: { items }, expectedCount }),
+    ofOwnOutput((items) => hermeticByExpectedOutputCount({ output: { items }, expectedCount })),
   )
 }
 
 /** `hermeticByExpectedOutputCountInRange` as a matcher. */
 export function hasOutputCountInRange<TIn = unknown, TOut = unknown>(options: CountRange): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasOutputCountInRange', arguments, 1)
   checkOptions('hasOutputCountInRange', options, COUNT_RANGE)
   return trafficMatcher(
     () => `${options.expectedMinimumCount} to ${count(options.expectedMaximumCount, 'output item')}`,
-    (_, items) => hermeticByExpectedOutputCountInRange({ ...options, output: { items } }),
+    ofOwnOutput((items) => hermeticByExpectedOutputCountInRange({ ...options, output: { items } })),
   )
 }
 
 /** `hermeticByInputOutputPercentage` as a matcher. */
 export function hasOutputPercentage<TIn = unknown, TOut = unknown>(options: Percentage): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasOutputPercentage', arguments, 1)
   checkOptions('hasOutputPercentage', options, PERCENTAGE)
   return trafficMatcher(
     () => `an output count of ${options.expectedPercentage}% of the input`,
     (items, output) => hermeticByInputOutputPercentage({ ...options, input: { items }, output: { items: output } }),
+    WHOLE_STREAM,
   )
 }
 
@@ -93,17 +104,20 @@ export function hasOutputPercentage<TIn = unknown, TOut = unknown>(options: Perc
 export function hasOutputPercentageInRange<TIn = unknown, TOut = unknown>(
   options: PercentageRange,
 ): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasOutputPercentageInRange', arguments, 1)
   checkOptions('hasOutputPercentageInRange', options, PERCENTAGE_RANGE)
   return trafficMatcher(
     () =>
       `an output count of ${options.expectedMinimumPercentage}% to ${options.expectedMaximumPercentage}% of the input`,
     (items, output) =>
       hermeticByInputOutputPercentageInRange({ ...options, input: { items }, output: { items: output } }),
+    WHOLE_STREAM,
   )
 }
 
 /** `exactlyOnce` as a matcher. */
 export function isDeliveredExactlyOnce<TIn, TOut>(options: TrafficKeys<TIn, TOut>): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('isDeliveredExactlyOnce', arguments, 1)
   const keyed = keying('isDeliveredExactlyOnce', options, [])
   return trafficMatcher(
     () => 'every item delivered exactly once',
@@ -115,6 +129,7 @@ export function isDeliveredExactlyOnce<TIn, TOut>(options: TrafficKeys<TIn, TOut
 export function keepsOrderPerKey<TIn, TOut>(
   options: TrafficKeys<TIn, TOut> & { readonly orderKey: KeyOf<TIn> },
 ): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('keepsOrderPerKey', arguments, 1)
   const keyed = keying('keepsOrderPerKey', options, ['orderKey'])
   checkFunction('orderKey', options.orderKey)
   return trafficMatcher(
@@ -130,6 +145,7 @@ export function keepsOrderPerKey<TIn, TOut>(
 export function hasLatencyPercentiles<TIn extends Timed, TOut extends Timed>(
   options: TrafficKeys<TIn, TOut> & LatencyLimits,
 ): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('hasLatencyPercentiles', arguments, 1)
   const keyed = keying('hasLatencyPercentiles', options, LIMITS)
   const { maximumDelayMs, maximumNegativeDelayBufferMs } = options
   const limits = (): string[] => Object.entries(maximumDelayMs).map(([name, bound]) => `${name} within ${ms(bound)}`)
@@ -137,6 +153,14 @@ export function hasLatencyPercentiles<TIn extends Timed, TOut extends Timed>(
     () => `every item delivered, ${limits().join(', ')}`,
     (input, output) => latencyPercentiles({ ...keyed(input, output), maximumDelayMs, maximumNegativeDelayBufferMs }),
   )
+}
+
+/** A count needs no input, but one that is given says which output is its own, and whether it was sent at all. */
+function ofOwnOutput(
+  judge: (output: readonly unknown[]) => AssertionResult,
+): (input: Iterable<unknown>, output: Iterable<unknown>) => AssertionResult {
+  return (input, output) =>
+    judgingTraffic({ input: { items: input }, output: { items: output } }, (_, own) => judge(own.items))
 }
 
 function keying<TIn, TOut>(

@@ -1,3 +1,4 @@
+import { checkArguments } from '@thenwise/base/support'
 import { NONE } from './key-index.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import {
@@ -11,7 +12,8 @@ import {
   type KeyOf,
   type TrafficKey,
 } from './pairing.ts'
-import { broken, failed, judging, passed, type AssertionResult } from './result.ts'
+import { broken, failed, passed, type AssertionResult } from './result.ts'
+import { judgingTraffic } from './sides.ts'
 import { listed, MOST_NAMED, share } from './wording.ts'
 
 /** What `orderPerKey` takes. */
@@ -22,12 +24,13 @@ export interface OrderPerKeyOptions<TIn, TOut> extends KeyedTraffic<TIn, TOut> {
 
 /** Checks that every input arrives, and that none overtakes an earlier one with the same order key. */
 export function orderPerKey<TIn, TOut>(options: OrderPerKeyOptions<TIn, TOut>): AssertionResult {
+  checkArguments('orderPerKey', arguments, 1)
   checkOptions('orderPerKey', options, ['input', 'output'])
   checkKeyedSides(options, 'orderKey')
   checkFunction('input.orderKey', options.input.orderKey)
-  return judging(() => {
-    const pairing = pair(options)
-    const { inputs, keys, firstOutput, lost } = pairing
+  return judgingTraffic(options, ({ items: inputs }, output) => {
+    const pairing = pair(options, inputs, output.items)
+    const { keys, firstOutput, lost } = pairing
     // By order key: of the inputs so far, the one that arrived last.
     const latest = new Map<TrafficKey, number>()
     const named: string[] = []

@@ -1,5 +1,5 @@
 import { show } from '@thenwise/base/support'
-import { itemsOf, reasonOf, requireInput, type Role, type TrafficSide } from './items.ts'
+import { reasonOf, requireInput, type Role, type TrafficSide } from './items.ts'
 import { KeyIndex, NONE } from './key-index.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import { Unjudgeable } from './result.ts'
@@ -25,9 +25,7 @@ export interface KeyedTraffic<TIn, TOut> {
   readonly output: KeyedSide<TOut>
 }
 
-export interface Pairing<TIn, TOut> {
-  readonly inputs: readonly TIn[]
-  readonly outputs: readonly TOut[]
+export interface Pairing {
   /** By input. */
   readonly keys: readonly TrafficKey[]
   /** By input: the index of its first output, or `NONE`. */
@@ -45,9 +43,11 @@ export function checkKeyedSides<TIn, TOut>(traffic: KeyedTraffic<TIn, TOut>, ...
   checkFunction('output.key', traffic.output.key)
 }
 
-export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pairing<TIn, TOut> {
-  const inputs = itemsOf('input', input)
-  const outputs = itemsOf('output', output)
+export function pair<TIn, TOut>(
+  { input, output }: KeyedTraffic<TIn, TOut>,
+  inputs: readonly TIn[],
+  outputs: readonly TOut[],
+): Pairing {
   requireInput(inputs.length)
   const keys = keysOf('input', input.key, inputs)
   const inputOf = indexKeys(keys)
@@ -63,7 +63,7 @@ export function pair<TIn, TOut>({ input, output }: KeyedTraffic<TIn, TOut>): Pai
   }
   const lost: TrafficKey[] = []
   for (let index = 0; index < keys.length; index++) if (copies[index] === 0) lost.push(keys[index]!)
-  return { inputs, outputs, keys, firstOutput, copies, lost, unexpected: [...unexpected] }
+  return { keys, firstOutput, copies, lost, unexpected: [...unexpected] }
 }
 
 function keysOf<T>(role: Role, keyOf: KeyOf<T>, items: readonly T[]): TrafficKey[] {
@@ -105,6 +105,6 @@ export function keyLines(label: string, keys: readonly TrafficKey[]): string[] {
 }
 
 /** Names unexpected keys too, since beside losses they show two key functions that disagree. */
-export function lossLines({ lost, unexpected }: Pairing<unknown, unknown>): string[] {
+export function lossLines({ lost, unexpected }: Pairing): string[] {
   return lost.length === 0 ? [] : [...keyLines('Lost', lost), ...keyLines('Unexpected', unexpected)]
 }

@@ -1,7 +1,7 @@
-import type { Matcher, Verdict } from '@thenwise/engine/matchers'
-import { requireComplete } from './items.ts'
+import { openMatcher, type Matcher, type Verdict } from '@thenwise/engine/matchers'
 import { checkOptions } from './options.ts'
-import { judging, type AssertionResult } from './result.ts'
+import type { AssertionResult } from './result.ts'
+import { isShort } from './sides.ts'
 
 /** What went into a system and what came out. */
 export interface Traffic<TIn = unknown, TOut = unknown> {
@@ -11,7 +11,17 @@ export interface Traffic<TIn = unknown, TOut = unknown> {
   readonly output: Iterable<TOut>
 }
 
-type Sink = (name: string, result: AssertionResult) => void
+/** What an assertion asks of the step that watches for it. */
+export interface Demands {
+  /** It is an average or a share, which a part of the stream says nothing about. */
+  readonly wholeStream?: boolean
+  /** Of those, one with fewer outputs than inputs so far. */
+  readonly mayLackTail?: boolean
+  /** It expects no output for this long after the input. */
+  readonly silenceMs?: number
+}
+
+type Sink = (name: string, result: AssertionResult, demands: Demands) => void
 
 // Registered symbols, because the ES module and CommonJS builds can meet in one process.
 const RESULT = Symbol.for('thenwise.trafficResult')
@@ -31,25 +41,24 @@ export function onTrafficResult(sink: Sink): void {
 export function trafficMatcher<TIn, TOut>(
   describe: () => string,
   judge: (input: Iterable<TIn>, output: Iterable<TOut>) => AssertionResult,
+  demands: Demands = {},
 ): Matcher<Traffic<TIn, TOut>> {
   // Refuses bad options now, on the user's own line.
   judge([], [])
   const description = describe()
-  return {
-    description,
-    evaluate(traffic) {
+  return openMatcher(
+    () => description,
+    (traffic) => {
       checkOptions('The traffic', traffic, ['input', 'output'])
-      const result = judging(() => {
-        // Also for the output counts, which do not read the input: silence after a failed publish proves nothing.
-        requireComplete('input', traffic.input)
-        return judge(traffic.input ?? [], traffic.output)
-      })
-      shared[SINK]?.(description, result)
+      const result = judge(traffic.input ?? [], traffic.output)
+      const mayLackTail =
+        demands.wholeStream && result.status !== 'broken' && isShort(traffic.input ?? [], traffic.output)
+      shared[SINK]?.(description, result, mayLackTail ? { ...demands, mayLackTail } : demands)
       const verdict: Verdict =
         result.status === 'passed'
           ? { matched: true }
           : { matched: false, mismatch: result.message, inapplicable: result.status === 'broken' }
       return Object.defineProperty(verdict, RESULT, { value: result })
     },
-  }
+  )
 }

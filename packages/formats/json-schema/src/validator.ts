@@ -29,7 +29,10 @@ export function regExpOf(pattern: string): RegExp {
   try {
     return new RegExp(pattern, 'u')
   } catch {
-    return new RegExp(pattern)
+    if (!/\\[pP]\{/.test(pattern)) return new RegExp(pattern)
+    // Without the mode, a class of letters would be read as the text "p{L}".
+    const spelt = pattern.replace(/\\([^\da-z])/giu, (_, sign: string) => `\\u{${sign.codePointAt(0)!.toString(16)}}`)
+    return new RegExp(spelt, 'u')
   }
 }
 

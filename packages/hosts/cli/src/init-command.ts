@@ -4,9 +4,9 @@ import { dirname, join } from 'node:path'
 import { ownManifest } from './manifest.ts'
 import { RUNNER_PACKAGES, starterFiles } from './starter-files.ts'
 
-const HELP = `Usage: thenwise init [--jest] [folder]
+const HELP = `Usage: thenwise init [--jest] [--strict] [folder]
 
-Writes a small working project for Vitest, or for Jest. It overwrites nothing.
+Writes a small working project for Vitest, or for Jest. It overwrites nothing. The project is always strict.
 `
 
 export function init(words: readonly string[]): number {
@@ -15,7 +15,7 @@ export function init(words: readonly string[]): number {
     return 0
   }
   const runner = words.includes('--jest') ? 'jest' : 'vitest'
-  const [folder = '.', ...surplus] = words.filter((word) => word !== '--jest')
+  const [folder = '.', ...surplus] = words.filter((word) => word !== '--jest' && word !== '--strict')
   const unknown = [folder].find((word) => word.startsWith('-')) ?? surplus[0]
   if (unknown !== undefined) throw badInput(`init does not take "${unknown}".\n\n${HELP}`)
 

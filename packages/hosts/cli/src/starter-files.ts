@@ -30,6 +30,8 @@ const INI = `[rest]
 
 [thenwise]
 timeout_ms = 5000
+; A pass that is in doubt fails.
+strict = true
 `
 
 const scenario = (runner: Runner): string => `import { once } from 'node:events'

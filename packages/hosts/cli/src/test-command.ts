@@ -24,6 +24,7 @@ Runs Vitest once, or Jest. Arguments that are not listed here go to the runner.
 Options:
   --jest                      run Jest
   --config section:key=value  override an ini setting; repeatable. A path goes to the runner
+  --strict                    fail on a doubt; short for --config thenwise:strict=true
   --print-steps               print each scenario's steps, also when it passes
   --report FILE               write an HTML report
   --junit FILE                write JUnit XML

@@ -123,7 +123,8 @@ export class CaseRun {
     if (this.ended) return
     this.#cancelTimeout()
     this.#aborter.abort(new ThenwiseError('The case has ended.'))
-    this.#finish(this.recorder.conclude({ testedNothing: this.#settings.real.size === 0, broken }))
+    const { real, strict } = this.#settings
+    this.#finish(this.recorder.conclude({ testedNothing: real.size === 0, broken, strict }))
   }
 
   #isReal(slug: string): boolean {

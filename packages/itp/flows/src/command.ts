@@ -6,6 +6,7 @@ import {
   abortOnSignals,
   EXIT,
 } from '@thenwise/base/command-line'
+import { STRICT_FLAG } from '@thenwise/base/config'
 import { badInput, fileError, isPlainObject, readBytes, readText, show } from '@thenwise/base/support'
 import {
   REPORT_FLAGS,
@@ -47,6 +48,7 @@ interface Flags extends ReportOptions {
   readonly tlsKey?: string
   readonly tlsCa?: string
   readonly ignoreMtls?: boolean
+  readonly strict?: boolean
   readonly lint?: boolean
   readonly json?: boolean
   readonly allure?: string
@@ -122,6 +124,7 @@ function flowCommand(): Command {
   pairs('--sut-key <slug=file>', "that certificate's key")
   for (const [flag, description] of REPORT_FLAGS) command.option(flag, description)
   return command
+    .option(...STRICT_FLAG)
     .option('--ignore-mtls', 'report mtls as not checked, and accept plain HTTP')
     .option('--lint', 'list what can never match or pass, and send nothing')
     .option('--json', 'print the results as JSON, and nothing else')
@@ -129,9 +132,9 @@ function flowCommand(): Command {
 }
 
 function optionsOf(flags: Flags): FlowOptions {
-  const { timeout, startTimeout, behavior, delayScale, host, port, ignoreMtls } = flags
+  const { timeout, startTimeout, behavior, delayScale, host, port, ignoreMtls, strict } = flags
   return {
-    ...{ behavior, delayScale, host, port, ignoreMtls },
+    ...{ behavior, delayScale, host, port, ignoreMtls, strict },
     sut: systemsOf(flags),
     vars: Object.assign({}, ...(flags.vars ?? []).map(readVariables), flags.var),
     fileVars: flags.fileVar,

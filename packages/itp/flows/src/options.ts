@@ -1,3 +1,4 @@
+import { isStrict } from '@thenwise/base/config'
 import {
   badInput,
   checkMilliseconds,
@@ -60,6 +61,8 @@ export interface FlowOptions extends FlowFilters {
     { readonly cert: string; readonly key: string; readonly ca: string; readonly port?: number | undefined } | undefined
   /** Reports a step's `mtls` as not checked, instead of failing a plain request. */
   readonly ignoreMtls?: boolean | undefined
+  /** Fails a case that is in doubt. Default: `thenwise:strict` of `THENWISE_CONFIG`. */
+  readonly strict?: boolean | undefined
   /** Runs once the URLs work: tell your system about them, or make it begin. If it throws, the cases are broken. */
   readonly onListening?:
     ((urls: PairUrls, cases: readonly { readonly name: string; readonly file: string }[]) => unknown) | undefined
@@ -68,7 +71,7 @@ export interface FlowOptions extends FlowFilters {
 // prettier-ignore
 const NAMES = [
   'sut', 'vars', 'fileVars', 'specs', 'delayScale', 'timeoutMs', 'startTimeoutMs', 'host', 'port', 'tls', 'ignoreMtls',
-  'onListening', 'useCases', 'behavior', 'versions',
+  'onListening', 'useCases', 'behavior', 'versions', 'strict',
 ]
 
 export interface RealComponent {
@@ -83,6 +86,7 @@ export interface Settings extends Omit<FlowOptions, 'specs'> {
   readonly delayScale: number
   readonly timeoutMs: number
   readonly startTimeoutMs: number
+  readonly strict: boolean
 }
 
 export function checkFlowOptions(options: FlowOptions): void {
@@ -107,6 +111,7 @@ export function settle(options: FlowOptions, cases: readonly FlowCase[], chosen 
       Object.entries(options.sut ?? {}).flatMap(([name, system]) => realComponents(name, system, cases, chosen)),
     ),
     specs: new Map(Object.entries(options.specs ?? {}).map(([name, file]) => [name, loadApiSpec(file)])),
+    strict: options.strict ?? isStrict(),
     delayScale,
     timeoutMs: checkMilliseconds('timeoutMs', timeoutMs),
     startTimeoutMs: checkMilliseconds('startTimeoutMs', startTimeoutMs),

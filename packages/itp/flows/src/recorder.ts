@@ -1,11 +1,15 @@
 import { CaptureWriter } from '@thenwise/base/capture'
 import { formatPlace, indent, maskSecrets, now, showBody } from '@thenwise/base/support'
-import { createJournal, type Journal, type StepRecord } from '@thenwise/engine/scenario'
+import { addDoubts, createJournal, type Doubt, type Journal, type StepRecord } from '@thenwise/engine/scenario'
 import { titleOf, type FlowCase, type FlowStep } from './flow-case.ts'
 import { encodeMessage, type FlowRequest, type FlowResponse } from './messages.ts'
 import type { Check } from './step-checks.ts'
 
 const MOST_NOTES = 10
+const NOT_CHECKED: Doubt = {
+  kind: 'not-checked',
+  message: 'The case asks for checks that could not be made. Give the document, key or certificate that they need.',
+}
 
 /** Writes one case's journal, and words its verdict. */
 export class Recorder {
@@ -15,6 +19,7 @@ export class Recorder {
   readonly #failures = new Map<FlowStep, string[]>()
   readonly #unchecked = new Set<string>()
   readonly #notes = new Set<string>()
+  #lackedMeans = false
 
   constructor(flowCase: FlowCase) {
     const { name, use_case, file, behavior, description, precondition, steps } = flowCase
@@ -56,8 +61,9 @@ export class Recorder {
   /** The failures of an intermediate attempt are shown, but do not count. */
   checked(step: FlowStep, checks: readonly Check[], intermediateAttempt?: number): void {
     const own = this.#recordOf(step)
-    const records = checks.map(({ name, failures, unchecked }) => {
+    const records = checks.map(({ name, failures, unchecked, waived }) => {
       if (unchecked !== undefined) this.#unchecked.add(unchecked)
+      this.#lackedMeans ||= unchecked !== undefined && !waived
       return record(
         name,
         failures.length > 0 ? 'failed' : unchecked ? 'skipped' : 'passed',
@@ -102,7 +108,15 @@ export class Recorder {
   }
 
   /** `broken` is why nothing could be judged. */
-  conclude({ testedNothing, broken }: { testedNothing: boolean; broken?: string | undefined }): Journal {
+  conclude({
+    testedNothing,
+    broken,
+    strict,
+  }: {
+    testedNothing: boolean
+    broken?: string | undefined
+    strict: boolean
+  }): Journal {
     const { journal } = this
     for (const own of journal.steps) if (own.status === 'running') own.status = 'skipped'
     const failures = [...this.#failures].sort(([a], [b]) => a.number - b.number)
@@ -120,6 +134,7 @@ export class Recorder {
       ...this.#case.warnings,
     ]
     journal.message = maskSecrets(lines.join('\n')) || undefined
+    if (this.#lackedMeans && !testedNothing) addDoubts(journal, [NOT_CHECKED], strict)
     return journal
   }
 

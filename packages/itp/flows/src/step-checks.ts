@@ -12,6 +12,8 @@ export interface Check {
   readonly failures: readonly string[]
   /** Why the check was not made. */
   readonly unchecked?: string
+  /** The user has asked for it to be left out. */
+  readonly waived?: boolean
 }
 
 export interface Exchange {
@@ -71,7 +73,7 @@ function checkMtlsTowards(target: string, { real }: Settings): Check[] {
 function checkMtls(secure: boolean, { ignoreMtls, tls }: Settings): Check {
   const name = 'mutual TLS'
   if (secure) return { name, failures: [] }
-  if (ignoreMtls) return { name, failures: [], unchecked: 'mutual TLS (ignored on request)' }
+  if (ignoreMtls) return { name, failures: [], unchecked: 'mutual TLS (ignored on request)', waived: true }
   const fix = tls
     ? 'Send it to the https URL.'
     : 'Listen with --tls-cert, --tls-key and --tls-ca, or pass --ignore-mtls.'

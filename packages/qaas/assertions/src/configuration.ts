@@ -1,3 +1,4 @@
+import { DOUBT_KINDS } from '@thenwise/engine/scenario'
 import { dataSourceSelection } from '@thenwise/qaas/data-sources'
 import { Builder, NamedBuilder } from '@thenwise/qaas/hooks'
 import { z } from 'zod'
@@ -15,6 +16,7 @@ export const assertionSchema = z.object({
   ...dataSourceSelection,
   Category: z.string().optional().describe('A label for --assertion-categories.'),
   Links: z.array(linkSchema).default([]).describe("Links besides the plan's own."),
+  ExpectedDoubts: z.array(z.enum(DOUBT_KINDS)).optional().describe('Doubts that neither fail it nor are reported.'),
   Severity: z.enum(['Trivial', 'Minor', 'Normal', 'Critical', 'Blocker']).default('Normal'),
   SaveSessionData: on('Whether the report has the data of its sessions.'),
   SaveLogs: on('Whether the report has the logs of its sessions.'),

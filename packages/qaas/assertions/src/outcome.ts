@@ -1,5 +1,5 @@
 import { isError, maskSecrets, messageOf, show, ThenwiseError } from '@thenwise/base/support'
-import type { Attachment } from '@thenwise/engine/scenario'
+import type { Attachment, Doubt } from '@thenwise/engine/scenario'
 import type { AssertionResult } from '@thenwise/engine/traffic'
 import { types } from 'node:util'
 import { z } from 'zod'
@@ -11,9 +11,10 @@ export interface Outcome {
   readonly trace?: string | undefined
   readonly attachments: Attachment[]
   readonly delays?: AssertionResult['delays']
+  readonly doubts?: readonly Doubt[]
 }
 
-export type Judgement = AssertionVerdict & Pick<Outcome, 'delays'>
+export type Judgement = AssertionVerdict & Pick<Outcome, 'delays' | 'doubts'>
 
 const content = z.custom<Attachment['content']>((value) => typeof value === 'string' || types.isUint8Array(value))
 const verdictSchema = z.strictObject({
@@ -44,7 +45,7 @@ export function judgementOf(returned: unknown): Judgement {
   throw new ThenwiseError(`The assertion returned ${show(returned)} (${[...path, message].join(': ')}). ${fix}`)
 }
 
-export function outcomeOf({ status, message, trace, attachments = [], delays }: Judgement): Outcome {
+export function outcomeOf({ status, message, trace, attachments = [], delays, doubts }: Judgement): Outcome {
   return {
     status,
     message: maskSecrets(message ?? `The assertion returned the status "${status}".`),
@@ -53,6 +54,7 @@ export function outcomeOf({ status, message, trace, attachments = [], delays }: 
       typeof file.content === 'string' ? { ...file, content: maskSecrets(file.content) } : file,
     ),
     ...(delays && { delays }),
+    ...(doubts?.length && { doubts }),
   }
 }
 

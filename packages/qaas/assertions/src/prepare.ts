@@ -2,10 +2,11 @@ import { messageOf, nextTurn, ThenwiseError, within } from '@thenwise/base/suppo
 import { bindEach, type Problems } from '@thenwise/formats/yaml'
 import { type DataSources, withSessions } from '@thenwise/qaas/data-sources'
 import { type HookSet, resolveHook } from '@thenwise/qaas/hooks'
-import type { SessionData } from '@thenwise/qaas/items'
+import type { Communication, SessionData } from '@thenwise/qaas/items'
 import { BUILT_IN } from './built-in/all.ts'
 import type { BuiltIn } from './built-in/common.ts'
 import { assertionSchema, type BoundAssertion } from './configuration.ts'
+import { distrusted } from './distrust.ts'
 import type { AssertionContext, AssertionHook } from './hook.ts'
 import { brokenBy, type Judgement, judgementOf, type Outcome, outcomeOf } from './outcome.ts'
 import { nonEmpty, recorded, type Side, unknownName } from './recorded.ts'
@@ -66,11 +67,15 @@ function prepare(entry: BoundAssertion, tree: object, options: AssertionOptions)
           sessions.map(({ name }) => name),
         ),
       )
+    const read = { input: new Set<string>(), output: new Set<string>() }
     const reader =
       (side: Side): AssertionContext['input'] =>
       (name) => {
         const items = recorded(sessions, side, name)
-        return builtIn || hook.run.allowEmpty ? items : nonEmpty(items, side, name)
+        read[side].add(name)
+        if (builtIn) return items
+        // A copy, since a hook may sort it, and what is known of the items goes by their places.
+        return hook.run.allowEmpty ? items.slice() : nonEmpty(items.slice(), side, name)
       }
     const returned = await hook.run({
       configuration,
@@ -82,12 +87,16 @@ function prepare(entry: BoundAssertion, tree: object, options: AssertionOptions)
       variables,
       signal,
     })
-    if (builtIn) return returned as Judgement
+    // A hook that has asked for no output may have read any, through its sessions.
+    const wasShown = ({ name }: Communication): boolean => read.output.has(name) || (!builtIn && read.output.size === 0)
+    const outputs = sessions.flatMap((session) => session.outputs.filter(wasShown))
+    const shown = { outputs, paired: builtIn !== undefined && read.input.size > 0 }
+    if (builtIn) return distrusted(returned as Judgement, shown, all)
     // A rejection that the hook did not await shows only after this turn, and then aborts the run.
     await nextTurn()
     const judgement = judgementOf(returned)
     const hasData = sessions.length === 0 ? sources.length > 0 : sessions.some(hasItems)
-    if (judgement.status !== 'passed' || hasData || hook.run.allowEmpty) return judgement
+    if (judgement.status !== 'passed' || hasData || hook.run.allowEmpty) return distrusted(judgement, shown, all)
     const reason = sessions.length === 0 ? 'It names no session' : 'Its sessions recorded nothing'
     throw new ThenwiseError(`${reason}, so its pass does not count. If that is meant, define it with allowEmpty: true.`)
   }

@@ -1,3 +1,4 @@
+import { captureOf, describeRecording, provenanceOf } from '@thenwise/base/capture'
 import { suggestion, ThenwiseError } from '@thenwise/base/support'
 import type { Item, SessionData } from '@thenwise/qaas/items'
 
@@ -24,7 +25,19 @@ export function recorded(sessions: readonly SessionData[], side: Side, name: str
   const sessionNames = sessions.map((session) => session.name)
   const problem = unknownName(side, name, sessionNames, (which) => actions(which).map((action) => action.name))
   if (problem) throw new ThenwiseError(`There is ${problem}`)
-  return ([] as Item[]).concat(...actions(side).map((action) => (action.name === name ? action.items : [])))
+  const parts = actions(side).flatMap((action) => (action.name === name ? [action.items] : []))
+  const items = ([] as Item[]).concat(...parts)
+  if (side === 'input') describeRecording(items, { name, from: 'test' })
+  else if (parts.some(captureOf)) {
+    const provenance = describeRecording(items, { name })
+    let offset = 0
+    for (const part of parts) {
+      const own = provenanceOf(captureOf(part))
+      if (own) provenance.include(own, offset)
+      offset += part.length
+    }
+  }
+  return items
 }
 
 export function nonEmpty(items: readonly Item[], side: Side, name: string): readonly Item[] {

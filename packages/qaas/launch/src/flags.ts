@@ -1,4 +1,5 @@
 import { commandLogger, LOG_LEVELS, parseCommandLine, type CommandLogger } from '@thenwise/base/command-line'
+import { STRICT_FLAG } from '@thenwise/base/config'
 import { badInput, suggestion } from '@thenwise/base/support'
 import { Command, Option } from 'commander'
 import { isAbsolute } from 'node:path'
@@ -7,6 +8,7 @@ export interface CommonOptions {
   readonly env: boolean
   readonly hooks: string[]
   readonly showSecrets?: boolean
+  readonly strict?: boolean
   readonly loggerLevel: string
   readonly loggerConfigurationFile?: string
   readonly sendLogs?: unknown
@@ -33,6 +35,7 @@ export function parseVerb<TFlags>(program: Command, words: readonly string[]): C
 function addCommonOptions(command: Command): Command {
   const append = (file: string, files: string[]): string[] => [...files, file]
   return command
+    .option(...STRICT_FLAG)
     .option('--no-env', 'ignore environment variables')
     .option('--hooks <file>', 'a TypeScript or JavaScript file of your own hooks; repeatable', append, [])
     .option('--show-secrets', 'do not mask secrets in a template')

@@ -1,11 +1,12 @@
 import type { CapturedItem } from '@thenwise/base/capture'
 import { BaseConfiguration } from '@thenwise/base/config'
-import { checkOptionNames, show, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, checkOptionNames, show, ThenwiseError } from '@thenwise/base/support'
 import { asMatcher, type Expected } from '@thenwise/engine/matchers'
 import {
   AbstractTestsBase,
   createLogger,
   GenericSteps,
+  passive,
   scenarioOf,
   watchList,
   watchTimes,
@@ -44,6 +45,7 @@ export class MockerSteps<
 
   /** Makes the following steps use this mocker. */
   aMocker(mocker: Mocker): this {
+    checkArguments('aMocker', arguments, 1)
     if (!(mocker instanceof Mocker))
       throw new ThenwiseError(`aMocker needs a mocker, but got ${show(mocker)}. Did you await it?`)
     return this.step('a mocker', () => {
@@ -54,22 +56,26 @@ export class MockerSteps<
 
   /** Has the action use another stub from now on. */
   switchingStub(action: string, stub: string): this {
+    checkArguments('switchingStub', arguments, 2)
     return this.step(`switching ${action} to ${stub}`, () => this.mocker.changeStub(action, stub))
   }
 
   /** Broadcasts to the clients of a socket action, also to those that connect within `timeoutMs` (default: 5000). */
   triggering(action: string, options: { readonly timeoutMs?: number } = {}): this {
+    checkArguments('triggering', arguments, 1, 2)
     checkOptionNames('triggering', options, ['timeoutMs'])
     return this.step(`triggering ${action}`, () => this.mocker.trigger(action, options.timeoutMs ?? 5000))
   }
 
   /** Waits until all requests so far match, also those that no action took. It wakes on each arrival. */
   theRequests(expected: Expected<readonly MockedItem[]>, options: WatchOptions = {}): this {
+    checkArguments('theRequests', arguments, 1, 2)
     return check(this, () => this.mocker, { side: 'requests', name: 'the requests', expected, options })
   }
 
   /** Waits until the requests to this action match. */
   theRequestsTo(action: string, expected: Expected<readonly MockedItem[]>, options: WatchOptions = {}): this {
+    checkArguments('theRequestsTo', arguments, 2, 3)
     return check(this, () => this.mocker, {
       side: 'requests',
       name: `the requests to ${action}`,
@@ -81,6 +87,7 @@ export class MockerSteps<
 
   /** Waits until the responses of this action match. */
   theResponsesOf(action: string, expected: Expected<readonly MockedItem[]>, options: WatchOptions = {}): this {
+    checkArguments('theResponsesOf', arguments, 2, 3)
     return check(this, () => this.mocker, {
       side: 'responses',
       name: `the responses of ${action}`,
@@ -106,21 +113,24 @@ function check<T extends GenericSteps>(
 ): T {
   checkOptionNames(`"${name}"`, options, ['timeoutMs', 'watchMs'])
   const matcher = asMatcher<readonly MockedItem[]>(expected)
-  return steps.step(name, () => {
+  const watch = (): Promise<void> => {
     const capture = mocker()[side]
     const wanted = action === undefined ? undefined : mocker().actionName(action)
     const items: MockedItem[] = []
+    const positions: number[] = []
     let seen = 0
-    const list = (): readonly MockedItem[] => {
-      for (const item of capture.items.slice(seen)) {
-        if (wanted === undefined || item.metadata.Action === wanted) items.push({ text: textOf(item.body), ...item })
+    const list = (keep?: (index: number) => boolean): readonly MockedItem[] => {
+      for (; seen < capture.length; seen++) {
+        const item = capture.items[seen]!
+        if (wanted !== undefined && item.metadata.Action !== wanted) continue
+        items.push({ text: textOf(item.body), ...item })
+        positions.push(seen)
       }
-      seen = capture.length
-      return items
+      return keep ? items.filter((_, index) => keep(positions[index]!)) : items
     }
-    const times = { ...watchTimes(steps, options), watchIsExplicit: options.watchMs !== undefined }
-    return watchList(scenarioOf(steps), { capture, list, matcher }, times)
-  })
+    return watchList(scenarioOf(steps), { capture, list, matcher }, watchTimes(steps, options))
+  }
+  return steps.step(name, passive(watch))
 }
 
 /** Tests of a system whose neighbours are mock servers. */

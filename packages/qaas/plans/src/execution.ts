@@ -102,9 +102,10 @@ export class Execution {
     )
     for (const { assertion, outcome, checkedMs } of judged) {
       const own = sessions.filter((session) => assertion.selects(session.name))
-      const reported =
-        assertion.config.StatusesToReport?.some((status) => status.toLowerCase() === outcome.status) ?? true
-      this.#record(journals.ofAssertion(assertion, own, outcome, checkedMs), reported)
+      const journal = journals.ofAssertion(assertion, own, outcome, checkedMs)
+      const status = outcome.status === 'unknown' ? outcome.status : journal.status
+      const reported = assertion.config.StatusesToReport?.some((wanted) => wanted.toLowerCase() === status) ?? true
+      this.#record(journal, reported)
     }
     return signal.aborted || this.#results.some(({ status }) => status !== 'passed') ? EXIT.failed : EXIT.passed
   }

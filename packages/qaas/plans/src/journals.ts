@@ -1,6 +1,6 @@
 import { CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
 import { count, messageOf, now, showBody } from '@thenwise/base/support'
-import { createJournal, type Attachment, type Journal, type StepRecord } from '@thenwise/engine/scenario'
+import { addDoubts, createJournal, type Attachment, type Journal, type StepRecord } from '@thenwise/engine/scenario'
 import { linkFor, type Outcome, type PreparedAssertion } from '@thenwise/qaas/assertions'
 import type { Communication, SessionData } from '@thenwise/qaas/items'
 import { printTemplate } from '@thenwise/qaas/layers'
@@ -30,6 +30,8 @@ export class PlanJournals {
     const journal = this.#journal(name, sessions, { withData: config.SaveSessionData, withLog: config.SaveLogs })
     journal.status = outcome.status === 'unknown' ? 'broken' : outcome.status
     journal.message = outcome.message
+    const doubts = outcome.doubts?.filter(({ kind }) => !config.ExpectedDoubts?.includes(kind)) ?? []
+    addDoubts(journal, doubts, this.#plan.strict)
     journal.durationMs += checkedMs
     journal.description = printTemplate({
       Assertion: config.Assertion,

@@ -99,6 +99,7 @@ async function commandsOf(outer: Invocation): Promise<{ invocation: Invocation; 
         const inherited = {
           hooks: [...outer.hooks, ...inner.hooks],
           env: outer.env && inner.env,
+          strict: outer.strict ?? inner.strict ?? false,
           showSecrets: outer.showSecrets ?? inner.showSecrets ?? false,
         }
         return { invocation: { ...inner, ...inherited }, commandId: command.Id }

@@ -1,3 +1,4 @@
+import { isStrict } from '@thenwise/base/config'
 import { bind, keyIn, checkSectionNames, type Problems } from '@thenwise/formats/yaml'
 import { prepareAssertions, prepareLinks, type LinkConfig } from '@thenwise/qaas/assertions'
 import { buildDataSources } from '@thenwise/qaas/data-sources'
@@ -16,6 +17,8 @@ export interface ExecutionSettings extends Filters {
   readonly caseName?: string | undefined
   readonly commandId?: string | undefined
   readonly showSecrets?: boolean | undefined
+  /** As `--strict`. */
+  readonly strict?: boolean | undefined
 }
 
 /** A plan that has passed every check that needs no connection. */
@@ -25,6 +28,7 @@ export interface Plan extends Selection {
   readonly storages: readonly Storage[]
   readonly links: readonly LinkConfig[]
   readonly variables: unknown
+  readonly strict: boolean
   template(options?: { readonly showSecrets?: boolean | undefined }): string
 }
 
@@ -85,6 +89,7 @@ export function preparePlan(tree: Tree, hooks: HookSet, settings: ExecutionSetti
     storages,
     links,
     variables,
+    strict: settings.strict === true || isStrict(),
     template: (options) => printTemplate(effective, options),
   }
 }

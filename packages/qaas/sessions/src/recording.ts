@@ -1,4 +1,4 @@
-import { CaptureWriter } from '@thenwise/base/capture'
+import { CaptureWriter, describeRecording, type Provenance } from '@thenwise/base/capture'
 import { count, messageOf, ThenwiseError } from '@thenwise/base/support'
 import type { Communication, Deserializer, ItemMetadata } from '@thenwise/qaas/items'
 import { bodyExcerpt } from '@thenwise/technologies/http'
@@ -15,6 +15,7 @@ export class Recording {
   readonly #capture: CaptureWriter<unknown, ItemMetadata>
   readonly #filter: DataFilter
   readonly #serialization: string | undefined
+  #listened = false
   #undecodable = 0
   #firstUndecodable = ''
 
@@ -26,6 +27,12 @@ export class Recording {
 
   get length(): number {
     return this.#capture.length
+  }
+
+  /** For a consumer to fill in. Its items are then known to be stamped on receipt. */
+  listening(): Provenance {
+    this.#listened = true
+    return this.#capture.provenance
   }
 
   /** Why some of the bodies are still bytes. */
@@ -60,6 +67,7 @@ export class Recording {
     const items = captured.map((item) =>
       Number.isNaN(item.timestamp) ? { body: item.body, metadata: item.metadata } : item,
     )
+    if (this.#listened) describeRecording(items, { name }).include(this.#capture.provenance)
     return { name, ...(this.#serialization && { serialization: this.#serialization }), items }
   }
 }

@@ -1,3 +1,4 @@
+import { ENVELOPE } from '@thenwise/engine/matchers'
 import type { HttpHeaders } from '@thenwise/technologies/http'
 import type { MockRoute } from './route.ts'
 
@@ -41,6 +42,11 @@ export class MockRequest {
     this.query = (caseSensitive ? url.search : url.search.toLowerCase()).slice(1)
     this.#url = url
     this.#caseSensitive = caseSensitive
+  }
+
+  /** @internal */
+  get [ENVELOPE](): string {
+    return 'This is a request. Check what its json() or text gives.'
   }
 
   /** `http` or `https`. */

@@ -1,4 +1,5 @@
 import { count, maskSecrets, shorten, ThenwiseError } from '@thenwise/base/support'
+import { ENVELOPE } from '@thenwise/engine/matchers'
 import { STATUS_CODES } from 'node:http'
 import type { HttpHeaders } from './headers.ts'
 
@@ -34,6 +35,11 @@ export class HttpResponse {
     this.setCookies = parts.setCookies
     this.bytes = parts.bytes
     this.timestamp = parts.timestamp
+  }
+
+  /** @internal */
+  get [ENVELOPE](): string {
+    return 'This is a response. Reach into it with hasJson(), hasBodyText(), hasHeader() or hasStatus().'
   }
 
   /** Whether the status is 2xx. */

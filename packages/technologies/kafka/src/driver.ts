@@ -23,15 +23,23 @@ export interface OutgoingRecord {
 
 export interface FetchedRecord {
   offset: string
+  timestamp: string
   key: Buffer | null
   value: Buffer | null
   headers: Record<string, Buffer | null | (Buffer | null)[]>
   isControlRecord: boolean
-  batchContext: { firstOffset: string; lastOffsetDelta: number; producerId: string; inTransaction: boolean }
+  batchContext: {
+    firstOffset: string
+    lastOffsetDelta: number
+    producerId: string
+    inTransaction: boolean
+    timestampType: number
+  }
 }
 
 export interface FetchedPartition {
   partition: number
+  highWatermark: string
   lastStableOffset: string
   abortedTransactions: { producerId: string; firstOffset: string }[]
   messages: FetchedRecord[]
@@ -135,6 +143,30 @@ function stopIdleTimer({ requestQueue }: Wire): void {
   requestQueue.scheduleCheckPendingRequests = () => {
     if (requestQueue.pending.length > 0) schedule()
   }
+}
+
+interface RawRequest<T> {
+  request: { apiKey: number; apiVersion: number; apiName: string; encode(): { buf: Buffer; buffer: Buffer } }
+  response: { decode(payload: Buffer): { value: T }; parse(decoded: { value: T }): T }
+}
+
+/** Sends a version of a request that kafkajs does not have. Gives nothing if the broker does not have it either. */
+export async function sendRaw<T>(
+  broker: Broker,
+  api: { apiKey: number; apiVersion: number; apiName: string },
+  bytes: Buffer,
+  read: (payload: Buffer) => T,
+): Promise<T | undefined> {
+  const { versions, connectionPool } = broker as unknown as {
+    versions: Record<number, { minVersion: number; maxVersion: number } | undefined>
+    connectionPool: { send(request: RawRequest<T>): Promise<T> }
+  }
+  const range = versions[api.apiKey]
+  if (!range || api.apiVersion < range.minVersion || api.apiVersion > range.maxVersion) return undefined
+  return connectionPool.send({
+    request: { ...api, encode: () => ({ buf: bytes, buffer: bytes }) },
+    response: { decode: (payload) => ({ value: read(payload) }), parse: ({ value }) => value },
+  })
 }
 
 /** Kafka's name for a refusal, such as `UNKNOWN_TOPIC_OR_PARTITION`, from anywhere among an error's causes. */

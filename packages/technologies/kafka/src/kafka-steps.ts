@@ -1,3 +1,4 @@
+import { checkArguments } from '@thenwise/base/support'
 import { MessagingSteps } from '@thenwise/technologies/messaging'
 import type { KafkaConfiguration } from './kafka-configuration.ts'
 import type { TopicHandler } from './topic-handler.ts'
@@ -10,6 +11,7 @@ export class KafkaSteps<
 > extends MessagingSteps<K, V, TConfiguration> {
   /** The following steps use this handler. */
   aTopicHandler(handler: TopicHandler<K, V>): this {
+    checkArguments('aTopicHandler', arguments, 1)
     return this.usingHandler('a topic handler', handler)
   }
 }

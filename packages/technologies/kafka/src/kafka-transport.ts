@@ -1,9 +1,11 @@
+import type { Waited } from '@thenwise/base/capture'
 import { Cleanups, messageOf, ThenwiseError } from '@thenwise/base/support'
 import type { Transport } from '@thenwise/technologies/messaging'
 import { randomBytes } from 'node:crypto'
 import { Cluster } from './cluster.ts'
 import { COMPRESSIONS } from './codecs.ts'
 import { Group } from './group.ts'
+import { noteOpening, type Opening } from './opening.ts'
 import { Reader } from './reader.ts'
 import { checkTopicName, type KafkaConnection } from './settings.ts'
 import { checkTopicOptions, type TopicOptions } from './topic-options.ts'
@@ -31,9 +33,10 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
       if (options.temporary) cleanups.add(() => topic.remove(), `the topic "${name}"`)
       await topic.awaitLeaders()
     } else await topic.locate()
-    const offsets = await topic.offsets(options.start ?? 'latest')
+    const opening = await noteOpening(topic)
+    const offsets = options.start === 'earliest' ? await topic.offsets('earliest') : new Map(opening.ends)
     for (const entry of options.resume ? await group.committed() : []) offsets.set(...entry)
-    return transportOver(topic, group, offsets, options, cleanups)
+    return transportOver(topic, group, { offsets, opening }, options, cleanups)
   } catch (error) {
     await cleanups.run().catch(() => {})
     throw error
@@ -43,7 +46,7 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
 function transportOver(
   topic: Topic,
   group: Group,
-  offsets: Offsets,
+  { offsets, opening }: { offsets: Offsets; opening: Opening },
   options: TopicOptions,
   cleanups: Cleanups,
 ): KafkaTransport {
@@ -64,8 +67,8 @@ function transportOver(
     flush: () => writer.flush(),
     async consume(receiver) {
       checkOpen()
-      const reader = new Reader(topic, offsets, {
-        receive: (body, metadata) => receiver.receive(body, metadata),
+      const reader = new Reader(topic, offsets, opening, {
+        receive: (body, metadata, waited?: Waited) => receiver.receive(body, metadata, waited),
         fail(reason) {
           dead = true
           receiver.fail(reason)
@@ -91,6 +94,7 @@ function transportOver(
         throw new ThenwiseError(`${problem} ${messageOf(cause)}`, { cause })
       })
     },
+    findBlindSpot: async () => consumer?.findBlindSpot(),
     close() {
       writer.stop()
       // A dead consumer has named the cause; that its broker cannot tidy up either adds nothing.

@@ -1,42 +1,57 @@
+import type { BlindSpot } from '@thenwise/base/capture'
 import { formatDuration, messageOf, now, ThenwiseError } from '@thenwise/base/support'
 import type { Receiver } from '@thenwise/technologies/messaging'
 import { BrokerLink } from './broker-link.ts'
 import { UNKNOWN_TOPIC } from './cluster.ts'
 import type { FetchedPartition } from './driver.ts'
+import { requireSameTopic, waitOf, type Opening } from './opening.ts'
 import { committedRecords, metadataOf } from './records.ts'
 import { READ_COMMITTED, type Offsets, type Topic } from './topic.ts'
+import { awaitTransactions, blindSpotBehind } from './transactions.ts'
 
 // The broker answers as soon as there is a record, so this delays nothing.
 const LONG_POLL_MS = 1000
 const LOOK_FOR_PARTITIONS_MS = 1000
 const PARTITION_BYTES = 1024 * 1024
+// Ten times the interval at which Kafka Streams commits.
+const LONGEST_TRANSACTION_MS = 1000
 
 /** Reads every partition from its offset on, with one long poll at each leader. */
 export class Reader {
   readonly #topic: Topic
   readonly #offsets: Offsets
+  readonly #opening: Opening
+  /** Where each partition ended when it was first read. */
+  readonly #backlogs = new Map<number, { end: bigint; at: number }>()
   readonly #receiver: Omit<Receiver, 'end'>
   readonly #links = new Map<string, BrokerLink>()
   #waiters: (() => void)[] = []
   #locatedAt = now()
   #stopped = false
+  /** Found by the last catch-up. */
+  #undecided: Offsets | undefined
 
   /** Moves `offsets` on as it reads. */
-  constructor(topic: Topic, offsets: Offsets, receiver: Omit<Receiver, 'end'>) {
+  constructor(topic: Topic, offsets: Offsets, opening: Opening, receiver: Omit<Receiver, 'end'>) {
     this.#topic = topic
     this.#offsets = offsets
+    this.#opening = opening
     this.#receiver = receiver
   }
 
   /** Resolves when each leader has answered once. */
   async start(): Promise<void> {
+    await requireSameTopic(this.#topic, this.#opening)
     await Promise.all(this.#followLeaders())
   }
 
   /** Resolves when all that is committed now has been read, or the reader has stopped. */
   async catchUp(): Promise<void> {
     await this.#relocate()
-    const ends = [...(await this.#topic.offsets('latest', READ_COMMITTED))]
+    await requireSameTopic(this.#topic, this.#opening)
+    const { stable, hidden } = await awaitTransactions(this.#topic, LONGEST_TRANSACTION_MS)
+    this.#undecided = hidden
+    const ends = [...stable]
     const unread = (): number =>
       ends.reduce((total, [partition, end]) => total + Math.max(0, Number(end - this.#next(partition))), 0)
     const patienceMs = this.#topic.cluster.timeoutMs + LONG_POLL_MS
@@ -49,6 +64,12 @@ export class Reader {
       await new Promise<void>((resolve) => this.#waiters.push(resolve))
       if (unread() < before) movedAt = now()
     }
+  }
+
+  async findBlindSpot(): Promise<BlindSpot | undefined> {
+    const hidden = this.#undecided ?? (await awaitTransactions(this.#topic, 0)).hidden
+    this.#undecided = undefined
+    return blindSpotBehind(this.#topic, hidden)
   }
 
   stop(): void {
@@ -122,8 +143,12 @@ export class Reader {
   #deliver(fetched: FetchedPartition, idle: boolean): void {
     const { partition, messages } = fetched
     const from = this.#next(partition)
+    const backlog = this.#backlogs.get(partition) ?? { end: BigInt(fetched.highWatermark), at: now() }
+    this.#backlogs.set(partition, backlog)
     for (const record of committedRecords(fetched, from)) {
-      this.#receiver.receive(record.value, metadataOf(record, this.#topic.name, partition))
+      const isWaiting = from < backlog.end && BigInt(record.offset) < backlog.end
+      const waited = isWaiting ? waitOf(record, partition, this.#opening, backlog.at) : undefined
+      this.#receiver.receive(record.value, metadataOf(record, this.#topic.name, partition), waited)
     }
     const last = messages.at(-1)?.batchContext
     const end = last ? BigInt(last.firstOffset) + BigInt(last.lastOffsetDelta + 1) : from

@@ -2,13 +2,14 @@ import { ThenwiseError } from '@thenwise/base/support'
 import { UNKNOWN_TOPIC, type Cluster } from './cluster.ts'
 import { refusalOf, type Broker } from './driver.ts'
 import { formatAddress } from './settings.ts'
+import { topicIdOf } from './topic-id.ts'
 
 /** The next offset to read, by partition. */
 export type Offsets = Map<number, bigint>
 
 const TIMESTAMPS = { latest: -1, earliest: -2 } as const
 // The true end of the log, also past a transaction that is still open.
-const READ_UNCOMMITTED = 0
+export const READ_UNCOMMITTED = 0
 export const READ_COMMITTED = 1
 const BROKER_DEFAULT = -1
 
@@ -56,6 +57,11 @@ export class Topic {
       (broker) => broker.deleteTopics({ topics: [this.name], timeout: this.cluster.timeoutMs }),
       UNKNOWN_TOPIC,
     )
+  }
+
+  /** From the first partition's leader, which knows of a new topic before it serves it. */
+  id(): Promise<string | undefined> {
+    return this.cluster.ask(this.leaders[0]!, (broker) => topicIdOf(broker, this.name))
   }
 
   partitionsAt(address: string): number[] {

@@ -1,8 +1,9 @@
-import { CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
+import { CaptureWriter, type Capture, type CapturedItem, type Waited } from '@thenwise/base/capture'
 import {
   asBuffer,
   checkOptionNames,
   closeOnceOpen,
+  isError,
   messageOf,
   nextTurn,
   now,
@@ -14,7 +15,7 @@ import { createLogger, currentScenario, scenarioOf } from '@thenwise/engine/scen
 import { asText, toBytes, type Codec } from './codecs.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
-import type { Transport } from './transport.ts'
+import { refusedBy, withRefused, type Transport } from './transport.ts'
 
 const log = createLogger('messaging')
 const WARNINGS_PER_HANDLER = 3
@@ -71,6 +72,8 @@ export class MessageHandler<K = unknown, V = string> {
       summarize: ({ body, metadata }) => `${show(asBuffer(body).toString('utf8', 0, 2000), 100)}: ${metadata.error}`,
     })
     this.#received.catchUp = () => this.#catchUp()
+    this.#received.provenance.findBlindSpot = async () =>
+      this.#closing || this.#received.failure ? undefined : transport.findBlindSpot?.()
     // Until then the capture is empty whatever the system does, and no check may take that for silence.
     this.#received.failure = new ThenwiseError(
       `Nothing is consuming ${name}. Add the step consuming() before this one.`,
@@ -113,6 +116,32 @@ export class MessageHandler<K = unknown, V = string> {
   async publish(messages: Outgoing<V>, options: PublishOptions = {}): Promise<void> {
     checkOutgoing(messages, options)
     if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
+    const from = this.#published.length
+    try {
+      await this.#sendAll(messages, options)
+    } catch (error) {
+      const to = this.#published.length
+      const run = { from, to, refused: refusedBy(error) === to - from, reason: messageOf(error) }
+      if (to > from) this.#published.provenance.unsent.push(run)
+      throw error
+    }
+  }
+
+  /** Starts consuming, once, and resolves when the consumer is ready. */
+  async consume(): Promise<void> {
+    if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
+    const scenario = currentScenario()
+    scenario?.track(this.#received)
+    scenario?.track(this.#undecodable)
+    await within((this.#consuming ??= this.#startConsuming()), Infinity, scenario?.signal)
+  }
+
+  /** Stops consuming and removes what the handler created. The tests class calls it. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#transport.close())
+  }
+
+  async #sendAll(messages: Outgoing<V>, options: PublishOptions): Promise<void> {
     const scenario = currentScenario()
     const signal = scenario?.signal
     scenario?.track(this.#published)
@@ -142,34 +171,26 @@ export class MessageHandler<K = unknown, V = string> {
     await within(this.#transport.flush(), Infinity, signal)
   }
 
-  /** Starts consuming, once, and resolves when the consumer is ready. */
-  async consume(): Promise<void> {
-    if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
-    const scenario = currentScenario()
-    scenario?.track(this.#received)
-    scenario?.track(this.#undecodable)
-    await within((this.#consuming ??= this.#startConsuming()), Infinity, scenario?.signal)
-  }
-
-  /** Stops consuming and removes what the handler created. The tests class calls it. */
-  close(): Promise<void> {
-    return (this.#closing ??= this.#transport.close())
-  }
-
   #send(outgoing: Message<V> | V): void | Promise<void> {
     const { content, metadata } =
       outgoing instanceof Message ? (outgoing as Message<V>) : { content: outgoing, metadata: {} }
     const body = content === null ? null : toBytes(this.#codec.publishingBy(content))
     this.#published.append(content, metadata, now(), body?.byteLength ?? 0)
     if (this.#published.failure) throw this.#published.failure
-    return this.#transport.send(body, metadata)
+    try {
+      return this.#transport.send(body, metadata)
+    } catch (error) {
+      throw isError(error) ? withRefused(error, 1) : error
+    }
   }
 
   async #startConsuming(): Promise<void> {
     this.#received.failure = undefined
     const fail = (reason: Error): void => this.#received.fail(reason)
     try {
-      await this.#transport.consume({ receive: (body, metadata = {}) => this.#receive(body, metadata), fail, end() {} })
+      const receive = (body: Uint8Array | null, metadata = {}, waited?: Waited): void =>
+        this.#receive(body, metadata, waited)
+      await this.#transport.consume({ receive, fail, end() {} })
     } catch (error) {
       fail(error as Error)
       throw error
@@ -186,20 +207,20 @@ export class MessageHandler<K = unknown, V = string> {
     }
   }
 
-  #receive(body: Uint8Array | null, metadata: MessageMetadata): void {
-    const timestamp = now()
-    if (body === null) return this.#received.append(null as V, metadata, timestamp)
+  #receive(body: Uint8Array | null, metadata: MessageMetadata, waited: Waited | undefined): void {
+    const timestamp = waited?.brokerTime ?? now()
     let content: V
     try {
-      content = this.#codec.consumingBy(asBuffer(body))
+      content = body === null ? (null as V) : this.#codec.consumingBy(asBuffer(body))
     } catch (error) {
-      this.#undecodable.append(body, { ...metadata, error: messageOf(error) }, timestamp)
+      this.#undecodable.append(body!, { ...metadata, error: messageOf(error) }, timestamp)
       const { length } = this.#undecodable
       if (length <= WARNINGS_PER_HANDLER)
         log.warn(`Undecodable on ${this.name}: ${this.#undecodable.summary(length - 1)}`)
       return
     }
-    this.#received.append(content, metadata, timestamp, body.byteLength)
+    if (waited) this.#received.provenance.addWaiting(this.#received.length, waited)
+    this.#received.append(content, metadata, timestamp, body?.byteLength ?? 0)
   }
 }
 

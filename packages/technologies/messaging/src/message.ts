@@ -1,5 +1,5 @@
-import { checkOptionNames } from '@thenwise/base/support'
-import { adapted, COMPARED_AS, type Expected, type Matcher } from '@thenwise/engine/matchers'
+import { checkArguments, checkOptionNames } from '@thenwise/base/support'
+import { adapted, COMPARED_AS, ENVELOPE, onlyOf, type Expected, type Matcher } from '@thenwise/engine/matchers'
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
 export interface MessageMetadata {
@@ -35,6 +35,11 @@ export class Message<V = unknown> {
   }
 
   /** @internal */
+  get [ENVELOPE](): string {
+    return 'This is a message. Reach into it with hasContent(), or expect a new Message(…).'
+  }
+
+  /** @internal */
   [COMPARED_AS](expected: Message): object {
     const compared: Record<string, unknown> = { content: this.content }
     for (const field of METADATA_FIELDS) {
@@ -50,7 +55,9 @@ export class Message<V = unknown> {
 
 /** Matches a message by its content alone. */
 export function hasContent<V>(expected: Expected<NoInfer<V>>): Matcher<Message<V>> {
-  return adapted<Message<V>, V>('content', (message) => message.content, expected)
+  checkArguments('hasContent', arguments, 1)
+  const matcher = adapted<Message<V>, V>('content', (message) => message.content, expected)
+  return onlyOf('a message', (value) => 'content' in Object(value), matcher)
 }
 
 function pick(source: object | undefined, wanted: object): object {

@@ -1,17 +1,29 @@
 import type { BaseConfiguration } from '@thenwise/base/config'
-import { checkMilliseconds, checkOptionNames, count, formatDuration, show, ThenwiseError } from '@thenwise/base/support'
+import {
+  checkArguments,
+  checkMilliseconds,
+  checkOptionNames,
+  count,
+  formatDuration,
+  show,
+  ThenwiseError,
+} from '@thenwise/base/support'
 import { asMatcher, Mismatch, yieldsItem, type Expected, type Matcher } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
+  passive,
   scenarioOf,
   watchCaptures,
   watchList,
   watchTimes,
   type WaitOptions,
+  type Watcher,
   type WatchOptions,
 } from '@thenwise/engine/scenario'
 import { MessageHandler, type Outgoing, type PublishOptions } from './handler.ts'
 import type { Message } from './message.ts'
+
+type Keep = (index: number) => boolean
 
 const handlers = new WeakMap<object, unknown>()
 
@@ -35,69 +47,99 @@ export class MessagingSteps<
     if (!(handler instanceof MessageHandler)) {
       throw new ThenwiseError(`"${stepName}" needs a handler, but got ${show(handler)}. Did you await it?`)
     }
-    return this.step(`${stepName} for ${handler.name}`, () => void handlers.set(this, handler))
+    return this.step(
+      `${stepName} for ${handler.name}`,
+      passive(() => void handlers.set(this, handler)),
+    )
   }
 
   /** Makes the following steps use this handler, of any protocol. */
   aHandler(handler: MessageHandler<K, V>): this {
+    checkArguments('aHandler', arguments, 1)
     return this.usingHandler('a handler', handler)
   }
 
   /** Publishes in order, and ends when the broker has taken every message. An empty list fails. */
   publishing(messages: Outgoing<V>, options: PublishOptions = {}): this {
+    checkArguments('publishing', arguments, 1, 2)
+    checkOptionNames('publishing', options, ['pace'])
     const amount = Array.isArray(messages) ? count(messages.length, 'message') : 'messages'
     return this.step(`publishing ${amount}`, () => this.handler.publish(messages, options))
   }
 
   /** Starts consuming, and ends when the consumer is ready. To measure delays, do it before publishing. */
   consuming(): this {
-    return this.step('consuming', () => this.handler.consume())
+    checkArguments('consuming', arguments, 0)
+    return this.step(
+      'consuming',
+      passive(() => this.handler.consume()),
+    )
   }
 
   /** Waits until the messages received so far match. It wakes on each arrival. */
   theReceivedMessages(expected: Expected<readonly Message<V>[]>, options: WatchOptions = {}): this {
+    checkArguments('theReceivedMessages', arguments, 1, 2)
     checkOptionNames('theReceivedMessages', options, ['timeoutMs', 'watchMs'])
     const matcher = asMatcher<readonly Message<V>[]>(expected)
-    return this.step('the received messages', () => {
+    const watch = (): Promise<void> => {
       const { handler } = this
-      const times = { ...watchTimes(this, options), watchIsExplicit: options.watchMs !== undefined }
-      return watchList(scenarioOf(this), { capture: handler.received, list: () => handler.messages, matcher }, times)
-    })
+      const list = (keep?: Keep): readonly Message<V>[] => messagesAmong(handler, keep)
+      return watchList(scenarioOf(this), { capture: handler.received, list, matcher }, watchTimes(this, options))
+    }
+    return this.step('the received messages', passive(watch))
   }
 
   /** Waits for a message that has this key and matches. */
   theMessageByKey(key: K, expected: Expected<Message<V>>, options: WaitOptions = {}): this {
+    checkArguments('theMessageByKey', arguments, 2, 3)
     checkOptionNames('theMessageByKey', options, ['timeoutMs'])
     const matcher: Matcher<readonly Message<V>[]> = yieldsItem<Message<V>>(asMatcher<Message<V>>(expected))
-    return this.step(`the message with key ${show(key)}`, async () => {
+    const watch = async (): Promise<void> => {
       const { handler } = this
-      const list = (): readonly Message<V>[] => handler.messagesWithKey(key)
+      const list = (keep?: Keep): readonly Message<V>[] => {
+        const kept = keep && new Set(messagesAmong(handler, keep))
+        const withKey = handler.messagesWithKey(key)
+        return kept ? withKey.filter((message) => kept.has(message)) : withKey
+      }
       const times = { ...watchTimes(this, options), watchIsExplicit: true }
       try {
         await watchList(scenarioOf(this), { capture: handler.received, list, matcher }, times)
       } catch (error) {
         if (!(error instanceof Mismatch)) throw error
         const tally = `${count(handler.received.length, 'message')} arrived, ${list().length} with the key ${show(key)}.`
-        throw new Mismatch(`${tally}\n${error.message}`)
+        throw new Mismatch(`${tally}\n${error.message}`, error.code === 'THENWISE_CANNOT_TELL')
       }
-    })
+    }
+    return this.step(`the message with key ${show(key)}`, passive(watch))
   }
 
   /** Passes if nothing has arrived and nothing arrives for this long. `after` is the number that come first. */
   noMessagesFor(ms: number, options: { readonly after?: number } = {}): this {
+    checkArguments('noMessagesFor', arguments, 1, 2)
     checkMilliseconds('The time to watch', ms)
     checkOptionNames('noMessagesFor', options, ['after'])
     const { after = 0 } = options
-    return this.step(`no ${after > 0 ? 'more ' : ''}messages for ${formatDuration(ms)}`, () => {
+    const watch = async (): Promise<void> => {
       const { received, name } = this.handler
-      const explain = (): never => {
-        const first = received.items[after]
-        const found = first ? `, among them ${show(first.body)}` : ''
-        throw new Mismatch(`Expected ${count(after, 'message')} on ${name}, but ${received.length} arrived${found}.`)
+      const watcher: Watcher = {
+        captures: [received],
+        output: received,
+        rescans: false,
+        look: () => ({ matched: received.length === after, final: received.length > after }),
+        matchesAmong: (keep) => received.items.filter((_, index) => keep(index)).length === after,
+        explain() {
+          if (received.length === after) return
+          const first = received.items[after]
+          const found = first ? `, among them ${show(first.body)}` : ''
+          throw new Mismatch(`Expected ${count(after, 'message')} on ${name}, but ${received.length} arrived${found}.`)
+        },
       }
-      const look = () => ({ matched: received.length === after, final: received.length > after })
-      const watcher = { captures: [received], rescans: false, look, explain }
-      return watchCaptures(scenarioOf(this), watcher, watchTimes(this, { watchMs: ms }))
-    })
+      await watchCaptures(scenarioOf(this), watcher, watchTimes(this, { watchMs: ms }))
+    }
+    return this.step(`no ${after > 0 ? 'more ' : ''}messages for ${formatDuration(ms)}`, passive(watch))
   }
+}
+
+function messagesAmong<V>({ messages }: { messages: readonly Message<V>[] }, keep?: Keep): readonly Message<V>[] {
+  return keep ? messages.filter((_, index) => keep(index)) : messages
 }

@@ -1,3 +1,4 @@
+import type { Waited } from '@thenwise/base/capture'
 import { asBuffer, badInput, checkOptionNames, isError, isThenable, show, ThenwiseError } from '@thenwise/base/support'
 import { METADATA_FIELDS } from './message.ts'
 import type { Protocol, ProtocolContext, ProtocolRole } from './protocol.ts'
@@ -43,6 +44,7 @@ export async function openTransport(
       await calling('consume', () => transport.consume(checkedReceiver(name, receiver)))
     },
     catchUp: () => calling('catchUp', () => transport.catchUp()),
+    findBlindSpot: async () => transport.findBlindSpot?.(),
     close: () => calling('close', () => transport.close()),
   }
 }
@@ -55,7 +57,7 @@ function asFailure(what: string, reason: unknown): Error {
 function checkedReceiver(name: string, receiver: Receiver): Receiver {
   const ownerOfMetadata = `The metadata that the protocol ${name} hands to receive`
   return {
-    receive(body, metadata) {
+    receive(body, metadata, waited?: Waited) {
       try {
         if (body !== null && !ArrayBuffer.isView(body))
           throw badInput(`The protocol ${name} must hand bytes to receive, but handed ${show(body)}.`)
@@ -63,8 +65,10 @@ function checkedReceiver(name: string, receiver: Receiver): Receiver {
       } catch (error) {
         return receiver.fail(error as Error)
       }
+      // A user's protocol may hand on whatever else its client gives to a listener.
+      const wait = typeof waited?.before === 'number' ? waited : undefined
       // Copies, since a client may read the next message into the same buffer.
-      receiver.receive(body && Buffer.from(asBuffer(body)), { ...metadata })
+      receiver.receive(body && Buffer.from(asBuffer(body)), { ...metadata }, wait)
     },
     fail: (reason) => receiver.fail(asFailure(`The consumer of the protocol ${name}`, reason)),
     end: () => receiver.end(),

@@ -1,3 +1,4 @@
+import type { BlindSpot, Waited } from '@thenwise/base/capture'
 import type { MessageMetadata } from './message.ts'
 
 /** A broker's side of a handler, in bytes. Handlers and plans both publish and consume through this. */
@@ -18,6 +19,8 @@ export interface Transport {
    * Rejects in bounded time if the broker or the consumer has fallen silent. Called only after `consume` has resolved.
    */
   catchUp(): Promise<void>
+  /** @internal Says why the consumer may have missed messages, if it may. */
+  findBlindSpot?(): Promise<BlindSpot | undefined>
   /** Stops consuming and removes what was created for this transport. */
   close(): Promise<void>
 }
@@ -26,8 +29,22 @@ export interface Transport {
 export interface Receiver {
   /** Call it as soon as the client hands a message over. It never throws. */
   receive(body: Uint8Array | null, metadata?: MessageMetadata): void
+  /** @internal `waited` is for a message that was at the broker before the consumer began. */
+  receive(body: Uint8Array | null, metadata?: MessageMetadata, waited?: Waited): void
   /** The consumer has died, so later messages would be missed. */
   fail(reason: Error): void
   /** The peer has said that nothing more will come. A connection that is merely lost is a failure. */
   end(): void
+}
+
+const refusals = new WeakMap<object, number>()
+
+/** Notes on the error of a publish how many messages the broker has certainly not taken. */
+export function withRefused<T extends object>(error: T, messages: number): T {
+  refusals.set(error, messages)
+  return error
+}
+
+export function refusedBy(error: unknown): number {
+  return refusals.get(error as object) ?? 0
 }

@@ -1,6 +1,6 @@
-import { checkOptionNames, show, ThenwiseError, type Cleanups } from '@thenwise/base/support'
+import { checkOptionNames, now, show, ThenwiseError, type Cleanups } from '@thenwise/base/support'
 import type { Channel } from 'amqplib'
-import type { Connect } from './connection.ts'
+import type { Connect, Connection } from './connection.ts'
 
 const NOT_FOUND = 404
 const LONGEST_NAME_BYTES = 255
@@ -33,7 +33,7 @@ export class RabbitMqAdmin {
   async declareQueue(name: string, options: DeclareOptions = {}): Promise<void> {
     checkOptionNames('declareQueue', options, DECLARE_OPTIONS)
     const what = named('queue', name)
-    const isNew = !options.keep && !(await this.#exists(what, (channel) => channel.checkQueue(name)))
+    const isNew = !options.keep && !(await exists(await this.#connect(), what, (channel) => channel.checkQueue(name)))
     await this.#request(`declare ${what}`, (channel) => channel.assertQueue(name, settingsOf(options)))
     if (isNew) this.#cleanups.add(() => this.deleteQueue(name), what)
   }
@@ -43,7 +43,8 @@ export class RabbitMqAdmin {
     checkOptionNames('declareExchange', options, DECLARE_OPTIONS)
     const what = named('exchange', name)
     named('exchange type', type)
-    const isNew = !options.keep && !(await this.#exists(what, (channel) => channel.checkExchange(name)))
+    const isNew =
+      !options.keep && !(await exists(await this.#connect(), what, (channel) => channel.checkExchange(name)))
     await this.#request(`declare ${what}`, (channel) => channel.assertExchange(name, type, settingsOf(options)))
     if (isNew) this.#cleanups.add(() => this.deleteExchange(name), what)
   }
@@ -74,7 +75,9 @@ export class RabbitMqAdmin {
 
   /** Drops the messages that wait in a queue, and gives their number. */
   async purgeQueue(name: string): Promise<number> {
-    return (await this.#request(`purge ${named('queue', name)}`, (channel) => channel.purgeQueue(name))).messageCount
+    const { messageCount } = await this.#request(`purge ${named('queue', name)}`, (channel) => channel.purgeQueue(name))
+    await this.#noteEmptied(name)
+    return messageCount
   }
 
   /** How many messages wait in a queue. Those that a consumer holds are not counted. */
@@ -85,6 +88,7 @@ export class RabbitMqAdmin {
   /** Deletes a queue with its messages, if it exists. */
   async deleteQueue(name: string): Promise<void> {
     await this.#request(`delete ${named('queue', name)}`, (channel) => channel.deleteQueue(name))
+    await this.#noteEmptied(name)
   }
 
   /** Deletes an exchange, if it exists. */
@@ -92,21 +96,29 @@ export class RabbitMqAdmin {
     await this.#request(`delete ${named('exchange', name)}`, (channel) => channel.deleteExchange(name))
   }
 
-  async #exists(what: string, check: (channel: Channel) => Promise<unknown>): Promise<boolean> {
-    return this.#request(`look for ${what}`, async (channel) => {
-      try {
-        await check(channel)
-        return true
-      } catch (error) {
-        if ((error as { code?: unknown }).code === NOT_FOUND) return false
-        throw error
-      }
-    })
+  async #noteEmptied(queue: string): Promise<void> {
+    ;(await this.#connect()).emptiedAt.set(queue, now())
   }
 
   async #request<T>(doing: string, work: (channel: Channel) => Promise<T>): Promise<T> {
     return (await this.#connect()).request(doing, work)
   }
+}
+
+export function exists(
+  connection: Connection,
+  what: string,
+  check: (channel: Channel) => Promise<unknown>,
+): Promise<boolean> {
+  return connection.request(`look for ${what}`, async (channel) => {
+    try {
+      await check(channel)
+      return true
+    } catch (error) {
+      if ((error as { code?: unknown }).code === NOT_FOUND) return false
+      throw error
+    }
+  })
 }
 
 /** `queue "orders"`. Refuses an empty name, which AMQP reads as "the latest" or "the default". */

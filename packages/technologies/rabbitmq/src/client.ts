@@ -24,6 +24,7 @@ export async function openRabbitMqTransport(uri: string, options: RouteOptions &
       flush: () => transport.flush(),
       consume: (receiver) => transport.consume(receiver),
       catchUp: () => transport.catchUp(),
+      findBlindSpot: () => transport.findBlindSpot(),
       close: () => cleanups.run(),
     }
   } catch (error) {

@@ -1,4 +1,5 @@
 import { count } from '@thenwise/base/support'
+import { withRefused } from '@thenwise/technologies/messaging'
 import type { ConfirmChannel, Message, Options } from 'amqplib'
 import type { Connection } from './connection.ts'
 
@@ -51,7 +52,8 @@ export class Publisher {
     if (!refusal) return
     this.#firstRefusal = undefined
     this.#refused = 0
-    throw this.#connection.failure(this.#doing.replace('publish', `publish ${count(refused, 'message')}`), refusal)
+    const doing = this.#doing.replace('publish', `publish ${count(refused, 'message')}`)
+    throw withRefused(this.#connection.failure(doing, refusal), refused)
   }
 
   /** The channel has gone, so no answer will come. */

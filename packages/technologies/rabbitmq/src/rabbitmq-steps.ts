@@ -1,3 +1,4 @@
+import { checkArguments } from '@thenwise/base/support'
 import { MessagingSteps } from '@thenwise/technologies/messaging'
 import type { QueueHandler } from './queue-handler.ts'
 import type { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
@@ -10,6 +11,7 @@ export class RabbitMqSteps<
 > extends MessagingSteps<K, V, TConfiguration> {
   /** Makes the following steps use this handler. */
   aQueueHandler(handler: QueueHandler<K, V>): this {
+    checkArguments('aQueueHandler', arguments, 1)
     return this.usingHandler('a queue handler', handler)
   }
 }

@@ -1,7 +1,10 @@
+import type { BlindSpot } from '@thenwise/base/capture'
 import { asBuffer, Cleanups, count, now, sleep, ThenwiseError, TIMED_OUT, within } from '@thenwise/base/support'
 import type { MessageMetadata, Receiver, Transport } from '@thenwise/technologies/messaging'
-import type { ConfirmChannel } from 'amqplib'
+import type { ConfirmChannel, Replies } from 'amqplib'
 import { RabbitMqAdmin } from './admin.ts'
+import { backlogOf, type Census } from './backlog.ts'
+import { BindingWatch } from './binding-watch.ts'
 import type { Connect, Connection } from './connection.ts'
 import { publishOptions, receivedMetadata } from './metadata.ts'
 import { Publisher } from './publisher.ts'
@@ -22,6 +25,9 @@ export class RabbitMqTransport implements Transport {
   #publisher!: Publisher
   #receiver: Receiver | undefined
   #deliveries = 0
+  #opened: Census = { askedAt: now(), answeredAt: now(), messageCount: 0, consumerCount: 0 }
+  #competitors = 0
+  #bindings: BindingWatch | undefined
   #temporaryQueue: string | undefined
   /** The tap goes if the handler turns out only to publish. */
   #tapOnTrial = false
@@ -79,13 +85,16 @@ export class RabbitMqTransport implements Transport {
     this.#tapOnTrial = false
     this.#receiver = receiver
     const cancelled = 'the broker cancelled the consumer: the queue was deleted, or its node is down'
+    const started = await this.#census(doing)
+    const waitOf = backlogOf(this.#opened, started, this.#connection.emptiedAt.get(queue))
+    this.#competitors = started.consumerCount
     await this.#connection.ask(doing, () =>
       this.#channel!.consume(
         queue,
         (message) => {
           if (!message) return this.#failReceiver(new Error(cancelled))
-          this.#deliveries++
-          this.#receiver?.receive(message.content, receivedMetadata(message))
+          const waited = waitOf(this.#deliveries++)
+          this.#receiver?.receive(message.content, receivedMetadata(message), waited)
         },
         { noAck: true },
       ),
@@ -96,8 +105,7 @@ export class RabbitMqTransport implements Transport {
     const connection = this.#connection
     const doing = `confirm that nothing more is on its way from ${this.name}`
     const deliveries = (): number => this.#deliveries
-    const backlog = async (): Promise<number> =>
-      (await connection.ask(doing, () => this.#channel!.checkQueue(this.queue!), deliveries)).messageCount
+    const backlog = async (): Promise<number> => (await this.#census(doing)).messageCount
     let waiting = await backlog()
     // A busy queue may never be seen empty.
     const enough = deliveries() + waiting
@@ -115,8 +123,31 @@ export class RabbitMqTransport implements Transport {
     await backlog()
   }
 
+  async findBlindSpot(): Promise<BlindSpot | undefined> {
+    const deaf = await this.#bindings?.findBlindSpot(this.#deliveries > 0)
+    if (deaf || this.#route.queue === undefined) return deaf
+    const { consumerCount } = await this.#census(`count the consumers of ${this.name}`)
+    this.#competitors = Math.max(this.#competitors, consumerCount - 1)
+    if (this.#competitors === 0) return undefined
+    const problem = `${count(this.#competitors, 'other consumer')} of ${this.name} may have taken messages.`
+    return { reason: `${problem} Tap its exchange instead.`, doubt: 'competing-consumer' }
+  }
+
   close(): Promise<void> {
     return (this.#closing ??= this.#release().then(() => this.#declared.run()))
+  }
+
+  async #census(doing: string): Promise<Census> {
+    const askedAt = now()
+    const ask = (): Promise<Replies.AssertQueue> => this.#channel!.checkQueue(this.queue!)
+    const { messageCount, consumerCount } = await this.#connection.ask(doing, ask, () => this.#deliveries)
+    return { askedAt, answeredAt: now(), messageCount, consumerCount }
+  }
+
+  async #watchBindings(): Promise<void> {
+    const { exchange } = this.#route
+    if (exchange)
+      await (this.#bindings = new BindingWatch(this.#connection, exchange, bindingKeys(this.#route))).start()
   }
 
   async #prepare(): Promise<void> {
@@ -126,7 +157,10 @@ export class RabbitMqTransport implements Transport {
     connection.watchers.add(this.#onClosed)
     this.#publisher = new Publisher(connection, channel, exchange ? `exchange "${exchange}"` : this.name)
     if (exchange) await connection.ask(`find exchange "${exchange}"`, () => channel.checkExchange(exchange))
-    if (queue !== undefined) return void (await connection.ask(`find ${this.name}`, () => channel.checkQueue(queue)))
+    if (queue !== undefined) {
+      this.#opened = await this.#census(`find ${this.name}`)
+      return this.#route.declare ? this.#watchBindings() : undefined
+    }
     const keys = bindingKeys(this.#route)
     if (tap === false) this.#whyNoTap = 'it was opened with "tap: false"'
     if (exchange && (tap === false || keys.length === 0)) return
@@ -136,6 +170,7 @@ export class RabbitMqTransport implements Transport {
       this.#temporaryQueue = created.queue
       if (exchange) for (const key of keys) await channel.bindQueue(created.queue, exchange, key)
     })
+    await this.#watchBindings()
     this.#tapOnTrial = exchange !== undefined && tap === undefined && routingKeys === undefined
   }
 
@@ -169,12 +204,14 @@ export class RabbitMqTransport implements Transport {
     this.#onClosed(new Error('the handler is closed'))
     connection.watchers.delete(this.#onClosed)
     const leave = async (): Promise<void> => {
+      const unwatched = this.#bindings?.stop().catch(() => {})
       if (queue !== undefined) {
         await (channel?.deleteQueue(queue) ?? connection.request('delete a queue', (own) => own.deleteQueue(queue)))
       }
       // Only a consumer of a queue that stays could still take a later test's message.
       const closed = channel?.close().catch(() => {})
       if (queue === undefined) await closed
+      await unwatched
     }
     // Whatever goes wrong here, the temporary queue ends with the connection.
     const timeoutMs = Math.min(connection.timeoutMs, CLOSE_TIMEOUT_MS)

@@ -1,9 +1,22 @@
-import { isSecretName, isThenable, MASK, messageOf } from '@thenwise/base/support'
-import { adapted, asMatcher, type Expected, type Matcher, type Verdict } from '@thenwise/engine/matchers'
+import { badInput, checkArguments, isSecretName, isThenable, MASK, messageOf, show } from '@thenwise/base/support'
+import {
+  adapted,
+  asMatcher,
+  asTextMatcher,
+  isMatcher,
+  openMatcher,
+  reworded,
+  type Expected,
+  type Matcher,
+  type Verdict,
+} from '@thenwise/engine/matchers'
 import type { HttpResponse } from '@thenwise/technologies/http'
 
 /** The status code matches: `hasStatus(201)`, `hasStatus(lessThan(400))`. */
 export function hasStatus(expected: Expected<number>): Matcher<HttpResponse> {
+  checkArguments('hasStatus', arguments, 1)
+  if (typeof expected !== 'number' && !isMatcher(expected))
+    throw badInput(`hasStatus() needs a number or a matcher, but was given ${show(expected)}.`)
   const matcher = asMatcher<number>(expected)
   return responseWith('status', matcher, (response) =>
     reword(matcher.evaluate(response.status), () => response.toString()),
@@ -12,7 +25,9 @@ export function hasStatus(expected: Expected<number>): Matcher<HttpResponse> {
 
 /** The header is there, in any letter case, and its value matches if an expectation is given. */
 export function hasHeader(name: string, ...expected: [expected?: Expected<string>]): Matcher<HttpResponse> {
-  const matcher = expected.length === 0 ? undefined : asMatcher<string>(expected[0] as Expected<string>)
+  checkArguments('hasHeader', arguments, 1, 2)
+  if (typeof name !== 'string') throw badInput(`hasHeader() needs a name, but was given ${show(name)}.`)
+  const matcher = expected.length === 0 ? undefined : asTextMatcher('hasHeader', expected[0])
   return responseWith(`the header ${name}`, matcher, (response) => {
     const value = response.header(name)
     if (value !== undefined)
@@ -24,6 +39,7 @@ export function hasHeader(name: string, ...expected: [expected?: Expected<string
 
 /** The body is JSON, and its value matches. The status is not checked. */
 export function hasJson<T = unknown>(expected: Expected<T>): Matcher<HttpResponse> {
+  checkArguments('hasJson', arguments, 1)
   const matcher = asMatcher<T>(expected)
   return responseWith('JSON', matcher, (response) => {
     let value: T
@@ -39,7 +55,8 @@ export function hasJson<T = unknown>(expected: Expected<T>): Matcher<HttpRespons
 
 /** The body, as text, matches. The status is not checked. */
 export function hasBodyText(expected: Expected<string>): Matcher<HttpResponse> {
-  const matcher = asMatcher<string>(expected)
+  checkArguments('hasBodyText', arguments, 1)
+  const matcher = asTextMatcher('hasBodyText', expected)
   return responseWith('text', matcher, (response) => judgePart('the text', response.text(), matcher, response))
 }
 
@@ -50,16 +67,13 @@ function responseWith(
   matcher: Matcher<never> | undefined,
   evaluate: (response: HttpResponse) => Outcome,
 ): Matcher<HttpResponse> {
-  return {
-    get description() {
-      if (!matcher) return `a response with ${part}`
-      return `a response with ${part} ${isSecretName(part) ? MASK : matcher.description}`
-    },
-    evaluate: (response) =>
+  return openMatcher(
+    () => `a response with ${part}${matcher ? ` ${isSecretName(part) ? MASK : matcher.description}` : ''}`,
+    (response) =>
       typeof (response as Partial<HttpResponse> | undefined)?.header === 'function'
         ? evaluate(response)
         : { matched: false, mismatch: 'was not a response of a REST session', inapplicable: true },
-  }
+  )
 }
 
 function judgePart<T>(name: string, value: T, matcher: Matcher<T>, response: HttpResponse): Outcome {
@@ -74,5 +88,5 @@ function withStatus(reason: string, response: HttpResponse): string {
 
 function reword(outcome: Outcome, change: (reason: string) => string): Outcome {
   if (isThenable(outcome)) return outcome.then((verdict) => reword(verdict, change))
-  return outcome.matched ? outcome : { ...outcome, mismatch: change(outcome.mismatch) }
+  return reworded(outcome, change)
 }

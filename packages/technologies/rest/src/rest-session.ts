@@ -1,5 +1,5 @@
 import { CaptureWriter, type Capture } from '@thenwise/base/capture'
-import { maskSecrets } from '@thenwise/base/support'
+import { maskSecrets, messageOf } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import {
   bodyExcerpt,
@@ -86,11 +86,19 @@ export class RestSession {
     scenario?.track(this.#responses)
     const turn = ++this.#sent
     this.#lastResponse = undefined
-    const onSend = ({ method, url, headers, body }: OutgoingRequest): void =>
+    let from: number | undefined
+    const onSend = ({ method, url, headers, body }: OutgoingRequest): void => {
+      from = this.#requests.length
       this.#requests.append(body ?? NO_BODY, { method, url: url.href, headers: maskHeaders(headers) })
-    const response = await this.#client.send(request, { onSend, signal: scenario?.signal })
+    }
+    const response = await this.#client.send(request, { onSend, signal: scenario?.signal }).catch((error: unknown) => {
+      const reason = messageOf(error)
+      if (from !== undefined) this.#requests.provenance.unsent.push({ from, to: from + 1, refused: false, reason })
+      throw error
+    })
     const { method, url, status, headers, bytes, timestamp } = response
     this.#responses.append(bytes, { method, url, status, headers: maskHeaders(headers) }, timestamp)
+    if (scenario && status >= 500) scenario.queue.serverError = this.#responses.summary(this.#responses.length - 1)
     if (turn === this.#sent) this.#lastResponse = response
     return response
   }

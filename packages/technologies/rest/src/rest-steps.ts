@@ -1,4 +1,4 @@
-import { checkOptionNames, show, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, checkOptionNames, show, ThenwiseError } from '@thenwise/base/support'
 import { asMatcher, assertThat, Mismatch, type Matcher } from '@thenwise/engine/matchers'
 import { GenericSteps, keepTrying, scenarioOf, stepTimeout, type WaitOptions } from '@thenwise/engine/scenario'
 import {
@@ -26,6 +26,7 @@ export class RestSteps<
 
   /** Makes the following steps use this session. */
   aRestSession(session: RestSession): this {
+    checkArguments('aRestSession', arguments, 1)
     return this.step('a REST session', () => {
       if (typeof (session as Partial<RestSession> | undefined)?.send !== 'function') {
         throw new ThenwiseError(`aRestSession needs a session, such as tests.restSession, but got ${show(session)}.`)
@@ -36,6 +37,7 @@ export class RestSteps<
 
   /** Sends a request once, and fails unless the status is 2xx. */
   invoking(request: HttpRequest): this {
+    checkArguments('invoking', arguments, 1)
     return this.step(`invoking ${titleOf(request)}`, async () => {
       const response = await sessionOf(this).send(request)
       if (!response.ok) throw responseError(response)
@@ -44,6 +46,7 @@ export class RestSteps<
 
   /** Checks the response to a request. GET, HEAD, OPTIONS and TRACE are repeated until it matches; others go once. */
   theInvocation(request: HttpRequest, expected: Matcher<HttpResponse>, options: WaitOptions = {}): this {
+    checkArguments('theInvocation', arguments, 2, 3)
     checkOptionNames('theInvocation', options, ['timeoutMs'])
     const matcher = responseMatcher(expected)
     return this.step(`the invocation ${titleOf(request)}`, () => {
@@ -55,6 +58,7 @@ export class RestSteps<
 
   /** Checks the response to the session's latest request, and sends nothing. */
   theResponse(expected: Matcher<HttpResponse>): this {
+    checkArguments('theResponse', arguments, 1)
     const matcher = responseMatcher(expected)
     return this.step('the response', () => {
       const response = sessionOf(this).lastResponse

@@ -3,6 +3,7 @@ import {
   assertThat,
   containsString,
   hasProperties,
+  hasProperty,
   is,
   lessThan,
   not,
@@ -11,6 +12,7 @@ import {
 import { ScenarioRun } from '@thenwise/engine/scenario'
 import { once } from 'node:events'
 import { join } from 'node:path'
+import { hasOutputCount } from 'thenwise'
 import {
   hasBodyText,
   hasHeader,
@@ -74,9 +76,47 @@ test('invoking sends once, and fails with method, URL, status and the start of t
 })
 
 test('theInvocation repeats a GET until it matches', async () => {
-  const handler = answering([503], [404], [200, []], [200, ['rex']])
+  const handler = answering([429], [404], [200, []], [200, ['rex']])
   await scenario(handler, (steps) => steps.then.theInvocation({ path: 'pets' }, hasJson(yieldsItem(is('rex')))))
   expect(handler.calls).toBe(4)
+})
+
+test('a check that passed only after a 5xx is a doubt, unless it is about one or the test retries', async () => {
+  const flaky = () => answering([500, 'boom'], [200, ['rex']])
+  const doubt = /Doubt \(server-error\).*500 Internal Server Error to GET \/v2\/pets "boom"/
+  const request = { path: 'pets' }
+  await expect(scenario(flaky(), (steps) => steps.then.theInvocation(request, hasStatus(200)))).rejects.toThrow(doubt)
+  await expect(
+    scenario(flaky(), (steps, { restSession }) =>
+      steps.then.eventuallyAssertThat(() => restSession.send(request), hasStatus(200)),
+    ),
+  ).rejects.toThrow(doubt)
+  await scenario(flaky(), (steps) => steps.expectingDoubt('server-error').then.theInvocation(request, hasStatus(200)))
+  await scenario(flaky(), (steps) => steps.when.retrying(() => steps.invoking(request)))
+  await scenario(answering([500], [503]), (steps) => steps.then.theInvocation(request, hasStatus(503)))
+})
+
+test.each([
+  ['an index in brackets', hasJson(not(hasProperty('users[0].hash'))), 'but: the JSON was'],
+  ['a name asked of a list', hasJson(hasProperty('users', not(hasProperty('hash')))), 'was asked of a list'],
+  ['hasJson left out', not(hasProperty('hash')), 'Reach into it with hasJson()'],
+  ['a method for the JSON', not(hasProperty('json.hash')), 'was asked of a method'],
+  ['a plain value for the response', not({ hash: 'h1' }), 'This is a response'],
+  ['a pattern compared with text', hasJson(hasProperties({ note: not(/db\.js/) })), 'at line 3 of db.js'],
+])('a leaked field is not absent for %s', async (_, matcher, says) => {
+  const handler = answering([200, { hash: 'h1', note: 'at line 3 of db.js', users: [{ hash: 'h2' }] }])
+  await expect(scenario(handler, (steps) => steps.when.invoking({}).then.theResponse(matcher))).rejects.toThrow(says)
+})
+
+test('a request that got no answer is not blamed on the service', async () => {
+  const handler = ({ url }, response) => (url.endsWith('cut') ? response.socket.destroy() : response.end())
+  const outcome = scenario(handler, (steps, { restSession: { requests, responses } }) =>
+    steps.when
+      .invoking({})
+      .and.safely(() => steps.invoking({ method: 'POST', path: 'cut' }))
+      .then.theTraffic({ input: requests, output: responses }, hasOutputCount(2), { timeoutMs: 0 }),
+  )
+  await expect(outcome).rejects.toThrow('1 input item may never have reached it')
 })
 
 test('theInvocation gives its mismatch when time runs out', async () => {

@@ -1,4 +1,5 @@
 import { containsString, hasProperties, is, lessThan, yieldsItem, type Matcher } from '@thenwise/engine/matchers'
+import { allOf, anyOf, hasSize, isEmpty, not, hasProperty, greaterThan } from 'thenwise'
 import { hasHeader, hasJson, hasStatus, RestConfiguration, RestSteps, RestTests } from 'thenwise/rest'
 
 interface Pet {
@@ -40,3 +41,11 @@ hasStatus(containsString('2'))
 steps.theResponse(containsString('2'))
 // @ts-expect-error a misspelt option
 steps.invoking({ jsn: 1 })
+
+hasJson(allOf(hasSize(2), yieldsItem(hasProperties({ id: 1 }))))
+hasJson(anyOf(isEmpty(), yieldsItem({ id: 1 })))
+hasJson(allOf(not(isEmpty()), hasProperty('0.id', 1)))
+hasJson<{ id: number }[]>(allOf(hasSize(2), yieldsItem({ id: greaterThan(0) })))
+hasJson(allOf(hasSize(2), containsString('a')))
+// @ts-expect-error a number has no size
+hasStatus(hasSize(3))

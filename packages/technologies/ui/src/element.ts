@@ -1,4 +1,5 @@
 import { MASK, shorten } from '@thenwise/base/support'
+import { ENVELOPE } from '@thenwise/engine/matchers'
 import { inspect } from 'node:util'
 import type { By } from './by.ts'
 import type { UiContext } from './context.ts'
@@ -33,6 +34,11 @@ export class UiElement {
     this.#attributes = state.attributes
     this.#context = context
     this.#by = by
+  }
+
+  /** @internal */
+  get [ENVELOPE](): string {
+    return 'This is an element. Reach into it with hasText(), hasValue() or hasAttribute().'
   }
 
   /** An attribute's value, if the element has it. */

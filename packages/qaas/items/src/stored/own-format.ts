@@ -1,3 +1,4 @@
+import { captureOf, describeRecording, provenanceOf } from '@thenwise/base/capture'
 import { count, fileError, isPlainObject, maskSecrets, messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { z } from 'zod'
 import type { Communication, Item, SessionData } from '../items.ts'
@@ -10,7 +11,28 @@ const VERSION = 1
 export const ITEM_START = '\n{'
 export const PIECE_SIZE: number = 4 * 1024 * 1024
 
-const action = z.object({ Name: z.string(), Serialization: z.string().optional(), Count: z.int().min(0) })
+const index = z.int().min(0)
+/** Only a consumer has it. */
+const heard = z.object({
+  backlog: z.array(
+    z.object({
+      from: index,
+      to: index,
+      after: z.number().optional(),
+      before: z.number(),
+      timed: z.boolean().optional(),
+    }),
+  ),
+  blindSpot: z
+    .object({ reason: z.string(), doubt: z.enum(['competing-consumer', 'open-transaction']).optional() })
+    .optional(),
+})
+const action = z.object({
+  Name: z.string(),
+  Serialization: z.string().optional(),
+  Count: index,
+  Heard: heard.optional(),
+})
 const headSchema = z.object({
   Name: z.string(),
   StartedAt: z.number(),
@@ -24,11 +46,11 @@ const headSchema = z.object({
 /** One JSON document, in pieces, since a large session does not fit in a string. */
 export function* writeStoredSession(session: SessionData, { indented = false } = {}): Generator<Buffer> {
   const json = (value: unknown): string => JSON.stringify(value, null, indented ? 2 : 0)
-  const summary = ({ name, serialization, items }: Communication): z.input<typeof action> => ({
-    Name: name,
-    Serialization: serialization,
-    Count: items.length,
-  })
+  const summary = ({ name, serialization, items }: Communication): z.input<typeof action> => {
+    const provenance = provenanceOf(captureOf(items))
+    const Heard = provenance && { backlog: provenance.backlog, blindSpot: provenance.blindSpot }
+    return { Name: name, Serialization: serialization, Count: items.length, Heard }
+  }
   let text = json({
     [VERSION_KEY]: VERSION,
     Name: session.name,
@@ -82,11 +104,11 @@ export function ownSession(document: Record<string, unknown>, more: Iterable<unk
     )
   }
   let taken = 0
-  const take = ({ Name, Serialization, Count }: z.output<typeof action>): Communication => ({
-    name: Name,
-    ...(Serialization !== undefined && { serialization: Serialization }),
-    items: items.slice(taken, (taken += Count)),
-  })
+  const take = ({ Name, Serialization, Count, Heard }: z.output<typeof action>): Communication => {
+    const own = items.slice(taken, (taken += Count))
+    if (Heard) describeRecording(own, { name: Name }).include({ blindSpot: undefined, ...Heard })
+    return { name: Name, ...(Serialization !== undefined && { serialization: Serialization }), items: own }
+  }
   return {
     name: head.Name,
     startedAt: head.StartedAt,

@@ -1,6 +1,7 @@
+import type { BlindSpot, Waited } from '@thenwise/base/capture'
 import { nextTurn, now, TIMED_OUT, within } from '@thenwise/base/support'
 import { createDeserializer, type Deserializer } from '@thenwise/qaas/items'
-import type { Receiver } from '@thenwise/technologies/messaging'
+import type { MessageMetadata, Receiver } from '@thenwise/technologies/messaging'
 import type { Action, ActionContext, Prepare } from '../action.ts'
 import { Latch } from '../latch.ts'
 import { paceOf, stopRule } from '../policies.ts'
@@ -44,20 +45,20 @@ async function consume(
     first.open()
     ended.open()
   }
-  const receiver: Receiver = {
-    receive(body, metadata) {
-      if (outcome) return
-      try {
-        output.addEncoded(body, decode, endpoint.incoming(metadata), (lastAt = now()))
-      } catch (failure) {
-        return end({ failure })
-      }
-      first.open()
-      if (isLast()) end()
-    },
-    fail: (failure) => end({ failure }),
-    end: () => end(),
+  const provenance = output.listening()
+  const receive = (body: Uint8Array | null, metadata?: MessageMetadata, waited?: Waited): void => {
+    if (outcome) return
+    lastAt = now()
+    try {
+      if (waited) provenance.addWaiting(output.length, waited)
+      output.addEncoded(body, decode, endpoint.incoming(metadata), waited?.brokerTime ?? lastAt)
+    } catch (failure) {
+      return end({ failure })
+    }
+    first.open()
+    if (isLast()) end()
   }
+  const receiver: Receiver = { receive, fail: (failure) => end({ failure }), end: () => end() }
   try {
     const transport = await endpoint.open(context)
     await within(transport.consume(receiver), Infinity, signal)
@@ -75,6 +76,10 @@ async function consume(
     }
     // The silence must be real, and not a connection that has stopped carrying traffic.
     if (!outcome) await within(transport.catchUp(), Infinity, signal)
+    if (!outcome?.failure && transport.findBlindSpot) {
+      end()
+      provenance.blindSpot = (await within(transport.findBlindSpot(), Infinity, signal)) as BlindSpot | undefined
+    }
   } finally {
     end()
   }

@@ -1,0 +1,85 @@
+// A broker's own time may differ from ours by this much.
+const CLOCK_TOLERANCE_MS = 100
+
+/** When an item reached its broker, if it waited there for a consumer. Epoch milliseconds. */
+export interface Wait {
+  /** It was not there yet at this time. Unknown if it was there when we first looked. */
+  readonly after?: number | undefined
+  /** It was there by this time. */
+  readonly before: number
+  /** The item carries the broker's own time, and not that of its receipt. */
+  readonly timed?: boolean | undefined
+}
+
+/** What a transport knows of a message that waited. */
+export interface Waited extends Omit<Wait, 'timed'> {
+  /** When the broker says that it took the message. */
+  readonly brokerTime?: number | undefined
+}
+
+/** The items from one index up to, but not including, another. */
+interface Run {
+  readonly from: number
+  to: number
+}
+
+/** Items of a publish that failed. */
+export interface Unsent extends Run {
+  /** The broker has none of them. Otherwise it may have any. */
+  readonly refused: boolean
+  readonly reason: string
+}
+
+/** A way in which a listener can have missed something. */
+export interface BlindSpot {
+  readonly reason: string
+  /** The doubt that it casts on a pass. Without one, no silence can be trusted at all. */
+  readonly doubt?: 'competing-consumer' | 'open-transaction' | undefined
+}
+
+/** What is known of a capture's items beyond themselves: whose they are, and how far their times can be trusted. */
+export class Provenance {
+  readonly backlog: (Wait & Run)[] = []
+  readonly unsent: Unsent[] = []
+  /** No item can have come before this time, except those of the backlog. */
+  openedAt = 0
+  /** When each item was appended, where the times were given by others and so are not ours to correct. */
+  appendedAt: number[] | undefined
+  /** Asks the source, after it has caught up. */
+  findBlindSpot: (() => Promise<BlindSpot | undefined>) | undefined
+  /** That of a finished recording. */
+  blindSpot: BlindSpot | undefined
+
+  /** Takes over what is known of another recording, whose items stand here from this index on. */
+  include({ backlog, blindSpot }: Pick<Provenance, 'backlog' | 'blindSpot'>, offset = 0): void {
+    for (const run of backlog) this.backlog.push({ ...run, from: run.from + offset, to: run.to + offset })
+    this.blindSpot ??= blindSpot
+  }
+
+  addWaiting(index: number, { after, before, brokerTime }: Waited): void {
+    const timed = brokerTime !== undefined || undefined
+    const last = this.backlog.at(-1)
+    if (last?.to === index && last.after === after && last.before === before && last.timed === timed) last.to++
+    else this.backlog.push({ from: index, to: index + 1, after, before, timed })
+  }
+
+  waitOf(index: number): Wait | undefined {
+    const { backlog } = this
+    let [low, high] = [0, backlog.length]
+    while (low < high) {
+      const middle = (low + high) >> 1
+      if (backlog[middle]!.to <= index) low = middle + 1
+      else high = middle
+    }
+    return backlog[low] && backlog[low]!.from <= index ? backlog[low] : undefined
+  }
+
+  /** Whether the item was already waiting at its broker at this time. */
+  waitedAt(time: number, index: number, timestamp: number): boolean {
+    const wait = this.waitOf(index)
+    if (!wait) return false
+    return (
+      wait.before <= time || (wait.timed === true && wait.after === undefined && timestamp < time - CLOCK_TOLERANCE_MS)
+    )
+  }
+}

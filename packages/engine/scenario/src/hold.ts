@@ -1,0 +1,129 @@
+import { provenanceOf, type Capture } from '@thenwise/base/capture'
+import { blockedSince, cannotTell, formatDuration, now } from '@thenwise/base/support'
+import type { Doubt } from './doubts.ts'
+import type { Scenario } from './scenario.ts'
+import type { Look, Watcher, WatchTimes } from './watcher.ts'
+
+// A stream that has paused for some time may do so again, and for a little longer.
+const PAUSE_FACTOR = 1.5
+const LONGEST_WAIT_FOR_THE_REST_MS = 10_000
+
+/** Says how long a match must last, if later traffic could undo it. */
+export class Hold {
+  /** Why the watch had to end too early. */
+  doubt: Doubt | undefined
+  /** How long the present match has to last. */
+  plannedMs = 0
+  readonly #scenario: Scenario
+  readonly #watcher: Watcher
+  readonly #times: WatchTimes
+  readonly #startedAt = now()
+  /** How long quiet is waited for. It leaves half of the test's time to later steps. */
+  readonly #patienceMs: number
+  #progress: number | undefined
+  #arrivedAt = this.#startedAt
+  #matchedAt: number | undefined
+  #measured = 0
+  #longestPauseMs = 0
+
+  constructor(scenario: Scenario, watcher: Watcher, times: WatchTimes) {
+    this.#scenario = scenario
+    this.#watcher = watcher
+    this.#times = times
+    this.#patienceMs = Math.max(0, Math.min(times.timeoutMs, (scenario.deadline - this.#startedAt) / 2))
+  }
+
+  /** When the watch may end if nothing more arrives. Undefined while there is no match. */
+  until(look: Look, lookedAt: number): number | undefined {
+    const arrived = this.#noteArrival(lookedAt)
+    if (!look.matched) return (this.#matchedAt = this.doubt = undefined)
+    const matchedAt = (this.#matchedAt ??= lookedAt)
+    const end = this.#end(look, { matchedAt, lookedAt, arrived })
+    const { watchMs, watchIsExplicit } = this.#times
+    this.plannedMs = watchIsExplicit && !look.wholeStream ? watchMs : Math.max(end, lookedAt) - matchedAt
+    return end
+  }
+
+  #end(
+    look: Look,
+    { matchedAt, lookedAt, arrived }: { matchedAt: number; lookedAt: number; arrived: boolean },
+  ): number {
+    const { watchMs, watchIsExplicit } = this.#times
+    const { deadline } = this.#scenario
+    const least = matchedAt + watchMs
+    if (least > Math.max(lookedAt, deadline)) {
+      throw cannotTell(`The test's timeout leaves no room to watch for ${formatDuration(watchMs)}. Raise it.`)
+    }
+    if (watchIsExplicit && !look.wholeStream) return least
+
+    const silenceMs = watchIsExplicit ? 0 : (look.silenceMs ?? 0)
+    const restBy = this.#startedAt + this.#patienceMs
+    if (arrived && lookedAt > Math.max(restBy, least, matchedAt + silenceMs)) this.doubt ??= this.#restless()
+    else if (silenceMs > 0 && this.#arrivedAt + silenceMs > deadline) this.doubt ??= noRoomFor(silenceMs)
+    if (this.doubt) return least
+
+    const pauseMs = Math.min(PAUSE_FACTOR * this.#longestPause(), this.#patienceMs / 2)
+    const quietAt = this.#awakeFor(Math.max(watchMs, silenceMs, pauseMs), this.#arrivedAt)
+    const tailAt =
+      look.mayLackTail && !watchIsExplicit ? Math.min(restBy, this.#arrivedAt + LONGEST_WAIT_FOR_THE_REST_MS) : 0
+    return Math.max(least, quietAt, tailAt)
+  }
+
+  /** A stall is no time of watching: an input may not have left, and a system in this process stood still too. */
+  #awakeFor(ms: number, since: number): number {
+    return Math.min(this.#scenario.deadline, since + ms + Math.min(blockedSince(since), ms && this.#patienceMs))
+  }
+
+  #noteArrival(lookedAt: number): boolean {
+    const { captures } = this.#watcher
+    const before = this.#progress
+    this.#progress = this.#watcher.progress?.() ?? captures.reduce((total, { length }) => total + length, 0)
+    if (before === this.#progress) return false
+    const latest = captures.filter(({ length }) => length > 0).map((capture) => arrivalOf(capture, capture.length - 1))
+    this.#arrivedAt = before === undefined && latest.length > 0 ? Math.min(lookedAt, Math.max(...latest)) : lookedAt
+    return before !== undefined
+  }
+
+  /** The longest time that the output has kept us waiting since the test's last action. */
+  #longestPause(): number {
+    const { input, output } = this.#watcher
+    const { actedAt, sent } = this.#scenario
+    for (; output && this.#measured < output.length; this.#measured++) {
+      const index = this.#measured
+      const time = arrivalOf(output, index)
+      const previous = Math.max(actedAt, index > 0 ? arrivalOf(output, index - 1) : 0)
+      if (time - previous <= this.#longestPauseMs || provenanceOf(output)?.waitOf(index)) continue
+      // With nothing to work on, the system was waiting for the test.
+      const hadWork = input !== undefined && index < input.length && arrivalOf(input, index) <= previous
+      const nextInput = Math.min(...(input ? [input] : sent).map((capture) => firstArrivalFrom(previous, capture)))
+      const since = !hadWork && nextInput <= time ? nextInput : previous
+      if (since > 0) this.#longestPauseMs = Math.max(this.#longestPauseMs, time - since)
+    }
+    return this.#longestPauseMs
+  }
+
+  #restless(): Doubt {
+    const problem = `The traffic did not rest in ${formatDuration(now() - this.#startedAt)}, so only a part of it was judged.`
+    return { kind: 'restless-traffic', message: `${problem} Allow more time, or give watchMs if it never ends.` }
+  }
+}
+
+function noRoomFor(silenceMs: number): Doubt {
+  const problem = `The test's timeout leaves no room to watch for the ${formatDuration(silenceMs)} that the assertion names.`
+  return { kind: 'short-watch', message: `${problem} Raise it, or give watchMs.` }
+}
+
+/** On our clock, whatever time the item carries. */
+export function arrivalOf(capture: Capture, index: number): number {
+  return provenanceOf(capture)?.appendedAt?.[index] ?? capture.items[index]!.timestamp
+}
+
+function firstArrivalFrom(time: number, capture: Capture): number {
+  let [low, high] = [0, capture.length]
+  while (low < high) {
+    const middle = (low + high) >> 1
+    if (arrivalOf(capture, middle) < time) low = middle + 1
+    else high = middle
+  }
+  return low < capture.length ? arrivalOf(capture, low) : Infinity
+}

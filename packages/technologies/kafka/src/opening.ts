@@ -1,0 +1,39 @@
+import type { Waited } from '@thenwise/base/capture'
+import { now, ThenwiseError } from '@thenwise/base/support'
+import type { FetchedRecord } from './driver.ts'
+import type { Offsets, Topic } from './topic.ts'
+
+const LOG_APPEND_TIME = 1
+
+/** A topic as it was when its handler was opened, between two moments on our clock. */
+export interface Opening {
+  readonly askedAt: number
+  readonly answeredAt: number
+  readonly ends: Offsets
+  readonly id: string | undefined
+}
+
+export async function noteOpening(topic: Topic): Promise<Opening> {
+  const askedAt = now()
+  const ends = await topic.offsets('latest')
+  return { askedAt, answeredAt: now(), ends, id: await topic.id() }
+}
+
+/** Offsets mean nothing in a new topic of the same name, and what was written to the old one is gone. */
+export async function requireSameTopic(topic: Topic, { id }: Opening): Promise<void> {
+  const current = await topic.id()
+  if (id === undefined || current === undefined || current === id) return
+  const problem = `The topic "${topic.name}" was deleted and made again after its handler was opened.`
+  throw new ThenwiseError(`${problem} Open a new handler.`)
+}
+
+/** Since when a record had waited for a consumer that first read its partition at `startedAt`. */
+export function waitOf(record: FetchedRecord, partition: number, opening: Opening, startedAt: number): Waited {
+  const isOld = BigInt(record.offset) < (opening.ends.get(partition) ?? 0n)
+  const span = isOld ? { before: opening.answeredAt } : { after: opening.askedAt, before: startedAt }
+  const { timestampType, inTransaction } = record.batchContext
+  // Any other time is the producer's word, which a stream processor copies from its input.
+  // A transaction's records arrive only when it commits.
+  if (timestampType !== LOG_APPEND_TIME || inTransaction) return span
+  return { ...span, brokerTime: Math.min(Math.max(Number(record.timestamp), span.after ?? 0), span.before) }
+}

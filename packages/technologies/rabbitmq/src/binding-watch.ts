@@ -1,0 +1,77 @@
+import type { BlindSpot } from '@thenwise/base/capture'
+import { messageOf } from '@thenwise/base/support'
+import { randomBytes } from 'node:crypto'
+import { exists } from './admin.ts'
+import type { Connection } from './connection.ts'
+
+/** Finds out whether our bindings to an exchange can deliver. AMQP can list neither bindings nor an exchange's type. */
+export class BindingWatch {
+  readonly #connection: Connection
+  readonly #exchange: string
+  readonly #keys: readonly string[]
+  /**
+   * An exchange of ours whose one binding leads to the watched one, and which the broker deletes with that binding.
+   * Nothing is ever published to it.
+   */
+  readonly #witness = `thenwise.witness.${randomBytes(9).toString('hex')}`
+  #declared = false
+  #bound = false
+  #type: Promise<string | undefined> | undefined
+
+  constructor(connection: Connection, exchange: string, keys: readonly string[]) {
+    this.#connection = connection
+    this.#exchange = exchange
+    this.#keys = keys
+  }
+
+  /** A user who may not declare or bind an exchange goes without a witness. */
+  async start(): Promise<void> {
+    const settings = { durable: false, autoDelete: true, internal: true }
+    await this.#connection.request(`watch exchange "${this.#exchange}"`, async (channel) => {
+      try {
+        await channel.assertExchange(this.#witness, 'direct', settings)
+        this.#declared = true
+        await channel.bindExchange(this.#exchange, this.#witness, '')
+        this.#bound = true
+      } catch (error) {
+        if (this.#connection.lost) throw error
+      }
+    })
+  }
+
+  async stop(): Promise<void> {
+    if (this.#declared) await this.#connection.request('delete an exchange', (own) => own.deleteExchange(this.#witness))
+  }
+
+  /** `heard` is whether anything has come through the bindings. */
+  async findBlindSpot(heard: boolean): Promise<BlindSpot | undefined> {
+    const what = `exchange "${this.#exchange}"`
+    const sign = this.#bound ? this.#witness : this.#exchange
+    if (!(await exists(this.#connection, what, (channel) => channel.checkExchange(sign)))) {
+      return {
+        reason: `${what} was deleted after the handler was opened, and its binding with it. Open a new handler.`,
+      }
+    }
+    const patterns = this.#keys.filter((key) => /[*#]/.test(key))
+    const inWord = patterns.find((key) => key.split('.').some((word) => word.length > 1 && /[*#]/.test(word)))
+    if (patterns.length === 0 || (heard && this.#keys.length === 1)) return undefined
+    const type = await (this.#type ??= this.#findType())
+    if (type === 'direct')
+      return { reason: `${what} is direct, so "${patterns[0]}" is no wildcard there. Name each key.` }
+    if (type !== 'topic' || inWord === undefined) return undefined
+    return { reason: `the binding "${inWord}" has a wildcard inside a word, where it is none. Put it between dots.` }
+  }
+
+  /** Declaring what exists changes nothing, and the broker compares the type first. */
+  #findType(): Promise<string | undefined> {
+    return this.#connection.request(`look at exchange "${this.#exchange}"`, async (channel) => {
+      try {
+        await channel.assertExchange(this.#exchange, 'topic', { durable: true })
+        return 'topic'
+      } catch (error) {
+        const [, argument, current] = /inequivalent arg '(\w+)'.*current is '([^']*)'/.exec(messageOf(error)) ?? []
+        return argument === undefined ? undefined : argument === 'type' ? current : 'topic'
+      }
+    })
+  }
+}
