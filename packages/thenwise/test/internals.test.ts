@@ -232,6 +232,10 @@ test('V8 words its errors and stack frames as we read them', () => {
   const endless = () => endless() + 1
   expect(endless).toThrow('call stack')
   expect(new Error().stack.split('\n')[1]).toMatch(/^\s+at .*internals\.test\.ts:\d+:\d+\)?$/)
+  expect(Array.from([1], () => new Error().stack)[0]).toMatch(/\.from \(<anonymous>\)/)
+  let caller
+  void Promise.race([Object.defineProperty({}, 'then', { get: () => void (caller = new Error().stack) })])
+  expect(caller).toMatch(/at \w+\.race \(<anonymous>\)/)
 })
 
 /** Runs one test file under a bare runner, with nothing of ours. */

@@ -1,4 +1,5 @@
 import { cannotTell, isThenable } from '@thenwise/base/support'
+import { inspect } from 'node:util'
 import { Mismatch } from './mismatch.ts'
 import type { Work } from './work.ts'
 
@@ -69,6 +70,7 @@ export interface OwnMatcher<T> extends Matcher<T> {
   readonly $$typeof: symbol
   asymmetricMatch(actual: T): boolean
   toAsymmetricMatcher(): string
+  [inspect.custom](): string
 }
 
 const ASYMMETRIC = Symbol.for('jest.asymmetricMatcher')
@@ -139,6 +141,7 @@ export function openMatcher<T>(
     $$typeof: ASYMMETRIC,
     asymmetricMatch,
     toAsymmetricMatcher,
+    [inspect.custom]: toAsymmetricMatcher,
   }
   return matcher
 }

@@ -42,6 +42,14 @@ describeWith('chromium', 'the report in a browser', () => {
     expect(await page.title()).toBe('Failed · Thenwise report')
   })
 
+  test('marks a pass with doubts, and puts it before the others', async () => {
+    const page = await open([journal('fine'), journal('unsure', { doubts: [{ kind: 'backlog', message: MARKUP }] })])
+    expect(await page.locator('h1').textContent()).toBe('Passed, with doubts')
+    await page.locator('.result > summary').first().click()
+    await page.locator('pre.doubt').waitFor()
+    expect(await page.locator('.doubt').allTextContents()).toEqual(['with doubts', `Doubt (backlog): ${MARKUP}`])
+  })
+
   test('filters by text and by status, and follows the colour scheme', async () => {
     const page = await open([journal('pays by card'), journal('pays cash', { status: 'broken' }), journal('ships')], {
       colorScheme: 'dark',

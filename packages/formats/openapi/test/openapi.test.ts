@@ -36,6 +36,7 @@ describe('schemas', () => {
     ],
     [{ items: integer }, [1], [null], 'body.0 must be integer: found null'],
     [{ format: 'date' }, '2030-01-02', '2030-02-30', `body must match format "date": found '2030-02-30'`],
+    [{ pattern: '^\\p{L}\\-$' }, 'é-', 'p{L}-', `body must match pattern "^\\p{L}\\-$": found 'p{L}-'`],
     [{ pattern: '^\\p{L}$' }, 'é', '1', `body must match pattern "^\\p{L}$": found '1'`],
     [{ pattern: '^\\_$' }, '_', '1', `body must match pattern "^\\_$": found '1'`],
     [

@@ -200,3 +200,12 @@ test('empty settings count as none, and a callback needs all its keys', async ()
   expect([status, message]).toEqual(['passed', undefined])
   expect(() => loadCases([caseFolder([step({ callback: { name: 'x' } })])])).toThrow('it needs all of')
 })
+
+test('a check that could not be made on a real system is a doubt', async () => {
+  const unchecked = async (strict) => run([step({ api_spec: 'Shop' })], { sut: { b: await answering() }, strict })
+  expect(await unchecked(false)).toMatchObject({ status: 'passed', doubts: [{ kind: 'not-checked' }] })
+  expect(await unchecked(undefined)).toMatchObject({
+    status: 'failed',
+    message: expect.stringMatching(/Doubt \(not-checked\)[^]*"Shop"/),
+  })
+})
