@@ -20,7 +20,12 @@ describe.each(MATCHERS)('$name', ({ make, values, isVariadic, subject }) => {
   if (!isVariadic)
     test('refuses a surplus argument, but not those that map() adds', () => {
       for (const surplus of SURPLUS) expect(() => make(...values, surplus)).toThrow(/would be dropped/)
-      if (values.length === 1) expect([...values.map(make), ...Array.from(values, make)]).toHaveLength(2)
+      if (values.length === 1)
+        expect([
+          ...values.map(make),
+          ...Array.from(values, make),
+          make(values[0], 'key', { key: values[0] }),
+        ]).toHaveLength(3)
     })
 
   test('fails without its call, with and without not', async () => {

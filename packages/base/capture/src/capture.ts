@@ -25,7 +25,7 @@ export interface CapturedItem<TBody = unknown, TMetadata = unknown> {
 export interface CaptureOptions<TBody = unknown, TMetadata = unknown> {
   /** What failures and reports call it, such as `orders (received)`. */
   readonly name: string
-  /** The sending party in a sequence diagram. */
+  /** The sending party. `test` marks an input that the test sends: append each item before you send it. */
   readonly from?: string
   /** The receiving party in a sequence diagram. */
   readonly to?: string
@@ -89,7 +89,7 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
   failure: Error | undefined
   rejects: Capture | undefined
   catchUp: (() => Promise<void>) | undefined
-  readonly provenance: Provenance = new Provenance()
+  readonly #provenance = new Provenance()
   readonly #summarize: CaptureOptions<TBody, TMetadata>['summarize']
   readonly #maxItems: number
   readonly #maxBytes: number
@@ -105,11 +105,15 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     this.#summarize = options.summarize
     this.#maxItems = options.maxItems ?? 5_000_000
     this.#maxBytes = options.maxBytes ?? 1024 ** 3
-    Object.defineProperty(items, OWNER, { value: this, configurable: true })
+    growingWith(this, items)
     measureStalls()
     // Asking ends a stall that is under way, which is then none of this capture's.
     stallsSince(Infinity)
     if (items.length === 0) this.provenance.openedAt = now()
+  }
+
+  get provenance(): Provenance {
+    return this.#provenance
   }
 
   get length(): number {
@@ -164,7 +168,12 @@ class OwnCapture<TBody, TMetadata> extends CaptureWriter<TBody, TMetadata> {
   }
 }
 
-/** The capture, given itself or its growing `items`. */
+/** Says of a list that it has an entry for each of the capture's items, now and later. */
+export function growingWith(capture: Capture, list: readonly unknown[]): void {
+  Object.defineProperty(list, OWNER, { value: capture, configurable: true })
+}
+
+/** The capture, given itself or a list that grows with it. */
 export function captureOf(value: unknown): Capture | undefined {
   return isCapture(value) ? value : (value as { [OWNER]?: Capture } | null | undefined)?.[OWNER]
 }

@@ -74,6 +74,12 @@ export class Provenance {
     return backlog[low] && backlog[low]!.from <= index ? backlog[low] : undefined
   }
 
+  /** Whether it was there when its consumer was opened, and the broker does not say since when. */
+  isUndated(index: number): boolean {
+    const wait = this.waitOf(index)
+    return wait !== undefined && wait.after === undefined && !wait.timed
+  }
+
   /** Whether the item was already waiting at its broker at this time. */
   waitedAt(time: number, index: number, timestamp: number): boolean {
     const wait = this.waitOf(index)

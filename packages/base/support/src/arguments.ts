@@ -22,10 +22,13 @@ export function surplusOf(given: ArrayLike<unknown>, most: number): unknown[] {
   const surplus = Array.from(given)
     .slice(most)
     .filter((value) => value !== undefined)
-  if (surplus.length === 0 || typeof given[1] !== 'number') return surplus
-  const fromMap = given.length === 3 && Array.isArray(given[2]) && Object.is(given[2][given[1]], given[0])
+  if (surplus.length === 0) return surplus
+  const [item, key, whole] = Array.from(given) as [unknown, never, Partial<Set<unknown>> | undefined]
+  const isKeyed = given.length === 3 && typeof whole === 'object' && whole !== null
+  const fromMap =
+    isKeyed && (typeof whole.has === 'function' ? whole.has(key) : key in whole && Object.is(whole[key], item))
   // These hand over only an item and its index, which a slip such as hasStatus(200, 201) does too.
   const fromIterator = (): boolean =>
     /\.(?:from|next) \(<anonymous>\)/.test(new Error().stack?.split('\n').slice(3, 6).join() ?? '')
-  return fromMap || (given.length === 2 && fromIterator()) ? [] : surplus
+  return fromMap || (given.length === 2 && typeof key === 'number' && fromIterator()) ? [] : surplus
 }

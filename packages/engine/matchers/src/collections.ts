@@ -1,3 +1,4 @@
+import { captureOf } from '@thenwise/base/capture'
 import { badInput, checkArguments, count } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { isMatcher } from './foreign.ts'
@@ -15,6 +16,7 @@ import {
   valueMatcher,
   type Matcher,
   type Operand,
+  type OwnMatcher,
   type Scan,
   type Verdict,
 } from './verdict.ts'
@@ -203,13 +205,17 @@ export function hasSize<T extends Sized>(expected: Operand<number>): Matcher<T> 
   const scan = (size = 0): Scan => ({
     feed: () => settle(void size++),
     verdict: () => judgeSize(size, undefined),
-    final: () =>
-      typeof expected === 'number' && size > expected
-        ? mismatch(() => `had over ${count(expected, 'item')}`)
-        : undefined,
+    final() {
+      if (typeof expected === 'number')
+        return size > expected ? mismatch(() => `had over ${count(expected, 'item')}`) : undefined
+      return (matcher as OwnMatcher<number>).isLowerBound && (matcher.evaluate(size) as Verdict).matched
+        ? MATCH
+        : undefined
+    },
   })
   const judge = (actual: unknown): Work<Verdict> => {
-    if (typeof actual === 'string' || Array.isArray(actual)) return judgeSize(actual.length, actual)
+    if (typeof actual === 'string' || (Array.isArray(actual) && !captureOf(actual)?.failure))
+      return judgeSize(actual.length, actual)
     if (isIterable(actual)) return scanItems(actual, scan())
     // A date, a blob or a buffer has no keys, but is not empty.
     return isObject(actual) && tagOf(actual) === 'Object' && !(ENVELOPE in actual)

@@ -5,11 +5,11 @@ import {
   classOf,
   COMPARED_AS,
   differInKind,
-  ENVELOPE,
   envelopeAdvice,
   hasMethods,
   isComparable,
   isObject,
+  looksLikeJson,
   tagOf,
 } from './kinds.ts'
 import {
@@ -86,7 +86,12 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
       mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
       path,
     )
-  if (!isObject(actual) || !isObject(expected) || classOf(actual) !== classOf(expected)) return differs()
+  if (
+    !isObject(actual) ||
+    !isObject(expected) ||
+    (classOf(actual) !== classOf(expected) && !areBytes(actual, expected))
+  )
+    return differs()
   if (trail.some(([a, e]) => a === actual && e === expected)) return MATCH
   if (trail.length >= MAX_DEPTH) throw new ThenwiseError(`Cannot compare values nested over ${MAX_DEPTH} levels deep.`)
   trail.push([actual, expected])
@@ -102,15 +107,19 @@ function slipIn(actual: unknown, expected: unknown): Verdict | undefined {
     return mismatch(() => `was compared with a function. ${fix}`, true)
   }
   if ((!isObject(actual) && !isObject(expected)) || !differInKind(actual, expected)) return undefined
-  const advice = (ENVELOPE in Object(actual) && envelopeAdvice(actual)) || conversionFor(actual, expected)
+  const advice = envelopeAdvice(actual) ?? conversionFor(actual, expected)
   return advice ? mismatch(() => `was compared with a value of another kind. ${advice}`, true, true) : undefined
 }
 
 function conversionFor(actual: unknown, expected: unknown): string | undefined {
   if (tagOf(expected) === 'RegExp') return typeof actual === 'string' ? undefined : 'A pattern matches only text.'
-  const other = typeof actual === 'string' ? expected : typeof expected === 'string' ? actual : undefined
+  const [text, other] = typeof actual === 'string' ? [actual, expected] : [expected, actual]
+  if (typeof text !== 'string') return undefined
   if (ArrayBuffer.isView(other)) return 'Bytes never equal text: decode them first.'
-  return tagOf(other) === 'Date' ? 'A date never equals text: convert one of them.' : undefined
+  if (isError(other)) return "An error never equals text: use typedError(), or hasProperty('message', …)."
+  if (tagOf(other) === 'Date')
+    return /^\d{4}-\d\d/.test(text) ? 'A date never equals text: convert one of them.' : undefined
+  return looksLikeJson(text) ? 'JSON text never equals a value: parse it first.' : undefined
 }
 
 /** No verdict means that they differ as wholes. */
@@ -167,6 +176,11 @@ function* compareUnordered(actual: Fields, expected: Fields, path: string, trail
     return unjudged && mismatch(() => reasonOf(unjudged), true)
   }
   return MATCH
+}
+
+/** A Buffer is a Uint8Array, and a codec may give either. */
+function areBytes(...values: object[]): boolean {
+  return values.every((value) => tagOf(value) === 'Uint8Array')
 }
 
 function keysOf(value: object): PropertyKey[] {

@@ -13,6 +13,7 @@ import {
   openMatcher,
   reworded,
   valueMatcher,
+  type ExpectedOf,
   type Matcher,
   type Operand,
   type Verdict,
@@ -23,7 +24,7 @@ import { perform, settle, type Work } from './work.ts'
 export function adapted<T, F>(
   name: string,
   extract: (actual: T) => F | PromiseLike<F>,
-  expected: Operand<NoInfer<F>>,
+  expected: ExpectedOf<F>,
 ): Matcher<T> {
   checkArguments('adapted', arguments, 3)
   requireFunction('adapted', extract)

@@ -1,5 +1,5 @@
-import { isThenable, lazyDependency, maskSecrets, show, ThenwiseError } from '@thenwise/base/support'
-import { hasMethods, isObject } from './kinds.ts'
+import { isPlainObject, isThenable, lazyDependency, maskSecrets, show, ThenwiseError } from '@thenwise/base/support'
+import { envelopeAdvice, hasMethods, isObject } from './kinds.ts'
 import { Mismatch } from './mismatch.ts'
 import { MATCH, mismatch, openMatcher, OWN, UNAWAITED, valueMatcher, type Matcher, type Verdict } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
@@ -56,7 +56,7 @@ function fromLiteral(matcher: Matcher<unknown>): Matcher<unknown> {
 function fromAsymmetric(matcher: AsymmetricMatcher): Matcher<unknown> {
   function* judge(actual: unknown): Work<Verdict> {
     try {
-      return (yield* settle(matcher.asymmetricMatch(actual))) ? MATCH : mismatch(() => `was ${show(actual)}`)
+      return (yield* settle(matcher.asymmetricMatch(actual))) ? MATCH : missed(matcher, actual)
     } catch (error) {
       // From one of ours inside it.
       if (error instanceof Mismatch) return mismatch(() => `was ${show(actual)}\n${error.message}`, true)
@@ -67,6 +67,17 @@ function fromAsymmetric(matcher: AsymmetricMatcher): Matcher<unknown> {
     matcher.toAsymmetricMatcher?.() ??
     `${String(matcher)}${matcher.sample === undefined ? '' : ` ${show(matcher.sample)}`}`
   return valueMatcher(describe, (actual) => perform(judge(actual)))
+}
+
+/** It knows nothing of envelopes, so what it looks for has to say whether it could have found it. */
+function missed({ sample }: AsymmetricMatcher, actual: unknown): Verdict {
+  const advice = Array.isArray(actual) ? undefined : envelopeAdvice(actual)
+  const applies =
+    !advice ||
+    sample === undefined ||
+    typeof sample === 'function' ||
+    (isPlainObject(sample) && Object.keys(sample).every((key) => key in (actual as object)))
+  return mismatch(() => `was ${show(actual)}${applies ? '' : `\n${advice}`}`, !applies)
 }
 
 export function fromHamjest(matcher: HamjestMatcher): Matcher<unknown> {

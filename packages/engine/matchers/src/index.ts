@@ -9,5 +9,5 @@ export { asMatcher, assertThat, asTextMatcher, onlyOf, satisfying } from './matc
 export { Mismatch } from './mismatch.ts'
 export type { Items } from './reading.ts'
 export * from './scalars.ts'
-export { openMatcher, reworded, type Expected, type Matcher, type Verdict } from './verdict.ts'
+export { openMatcher, reworded, type Expected, type ExpectedOf, type Matcher, type Verdict } from './verdict.ts'
 export * from './watch.ts'

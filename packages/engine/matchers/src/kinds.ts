@@ -10,17 +10,20 @@ export const COMPARED_AS: unique symbol = Symbol.for('thenwise.comparedAs')
  */
 export const ENVELOPE: unique symbol = Symbol.for('thenwise.envelope')
 
-/** Marks a list that a step hands to its matcher. */
-export function asEnvelope<T extends readonly unknown[]>(list: T): T {
-  if (ENVELOPE in list) return list
-  return Object.defineProperty(list, ENVELOPE, { value: 'This is a list. Reach into it with yieldsItem() or its kin.' })
+/** Marks what a step hands to its matcher. */
+export function asEnvelope<T extends object>(
+  value: T,
+  advice = 'This is a list. Reach into it with yieldsItem() or its kin.',
+): T {
+  return ENVELOPE in value ? value : Object.defineProperty(value, ENVELOPE, { value: advice })
 }
 
 export function envelopeAdvice(value: unknown): string | undefined {
-  if (!isObject(value)) return undefined
-  if (ENVELOPE in value) return value[ENVELOPE] as string
-  const isCapturedItem = 'body' in value && 'timestamp' in value && 'metadata' in value
-  return isCapturedItem ? 'A captured item has what was sent under "body".' : undefined
+  return isObject(value) && ENVELOPE in value ? (value[ENVELOPE] as string) : undefined
+}
+
+export function looksLikeJson(value: unknown): boolean {
+  return typeof value === 'string' && /^\s*(?:\{\s*["}]|\[\s*[\]["{\d-])/.test(value)
 }
 
 export interface Comparable {

@@ -2,7 +2,7 @@ import { badInput, checkArguments, ThenwiseError } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { equalTo } from './equality.ts'
 import { recognise } from './foreign.ts'
-import { tagOf } from './kinds.ts'
+import { envelopeAdvice, tagOf } from './kinds.ts'
 import { Mismatch } from './mismatch.ts'
 import {
   contrast,
@@ -12,6 +12,7 @@ import {
   mismatch,
   valueMatcher,
   type Expected,
+  type ExpectedOf,
   type Matcher,
   type Verdict,
 } from './verdict.ts'
@@ -35,7 +36,7 @@ export function asTextMatcher(owner: string, expected: unknown): Matcher<string>
 }
 
 /** Throws a `Mismatch`: at once if the matcher is synchronous, else through the promise. */
-export function assertThat<T>(actual: T, expected: Expected<NoInfer<T>>): void | Promise<void> {
+export function assertThat<T>(actual: T, expected: ExpectedOf<T>): void | Promise<void> {
   checkArguments('assertThat', arguments, 2)
   return perform(check(actual, asMatcher<T>(expected)))
 }
@@ -77,7 +78,8 @@ export function onlyOf<T>(kind: string, isOfKind: (value: unknown) => boolean, m
 }
 
 export function wrongType(actual: unknown, wanted: string): Verdict {
-  return mismatch(() => `was ${display(actual)}, which is not ${wanted}`, true)
+  const advice = envelopeAdvice(actual)
+  return mismatch(() => `was ${display(actual)}, which is not ${wanted}${advice ? `. ${advice}` : ''}`, true)
 }
 
 export function requireSome(name: string, operands: readonly unknown[]): void {

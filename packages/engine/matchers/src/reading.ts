@@ -1,3 +1,4 @@
+import { captureOf } from '@thenwise/base/capture'
 import { count, ThenwiseError } from '@thenwise/base/support'
 import { hasMethods, isObject } from './kinds.ts'
 import { wrongType } from './matcher.ts'
@@ -47,6 +48,8 @@ export function* scanItems(actual: unknown, scan: Scan): Work<Verdict> {
   } finally {
     yield* settle<unknown>(reader.return?.())
   }
+  const { name, failure } = captureOf(actual) ?? {}
+  if (failure && !scan.final()) return mismatch(() => `${name} is incomplete: ${failure.message}`, true)
   return yield* scan.verdict()
 }
 

@@ -37,6 +37,10 @@ function borrowed<T>(name: string, domain: Domain, ...operands: unknown[]): Matc
   )
 }
 
+function asLowerBound(matcher: Matcher<number>): Matcher<number> {
+  return Object.assign(matcher, { isLowerBound: true })
+}
+
 /** Any value but a promise. */
 export function anything(): Matcher<unknown> {
   checkArguments('anything', arguments, 0)
@@ -158,13 +162,13 @@ export function endsWith(suffix: string): Matcher<string> {
 /** A number above the limit. */
 export function greaterThan(limit: number): Matcher<number> {
   checkArguments('greaterThan', arguments, 1)
-  return borrowed('greaterThan', NUMBER, limit)
+  return asLowerBound(borrowed('greaterThan', NUMBER, limit))
 }
 
 /** A number at or above the limit. */
 export function greaterThanOrEqualTo(limit: number): Matcher<number> {
   checkArguments('greaterThanOrEqualTo', arguments, 1)
-  return borrowed('greaterThanOrEqualTo', NUMBER, limit)
+  return asLowerBound(borrowed('greaterThanOrEqualTo', NUMBER, limit))
 }
 
 /** A number below the limit. */

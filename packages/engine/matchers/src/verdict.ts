@@ -27,11 +27,14 @@ type ForeignMatcher =
   | { asymmetricMatch(actual: never): unknown }
   | { matches(actual: never): unknown; describeTo(description: never): unknown }
 
-/** A plain value with matchers inside it, or a pattern for text. */
-type Outline<T> = T extends string
-  ? RegExp
-  : T extends Date | RegExp | ArrayBufferView | ((...values: never[]) => unknown)
-    ? never
+/** A plain value with matchers inside it. A list has a branch of its own, so that a type may hold lists of itself. */
+type Outline<T> = T extends
+  string | number | boolean | bigint | Date | RegExp | ArrayBufferView | ((...values: never[]) => unknown)
+  ? T
+  : T extends readonly (infer Item)[]
+    ? number extends T['length']
+      ? readonly Expected<Item>[]
+      : { readonly [Key in keyof T]: Expected<T[Key]> }
     : T extends object
       ? { readonly [Key in keyof T]: Expected<T[Key]> }
       : never
@@ -44,6 +47,9 @@ export type Plain<T> = NoInfer<T> | NoInfer<Outline<T>>
 
 /** As `Expected`, but a plain value does not narrow `T` to its own literal type. */
 export type Operand<T> = Matcher<T> | ForeignMatcher | Plain<T>
+
+/** As `Expected`, where `T` comes from another argument. `Expected<NoInfer<T>>` would not map each member of a union. */
+export type ExpectedOf<T> = Matcher<NoInfer<T>> | ForeignMatcher | Plain<T>
 
 /** Judges a sequence one item at a time. */
 export interface Scan {
@@ -66,6 +72,8 @@ export interface OwnMatcher<T> extends Matcher<T> {
   readonly scan?: (() => Scan) | undefined
   /** Set where the matcher is equality with a value. */
   plain?: { readonly value: unknown }
+  /** It holds of every greater number too. */
+  isLowerBound?: true
   // The rest is what the runners' `expect` looks for.
   readonly $$typeof: symbol
   asymmetricMatch(actual: T): boolean

@@ -10,6 +10,7 @@ import {
   not,
   tracing,
   yieldsItem,
+  type Expected,
   type Matcher,
 } from '@thenwise/engine/matchers'
 
@@ -37,11 +38,18 @@ pets(yieldsItem(is('Rex')))
 pets(yieldsItem(hasProperties({ nmae: 'Rex' })))
 
 void assertThat({ id: 1, tags: ['a'] }, { id: greaterThan(0), tags: [containsString('a')] })
-pets(yieldsItem(is({ name: /^R/, status: not('sold') })))
+pets(yieldsItem(is({ name: containsString('R'), status: not('sold') })))
 pets(yieldsItem(equalTo({ name: containsString('R'), status: 'sold' })))
 // @ts-expect-error a nested matcher of another type
 void assertThat({ id: 1 }, { id: containsString('1') })
-// @ts-expect-error a pattern for a number
-void assertThat({ id: 1 }, { id: /1/ })
 // @ts-expect-error a property that is left out
 void assertThat(rex, { name: containsString('R') })
+
+type Json = null | boolean | number | string | Json[] | { [key: string]: Json }
+declare function theBody(expected: Expected<Json>): void
+theBody({ pets: [{ name: 'Rex' }] })
+void assertThat([1, 'a'] as [number, string], [greaterThan(0), containsString('a')])
+export const onJson = (value: Json, expected: Expected<Json>) => assertThat(value, expected)
+export const onId = <T extends { id: string }>(value: T, expected: Expected<T['id']>) => assertThat(value.id, expected)
+declare const petOrError: Pet | { error: string }
+void assertThat(petOrError, { error: containsString('sold') })

@@ -105,6 +105,8 @@ describe('absence', () => {
   const leaky = {
     users: [{ hash: 'h' }],
     'a.b': 1,
+    headers: { 'content-type': 'a' },
+    values: [{ hash: 1 }].values(),
     'filter[name]': 2,
     'x-y': { 'p.q': 3 },
     text: '{"hash":"h"}',
@@ -117,6 +119,7 @@ describe('absence', () => {
     '$.users[0].hash',
     'users.0.hash',
     'a.b',
+    'x-y.p.q',
     'filter[name]',
     '["x-y"]["p.q"]',
   ])('the path %s is read as it was meant', (path) => {
@@ -126,6 +129,13 @@ describe('absence', () => {
 
   test.each([
     'users.hash',
+    'users.[0].hash',
+    'users[ 0 ].hash',
+    'users?.[0]?.hash',
+    '#/users/0/hash',
+    '**.hash',
+    'headers.Content-Type',
+    'values.hash',
     'users[*].hash',
     'users[].hash',
     'users.*.hash',
@@ -140,20 +150,32 @@ describe('absence', () => {
     expect(() => assertThat(leaky, not(hasProperty(path)))).toThrow(`had no ${path}`),
   )
 
-  test.each(['hash', 'users[0].salt', 'users[1].hash', 'other[0]', 'other.deep', 'filter[age]'])(
-    'the path %s is absent',
-    (path) => {
-      expect(assertThat(leaky, not(hasProperty(path)))).toBeUndefined()
-    },
-  )
+  test.each([
+    'hash',
+    'users[0].salt',
+    'users[1].hash',
+    'other[0]',
+    'other.deep',
+    'filter[age]',
+    'users.salt',
+    '/admin',
+    '*',
+    'tags[]',
+  ])('the path %s is absent', (path) => {
+    expect(assertThat(leaky, not(hasProperty(path)))).toBeUndefined()
+  })
 
   test.each([
     [[{ hash: 1 }]],
-    [[]],
+    [['{"hash":1}']],
     [new Headers({ hash: '1' })],
     [Buffer.from('{"hash":1}')],
     [{ body: { hash: 1 }, timestamp: 0, metadata: {} }],
   ])('is not asked of %o', (value) => expect(() => assertThat(value, not(hasProperty('hash')))).toThrow('had no hash'))
+
+  test("a user's own value with the fields of a captured item is no such item", () => {
+    expect(assertThat({ body: 'hi', timestamp: 1, metadata: {} }, not(hasProperty('email')))).toBeUndefined()
+  })
 
   test('a pattern matches text, and no other kind', () => {
     assertThat({ note: 'at db.js' }, { note: /db\.js/ })
@@ -163,9 +185,13 @@ describe('absence', () => {
     expect(() => assertThat(500, not(/5../))).toThrow('A pattern matches only text')
   })
 
-  test('bytes and dates are not unequal to text', () => {
+  test('text is not unequal to what it spells', () => {
     expect(() => assertThat(Buffer.from('secret'), not('secret'))).toThrow('Bytes never equal text')
     expect(() => assertThat(new Date(0).toJSON(), not(new Date(0)))).toThrow('A date never equals text')
+    expect(() => assertThat(new Error('x'), not('x'))).toThrow('An error never equals text')
+    expect(() => assertThat({ id: 1 }, not('{"id":1}'))).toThrow('JSON text never equals a value')
+    assertThat(new Date(0), not('never'))
+    expect(() => assertThat(Buffer.of(1), not(Uint8Array.of(1)))).toThrow(m.Mismatch)
   })
 
   test("one of ours that cannot tell is not turned inside a runner's matcher", () => {

@@ -39,7 +39,7 @@ export function raiseDoubt(scenario: Scenario, doubt: Doubt, sites: readonly Err
   if (isStrict(scenario.configured?.())) {
     throw new ThenwiseError(`${doubtLine(doubt)}\nStrict mode fails a doubt. ${escape}`, { code: 'THENWISE_DOUBT' })
   }
-  const frames = sites.flatMap(userFrames)
+  const frames = (sites.length > 0 ? sites : [new Error()]).flatMap(userFrames)
   const frame = frames.find(({ file }) => sameFile(file, journal.file)) ?? frames[0]
   const place = frame ? ` (${relative('.', frame.file)}:${frame.line})` : ''
   warnOfDoubt(journal, { kind, message: doubt.message.replace(/$/m, () => place) }, escape)

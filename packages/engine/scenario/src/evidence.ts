@@ -33,17 +33,30 @@ export async function anyBlindSpot(captures: readonly Capture[], withinMs: numbe
   return spots === TIMED_OUT ? undefined : spots.find((spot) => spot !== undefined)
 }
 
-/** For a check that is not given the test's input. One that is leaves such items out by itself. */
+/** What a listener found when it was opened may be from an earlier run. */
 export async function distrustBacklog(scenario: Scenario, watcher: Watcher): Promise<void> {
   const { input, output } = watcher
   const provenance = provenanceOf(output)
-  if (!output || !provenance?.backlog.length || input?.from === 'test') return
-  const start = Math.min(...scenario.sent.filter(({ length }) => length > 0).map((capture) => arrivalOf(capture, 0)))
+  if (!output || !provenance?.backlog.some(({ after }) => after === undefined)) return
+  const isPaired = input?.from === 'test' && input.length > 0
+  const sentAt = (isPaired ? [input] : scenario.sent).flatMap((capture) =>
+    capture.length > 0 ? arrivalOf(capture, 0) : [],
+  )
+  const start = Math.min(...sentAt, isPaired ? Infinity : scenario.firstActedAt)
+  if (start === Infinity) return
   const isOld = (index: number): boolean => provenance.waitedAt(start, index, output.items[index]!.timestamp)
-  const old = start === Infinity ? 0 : output.items.filter((_, index) => isOld(index)).length
-  if (old === 0 || (await watcher.matchesAmong?.((index) => !isOld(index))) !== false) return
-  const problem = `The check holds only with ${count(old, 'item')} of ${output.name} that waited before the test sent anything.`
-  raiseDoubt(scenario, { kind: 'backlog', message: `${problem} They may be from an earlier run: remove them first.` })
+  // A check that is given the input has left the old ones out by itself.
+  const isSuspect = isPaired
+    ? (index: number): boolean => provenance.isUndated(index) && !isOld(index)
+    : (index: number): boolean => isOld(index) && provenance.waitOf(index)!.after === undefined
+  const suspects = output.items.filter((_, index) => isSuspect(index)).length
+  const isSound = (index: number): boolean => !isSuspect(index) && !(isPaired && isOld(index))
+  if (suspects === 0 || (await watcher.matchesAmong?.(isSound)) !== false) return
+  const problem = `The check holds only with ${count(suspects, 'item')} that ${output.name} found waiting when it was opened.`
+  const fix = isPaired
+    ? 'Nothing can be judged of their age. Open the handler before publishing.'
+    : 'That was before the test did anything, so they may be from an earlier run. Remove them first.'
+  raiseDoubt(scenario, { kind: 'backlog', message: `${problem} ${fix}` })
 }
 
 export function describeRejects(captures: readonly Capture[]): string | undefined {

@@ -10,12 +10,13 @@ import {
   sleep,
   ThenwiseError,
 } from '@thenwise/base/support'
-import { asMatcher, assertThat, type Expected, type Matcher } from '@thenwise/engine/matchers'
+import { asMatcher, assertThat, type ExpectedOf, type Matcher } from '@thenwise/engine/matchers'
 import type { Traffic } from '@thenwise/engine/traffic'
-import { checkDoubtKind, type DoubtKind } from './doubts.ts'
+import { checkDoubtKind, raiseDoubt, type DoubtKind } from './doubts.ts'
 import { afterKeyword, thenOf } from './keywords.ts'
 import { createLogger } from './logging.ts'
 import { scenarioOf, type ScenarioHandle } from './scenario.ts'
+import { noteExpected } from './standing.ts'
 import { passive } from './step-queue.ts'
 import { watchTraffic } from './traffic.ts'
 import { durationOf, keepTrying, type RetryPolicy, type WaitOptions } from './waiting.ts'
@@ -181,7 +182,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
       }
       // A number of attempts is a limit of its own, which the default timeout should not cut.
       const timeoutMs = policy.attempts && policy.timeoutMs === undefined ? Infinity : stepTimeout(this, policy)
-      return keepTrying(scenario, attempt, { ...policy, timeoutMs, finishAttempts: true })
+      return keepTrying(scenario, attempt, { ...policy, timeoutMs, finishAttempts: true, onRequest: true })
     })
   }
 
@@ -195,7 +196,7 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
   /** Checks what the supplier gives at once, then again with growing pauses, until it matches or time runs out. */
   eventuallyAssertThat<T>(
     supplier: () => T | PromiseLike<T>,
-    expected: Expected<NoInfer<T>>,
+    expected: ExpectedOf<T>,
     options: WaitOptions = {},
   ): this {
     if (typeof supplier !== 'function') {
@@ -206,9 +207,19 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     checkArguments('eventuallyAssertThat', arguments, 2, 3)
     checkOptionNames('eventuallyAssertThat', options, ['timeoutMs'])
     const matcher = asMatcher<T>(expected)
-    return this.step(`eventually ${matcher.description}`, () => {
-      const check = async (): Promise<void> => assertThat<T>(await supplier(), matcher)
-      return keepTrying(scenarioOf(this), check, { timeoutMs: stepTimeout(this, options) })
+    return this.step(`eventually ${matcher.description}`, async () => {
+      const scenario = scenarioOf(this)
+      const { queue } = scenario
+      const check = async (): Promise<void> => {
+        const value = await supplier()
+        queue.unwatched = undefined
+        await assertThat<T>(value, matcher)
+        noteExpected(scenario, value)
+      }
+      await keepTrying(scenario, check, { timeoutMs: stepTimeout(this, options) })
+      if (queue.unwatched === undefined) return
+      const message = `"${queue.unwatched}" was judged at one moment, but later output can undo it. Use theTraffic.`
+      raiseDoubt(scenario, { kind: 'short-watch', message })
     })
   }
 

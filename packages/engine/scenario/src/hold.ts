@@ -1,4 +1,4 @@
-import { provenanceOf, type Capture } from '@thenwise/base/capture'
+import { nextChange, provenanceOf, type Capture } from '@thenwise/base/capture'
 import { blockedSince, cannotTell, formatDuration, now } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import type { Scenario } from './scenario.ts'
@@ -6,7 +6,9 @@ import type { Look, Watcher, WatchTimes } from './watcher.ts'
 
 // A stream that has paused for some time may do so again, and for a little longer.
 const PAUSE_FACTOR = 1.5
-const LONGEST_WAIT_FOR_THE_REST_MS = 10_000
+const LONGEST_QUIET_MS = 5000
+// The share of the test's remaining time that a step may spend on a longer quiet. The rest is waited at its end.
+const STEP_SHARE = 1 / 8
 
 /** Says how long a match must last, if later traffic could undo it. */
 export class Hold {
@@ -18,8 +20,9 @@ export class Hold {
   readonly #watcher: Watcher
   readonly #times: WatchTimes
   readonly #startedAt = now()
-  /** How long quiet is waited for. It leaves half of the test's time to later steps. */
-  readonly #patienceMs: number
+  /** Traffic that still flows then never rests. It leaves half of the test's time to later steps. */
+  readonly #restBy: number
+  #look: Look | undefined
   #progress: number | undefined
   #arrivedAt = this.#startedAt
   #matchedAt: number | undefined
@@ -30,48 +33,62 @@ export class Hold {
     this.#scenario = scenario
     this.#watcher = watcher
     this.#times = times
-    this.#patienceMs = Math.max(0, Math.min(times.timeoutMs, (scenario.deadline - this.#startedAt) / 2))
+    this.#restBy = this.#startedAt + Math.min(times.timeoutMs, (scenario.deadline - this.#startedAt) / 2)
   }
 
-  /** When the watch may end if nothing more arrives. Undefined while there is no match. */
+  /** When the step may end if nothing more arrives. Undefined while there is no match. */
   until(look: Look, lookedAt: number): number | undefined {
     const arrived = this.#noteArrival(lookedAt)
+    this.#look = look
     if (!look.matched) return (this.#matchedAt = this.doubt = undefined)
     const matchedAt = (this.#matchedAt ??= lookedAt)
-    const end = this.#end(look, { matchedAt, lookedAt, arrived })
-    const { watchMs, watchIsExplicit } = this.#times
-    this.plannedMs = watchIsExplicit && !look.wholeStream ? watchMs : Math.max(end, lookedAt) - matchedAt
-    return end
-  }
-
-  #end(
-    look: Look,
-    { matchedAt, lookedAt, arrived }: { matchedAt: number; lookedAt: number; arrived: boolean },
-  ): number {
     const { watchMs, watchIsExplicit } = this.#times
     const { deadline } = this.#scenario
     const least = matchedAt + watchMs
     if (least > Math.max(lookedAt, deadline)) {
       throw cannotTell(`The test's timeout leaves no room to watch for ${formatDuration(watchMs)}. Raise it.`)
     }
+    this.plannedMs = watchMs
     if (watchIsExplicit && !look.wholeStream) return least
 
     const silenceMs = watchIsExplicit ? 0 : (look.silenceMs ?? 0)
-    const restBy = this.#startedAt + this.#patienceMs
-    if (arrived && lookedAt > Math.max(restBy, least, matchedAt + silenceMs)) this.doubt ??= this.#restless()
+    if (arrived && lookedAt > Math.max(this.#restBy, least, matchedAt + silenceMs)) this.doubt ??= this.#restless()
     else if (silenceMs > 0 && this.#arrivedAt + silenceMs > deadline) this.doubt ??= noRoomFor(silenceMs)
     if (this.doubt) return least
 
-    const pauseMs = Math.min(PAUSE_FACTOR * this.#longestPause(), this.#patienceMs / 2)
-    const quietAt = this.#awakeFor(Math.max(watchMs, silenceMs, pauseMs), this.#arrivedAt)
-    const tailAt =
-      look.mayLackTail && !watchIsExplicit ? Math.min(restBy, this.#arrivedAt + LONGEST_WAIT_FOR_THE_REST_MS) : 0
-    return Math.max(least, quietAt, tailAt)
+    // Other checks get their longer quiet when the test ends, since the next step may expect the next item.
+    const spareAt = this.#arrivedAt + STEP_SHARE * (deadline - this.#arrivedAt)
+    const longerAt = look.wholeStream ? Math.min(this.#longerQuietAt(), spareAt) : 0
+    const end = Math.max(least, this.#awakeFor(Math.max(watchMs, silenceMs)), longerAt)
+    this.plannedMs = end - matchedAt
+    return end
+  }
+
+  /** At the end of the test, waits for as much quiet as the step did not. Gives a doubt if it does not come. */
+  async settle(): Promise<Doubt | undefined> {
+    if (this.doubt || (this.#times.watchIsExplicit && !this.#look?.wholeStream)) return undefined
+    const { deadline, signal } = this.#scenario
+    const restBy = now() + Math.min(this.#times.timeoutMs, (deadline - now()) / 2)
+    for (;;) {
+      if (this.#noteArrival(now()) && now() > restBy) return this.#restless()
+      const leftMs = this.#longerQuietAt() - now()
+      if (leftMs <= 0) return undefined
+      await nextChange(this.#watcher.captures, leftMs, signal)
+    }
+  }
+
+  /** The quiet that a stream calls for by its pauses, or by the outputs that it lacks. */
+  #longerQuietAt(): number {
+    const { timeoutMs, watchIsExplicit } = this.#times
+    const pauseAt = this.#awakeFor(Math.min(PAUSE_FACTOR * this.#longestPause(), LONGEST_QUIET_MS, timeoutMs / 2))
+    if (!this.#look?.mayLackTail || watchIsExplicit || !this.#watcher.output) return pauseAt
+    return Math.max(pauseAt, Math.min(this.#awakeFor(LONGEST_QUIET_MS), this.#startedAt + timeoutMs))
   }
 
   /** A stall is no time of watching: an input may not have left, and a system in this process stood still too. */
-  #awakeFor(ms: number, since: number): number {
-    return Math.min(this.#scenario.deadline, since + ms + Math.min(blockedSince(since), ms && this.#patienceMs))
+  #awakeFor(ms: number): number {
+    const blockedMs = ms > 0 ? Math.min(blockedSince(this.#arrivedAt), LONGEST_QUIET_MS) : 0
+    return Math.min(this.#scenario.deadline, this.#arrivedAt + ms + blockedMs)
   }
 
   #noteArrival(lookedAt: number): boolean {

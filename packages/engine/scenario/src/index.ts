@@ -1,6 +1,6 @@
 export { combine } from './combine.ts'
 export { currentScenario } from './context.ts'
-export { addDoubts, DOUBT_KINDS, doubtLine, warnOfDoubt, type Doubt, type DoubtKind } from './doubts.ts'
+export { addDoubts, DOUBT_KINDS, doubtLine, raiseDoubt, warnOfDoubt, type Doubt, type DoubtKind } from './doubts.ts'
 export { appendToMessage, StepError } from './failure.ts'
 export { GenericSteps, stepTimeout, watchTimes } from './generic-steps.ts'
 export * from './journal.ts'

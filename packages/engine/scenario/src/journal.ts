@@ -3,6 +3,9 @@ import type { Doubt } from './doubts.ts'
 
 export type Keyword = 'Given' | 'When' | 'Then' | 'And' | 'With'
 
+/** The keyword that a step stands under, which `and` and `with` continue. A chain may begin with none. */
+export type Part = 'Given' | 'When' | 'Then' | undefined
+
 /** `broken` means that nothing could be judged. */
 export type Status = 'passed' | 'failed' | 'broken' | 'skipped'
 

@@ -2,6 +2,7 @@ import { badInput, show, suggestion, surplusOf, ThenwiseError } from '@thenwise/
 import { asMatcher, isMatcher } from '@thenwise/engine/matchers'
 import { raiseDoubt } from './doubts.ts'
 import type { Keyword } from './journal.ts'
+import { distrustReturned } from './returned.ts'
 import { scenarioOf } from './scenario.ts'
 import type { StepQueue } from './step-queue.ts'
 
@@ -31,7 +32,10 @@ export function thenOf<T extends object>(steps: T): T & Then {
     get(_target, key) {
       // Set here and not in the getter, which `await` reads too.
       if (key !== 'then') queue.keyword = 'Then'
-      return memberOf(steps, key, queue, () => doubtIfNoStepCame(queue, `${String(key)}()`))
+      return memberOf(steps, key, queue, (result) => {
+        if (queue.keyword !== undefined) distrustReturned(queue.scenario, result, String(key), 'Then')
+        doubtIfNoStepCame(queue, `${String(key)}()`)
+      })
     },
   }) as T & Then
 }
@@ -69,7 +73,12 @@ function noteIfRaced({ scenario }: StepQueue, site: Error, error: unknown): void
   scenario.lastLooks.add({ sites: [site], doubt: () => ({ kind: 'lost-race', message }) })
 }
 
-function memberOf(steps: object, key: string | symbol, queue: StepQueue, afterCall?: () => void): unknown {
+function memberOf(
+  steps: object,
+  key: string | symbol,
+  queue: StepQueue,
+  afterCall?: (result: unknown) => void,
+): unknown {
   const member: unknown = Reflect.get(steps, key)
   if (typeof key === 'symbol' || key === 'then' || key === 'constructor') return member
   if (!(key in steps) && !PROBE.test(key)) {
@@ -77,17 +86,19 @@ function memberOf(steps: object, key: string | symbol, queue: StepQueue, afterCa
     raiseDoubt(queue.scenario, { kind: 'no-step', message }, [new Error()])
   }
   if (typeof member !== 'function') return member
-  const call = (...values: unknown[]): unknown => {
-    if (values.length > member.length) doubtIfDropped(queue, key, member as Method, values)
-    // On the steps, because a method with #private fields rejects the proxy as its `this`.
-    const result: unknown = Reflect.apply(member, steps, values)
-    afterCall?.()
-    return result
-  }
-  call.then = (): never => {
+  const uncalled = (): never => {
     throw new ThenwiseError(`The step "${key}" was awaited but not called. Put ( ) after it.`)
   }
-  return call
+  return new Proxy(member as Method, {
+    get: (method, name) => (name === 'then' ? uncalled : (Reflect.get(method, name) as unknown)),
+    apply(method, _this, values: unknown[]) {
+      if (values.length > method.length) doubtIfDropped(queue, key, method, values)
+      // On the steps, because a method with #private fields rejects the proxy as its `this`.
+      const result = Reflect.apply(method, steps, values)
+      afterCall?.(result)
+      return result
+    },
+  })
 }
 
 function namesOf(object: object | null): string[] {

@@ -20,6 +20,7 @@ import { AbstractTestsBase } from './tests-base.ts'
 
 export const PRINT_STEPS_VARIABLE = 'THENWISE_PRINT_STEPS'
 const TEARDOWN_TIMEOUT_MS = 60_000
+const LAST_LOOKS_SHARE = 0.75
 const baseTeardown = AbstractTestsBase.prototype.teardown
 
 /** What a scenario's function is given. */
@@ -74,7 +75,8 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     const { journal } = this.scenario
     journal.source = () => testSource(declaredAt, journal.file)
     await this.#runPart(body)
-    if (this.scenario.lastLooks.size > 0) await this.#runPart(() => takeLastLooks(this.scenario))
+    // Not a part of its own, since the runner's clock is still running.
+    if (this.scenario.lastLooks.size > 0) await activeQueue.run(this.scenario.root, () => takeLastLooks(this.scenario))
   }
 
   /** Runs a background in the scenario's context, and gives its result. */
@@ -151,7 +153,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     if (left) {
       const problem = left.started
         ? `${whileRunning ?? 'Nothing awaited the end of the step'} "${left.name}".`
-        : `The chain with the step "${left.name}" was never awaited, so it did not run. Put \`await\` before it.`
+        : `The chain with the step "${left.name}" was never awaited, so it did not run. Put \`await\` before it, and end it with a call of a step.`
       error = explainFailure(new ThenwiseError(problem), scenario.journal, left.sites)
       markInterrupted(scenario.journal.steps)
     }
@@ -168,6 +170,8 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
 }
 
 async function takeLastLooks(scenario: Scenario): Promise<void> {
+  // A test that has passed must not be brought near its timeout.
+  scenario.deadline = now() + LAST_LOOKS_SHARE * (scenario.deadline - now())
   for (const look of scenario.lastLooks) {
     const doubt = await look.doubt()
     try {

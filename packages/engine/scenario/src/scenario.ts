@@ -1,11 +1,13 @@
 import type { Capture } from '@thenwise/base/capture'
 import type { BaseConfiguration } from '@thenwise/base/config'
-import { Cleanups, now } from '@thenwise/base/support'
+import { Cleanups, now, within } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
 import { activeQueue } from './context.ts'
 import type { Doubt, DoubtKind } from './doubts.ts'
 import { createJournal, type Journal } from './journal.ts'
 import { StepQueue } from './step-queue.ts'
+
+const LONGEST_LOOK_MS = 1000
 
 /** The running test, as steps and tests classes see it. */
 export interface ScenarioHandle {
@@ -47,6 +49,9 @@ export class Scenario implements ScenarioHandle {
   readonly lastLooks: Set<LastLook> = new Set()
   /** When the latest step began that was no check, and so may have caused traffic. */
   actedAt = 0
+  firstActedAt = Infinity
+  /** Listeners that have not begun. Each notes what is waiting for it, so that it is not taken for output. */
+  readonly idleListeners: Set<() => Promise<void>> = new Set()
   #controller: AbortController | undefined
 
   constructor(title: Pick<Journal, 'name' | 'suite' | 'file'> = { name: 'steps', suite: [], file: '' }) {
@@ -67,6 +72,17 @@ export class Scenario implements ScenarioHandle {
   /** The captures of what the test has sent. */
   get sent(): readonly Capture[] {
     return this.journal.traffic.filter(({ from }) => from === 'test')
+  }
+
+  noteAction(time: number): void {
+    this.actedAt = time
+    this.firstActedAt = Math.min(this.firstActedAt, time)
+  }
+
+  /** To be awaited before the first item of an input. A listener whose broker is gone fails its own check. */
+  beforeFirstInput(): Promise<unknown> | undefined {
+    if (this.idleListeners.size === 0) return undefined
+    return within(Promise.allSettled([...this.idleListeners].map((look) => look())), LONGEST_LOOK_MS)
   }
 
   abort(reason: unknown): void {

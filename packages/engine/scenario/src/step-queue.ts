@@ -1,7 +1,7 @@
 import { codeOf, isThenable, messageOf, now, ThenwiseError } from '@thenwise/base/support'
 import { activeQueue } from './context.ts'
 import { explainFailure, noteFailedStep } from './failure.ts'
-import type { Keyword, StepRecord } from './journal.ts'
+import type { Keyword, Part, StepRecord } from './journal.ts'
 import { distrustReturned } from './returned.ts'
 import type { Scenario } from './scenario.ts'
 
@@ -12,8 +12,7 @@ interface QueuedStep {
   readonly body: () => unknown
   /** Made where the step was called, for its stack. */
   readonly site: Error
-  /** It stands in the part that `then` begins. */
-  readonly isCheck: boolean
+  readonly part: Part
 }
 
 const passiveBodies = new WeakSet<object>()
@@ -29,8 +28,10 @@ export class StepQueue {
   readonly scenario: Scenario
   /** The keyword for the next step. */
   keyword: Keyword | undefined
-  /** The latest 5xx that a request from this level got. */
+  /** The latest 5xx that a request got, from this level or one below it. */
   serverError: string | undefined
+  /** The latest traffic matcher that judged a live capture from this level, and that later output can undo. */
+  unwatched: string | undefined
   readonly #records: StepRecord[]
   readonly #parent: StepQueue | undefined
   readonly #depth: number
@@ -40,14 +41,14 @@ export class StepQueue {
   #inner: StepQueue | undefined
   #draining: Promise<void> | undefined
   #closed = false
-  #checking: boolean
+  #part: Part
 
   constructor(scenario: Scenario, records: StepRecord[], parent?: StepQueue) {
     this.scenario = scenario
     this.#records = records
     this.#parent = parent
     this.#depth = parent ? parent.#depth + 1 : 0
-    this.#checking = this.#owningStep?.isCheck ?? false
+    this.#part = this.#owningStep?.part
   }
 
   /** Whether there is anything to await. */
@@ -71,18 +72,23 @@ export class StepQueue {
     return this.#closed && this.#parent ? this.#parent.nearestOpen : this
   }
 
+  noteServerError(answer: string): void {
+    this.serverError = answer
+    this.#parent?.noteServerError(answer)
+  }
+
   add(name: string, body: () => unknown): void {
     if (this.#stopped) throw new ThenwiseError(`The step "${name}" was called after its test had ended. Await it.`)
     if (this.#depth > MAX_DEPTH) {
       throw new ThenwiseError(`Steps nest more than ${MAX_DEPTH} deep at "${name}". Does a step call itself?`)
     }
     const keyword = this.keyword ?? (this.#parent ? undefined : 'And')
-    if (this.keyword === undefined) this.#checking &&= this.busy || this.#parent !== undefined
-    else if (keyword !== 'And' && keyword !== 'With') this.#checking = keyword === 'Then'
+    if (keyword === 'Given' || keyword === 'When' || keyword === 'Then') this.#part = keyword
+    else if (this.keyword === undefined && !this.busy && !this.#parent) this.#part = undefined
     this.keyword = undefined
     const record: StepRecord = { keyword, name, status: 'skipped', startedAt: 0, durationMs: 0, steps: [] }
     this.#records.push(record)
-    this.#waiting.push({ record, body, site: new Error(), isCheck: this.#checking })
+    this.#waiting.push({ record, body, site: new Error(), part: this.#part })
   }
 
   /** Runs the waiting steps in order, up to the first failure. A second caller shares the first one's outcome. */
@@ -124,7 +130,7 @@ export class StepQueue {
         const { record } = step
         record.startedAt = now()
         record.status = 'running'
-        if (!step.isCheck && !passiveBodies.has(step.body)) this.scenario.actedAt = record.startedAt
+        if (step.part !== 'Then' && !passiveBodies.has(step.body)) this.scenario.noteAction(record.startedAt)
         try {
           this.scenario.throwIfAborted()
           const running = this.#start(step.body, record.steps)
@@ -171,7 +177,7 @@ export class StepQueue {
 
   #distrust(result: unknown): undefined {
     const step = this.#owningStep
-    if (result !== undefined && step) distrustReturned(this.scenario, result, step.record.name, step.isCheck)
+    if (result !== undefined && step) distrustReturned(this.scenario, result, step.record.name, step.part)
     return undefined
   }
 

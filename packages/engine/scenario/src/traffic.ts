@@ -1,6 +1,6 @@
 import { captureOf, CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
-import { cannotTell } from '@thenwise/base/support'
-import { assertThat, type Matcher, type Verdict } from '@thenwise/engine/matchers'
+import { badInput, cannotTell } from '@thenwise/base/support'
+import { asEnvelope, assertThat, type Matcher, type Verdict } from '@thenwise/engine/matchers'
 import {
   onTrafficResult,
   trafficResultOf,
@@ -23,6 +23,7 @@ interface Heard {
   readonly onTrial: boolean
 }
 
+const ADVICE = 'This is traffic, for a matcher such as hasOutputCount().'
 const hearing = new WeakMap<StepRecord, Heard>()
 // Where in the journal each step keeps the latest delays of each of its matchers.
 const plotted = new WeakMap<StepRecord, Map<string, number>>()
@@ -35,6 +36,7 @@ export async function watchTraffic<TIn, TOut>(
 ): Promise<void> {
   const traffic = { ...(given.input && { input: rereadable(given.input) }), output: rereadable(given.output) }
   const [input, output] = [captureOf(traffic.input), captureOf(traffic.output)]
+  if (input && input === output) throw badInput(`The input and the output are the same capture, ${input.name}.`)
   const captures = [input, output].filter((side) => side !== undefined)
   for (const capture of captures) scenario.track(capture)
   let last: Heard | undefined
@@ -43,7 +45,7 @@ export async function watchTraffic<TIn, TOut>(
     const heard: Heard = { results: [], demands: {}, onTrial }
     if (owner) hearing.set(owner, heard)
     try {
-      return [await matcher.evaluate({ ...traffic, output: items }), heard]
+      return [await matcher.evaluate(asEnvelope({ ...traffic, output: items }, ADVICE)), heard]
     } finally {
       if (owner) hearing.delete(owner)
     }
@@ -68,26 +70,23 @@ export async function watchTraffic<TIn, TOut>(
       return { matched: verdict.matched, final: captures.length === 0 || settled, ...heard.demands }
     },
     matchesAmong: (keep) => matchesOn(output?.items.filter((_, index) => keep(index)) ?? []),
-    explain: () => assertThat(traffic, matcher),
+    explain: () => assertThat(asEnvelope(traffic, ADVICE), matcher),
   }
   await watchCaptures(scenario, watcher, times)
 
   const { results, demands } = last!
-  const { silenceMs } = demands
   const isSettled = results.length > 0 && results.every(({ final }) => final)
-  const mustGrow = times.watchIsExplicit ? times.watchMs > 0 : silenceMs !== undefined && input !== undefined
-  if (!output && mustGrow && !isSettled) {
-    const fix = 'Give the capture itself, such as handler.received. For a finished recording, give { watchMs: 0 }.'
-    throw cannotTell(`The output is a plain list, which cannot grow, so it cannot be watched. ${fix}`)
+  if (output) {
+    if (times.watchIsExplicit || demands.silenceMs !== undefined || isSettled || !(await matchesOn([]))) return
+    return raiseDoubt(scenario, { kind: 'short-watch', message: absenceAdvice(matcher) })
   }
-  const isTimed = times.watchIsExplicit || (silenceMs !== undefined && output !== undefined)
-  if (isTimed || isSettled || !(await matchesOn([]))) return
-  const advice = output ? absenceAdvice(matcher) : `"${matcher.description}" checks an absence, but ${STALE_COPY}`
-  raiseDoubt(scenario, { kind: 'short-watch', message: advice })
+  const fix = 'Give the capture itself, such as handler.received. For a finished recording, give { watchMs: 0 }.'
+  const message = `The output is a plain list, which cannot grow with the traffic. ${fix}`
+  if (times.watchIsExplicit && times.watchMs === 0) return
+  if (times.watchIsExplicit && !input && !isSettled) throw cannotTell(message)
+  // Beside a live input it is most likely a copy, made when the chain was built.
+  if (input || [...traffic.output].length === 0) raiseDoubt(scenario, { kind: 'short-watch', message })
 }
-
-const STALE_COPY =
-  'the output is a plain list, made before anything could arrive. Give the capture itself, or { watchMs: 0 }.'
 
 /** What the test sent is complete. An input that is only listened to can lag behind its output, or not have begun. */
 function canGrow(input: Capture | undefined): boolean {
@@ -98,11 +97,12 @@ function rereadable<T>(items: Iterable<T>): Iterable<T> {
   return typeof (items as Partial<Iterator<T>> | undefined)?.next === 'function' ? [...items] : items
 }
 
-onTrafficResult((name, result, demands) => {
+onTrafficResult((name, result, demands, output) => {
   const scenario = currentScenario()
   const step = scenario?.queue.owner
   if (!step) return
   const heard = hearing.get(step)
+  if (!heard && !result.final && captureOf(output)) scenario.queue.unwatched = name
   if (heard) {
     heard.results.push(result)
     const longer = (heard.demands.silenceMs ?? 0) > (demands.silenceMs ?? 0)

@@ -111,12 +111,13 @@ export function isTransient(error: unknown): boolean {
 
 /**
  * Tries at once, then with growing pauses, until the attempt does not throw.
+ * `onRequest` is for a test that has asked for the attempts, and so expects failures.
  * An attempt that hangs is abandoned at the deadline, unless `finishAttempts` is set.
  */
 export async function keepTrying<T>(
   scenario: Scenario,
   attempt: () => T | PromiseLike<T>,
-  policy: RetryPolicy & { readonly timeoutMs: number; readonly finishAttempts?: boolean },
+  policy: RetryPolicy & { readonly timeoutMs: number; readonly finishAttempts?: boolean; readonly onRequest?: boolean },
 ): Promise<T> {
   const { signal } = scenario
   const { attempts = Infinity, delayMs = 5, backoff = 2, maxDelayMs = Math.max(250, delayMs) } = policy
@@ -127,7 +128,7 @@ export async function keepTrying<T>(
   let serverError: string | undefined
   const passing = (result: T): T => {
     // A check that passes on a 5xx is about one.
-    if (serverError === undefined || queue.serverError !== undefined) return result
+    if (serverError === undefined || policy.onRequest || queue.serverError !== undefined) return result
     const message = `The check passed only after a server error: ${serverError}. Trying again has hidden it.`
     raiseDoubt(scenario, { kind: 'server-error', message })
     return result

@@ -27,16 +27,16 @@ const TELLING_STALL = 0.2
 
 /** Looks at once and after each arrival, until the answer is final, a match has held long enough, or time is up. */
 export async function watchCaptures(scenario: Scenario, watcher: Watcher, times: WatchTimes): Promise<void> {
-  const { final } = await untilProved(scenario, watcher, times)
+  const hold = new Hold(scenario, watcher, times)
+  const { final } = await untilProved(scenario, watcher, hold, times.timeoutMs)
   await distrustBacklog(scenario, watcher)
-  await notePassed(scenario, watcher, final)
+  await notePassed(scenario, watcher, final ? undefined : hold)
 }
 
-async function untilProved(scenario: Scenario, watcher: Watcher, times: WatchTimes): Promise<Look> {
+async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, timeoutMs: number): Promise<Look> {
   const { signal } = scenario
   const startedAt = now()
-  const deadline = new Deadline(scenario, times.timeoutMs)
-  const hold = new Hold(scenario, watcher, times)
+  const deadline = new Deadline(scenario, timeoutMs)
   const captures = watcher.captures.flatMap((capture) => (capture.rejects ? [capture, capture.rejects] : [capture]))
   const size = (): number => captures.reduce((total, capture) => total + capture.length, 0)
   const unchangedFrom = (seen: number): boolean => size() === seen && !captures.some((capture) => capture.failure)

@@ -29,6 +29,10 @@ class Steps extends GenericSteps {
     return this
   }
   async helping() {}
+  isOdd() {
+    return this.#total % 2 === 1
+  }
+  listener = vi.fn()
 }
 const run = (body, options) => play(body, { stepsType: Steps, ...options })
 const byBody = (items) => ({ items, key: (item) => item })
@@ -43,6 +47,15 @@ const DOUBTS = [
     'returned-false',
     'a failed result',
     (steps) => steps.then.returning(exactlyOnce({ input: byBody([1]), output: byBody([]) })),
+  ],
+  ['returned-false', 'a list with false', (steps) => steps.then.returning([true, false])],
+  ['returned-false', 'a matcher that is not called', (steps) => steps.then.returning(isEmpty)],
+  ['returned-false', 'false from a method that is no step', (steps) => steps.then.isOdd()],
+  ['dropped-matcher', 'a matcher that an action returns', (steps) => steps.given.returning(equalTo(3))],
+  [
+    'short-watch',
+    'traffic judged at one moment',
+    (steps) => steps.then.eventuallyAssertThat(() => ({ output: createCapture({ name: 'out' }) }), hasOutputCount(0)),
   ],
   ['no-step', 'a misspelt step that is not called', async (steps) => void (await steps.then.theTotl)],
   ['no-step', 'the same after and', async (steps) => void (await steps.and.theTotl)],
@@ -96,6 +109,7 @@ test.each([
   ["a runner's assertion", (steps) => steps.then.step('x', () => expect(1).toBe(1))],
   ['an object that can evaluate', (steps) => steps.then.returning({ evaluate() {}, description() {} })],
   ['a rest parameter', (steps) => steps.then.theTotalIn(equalTo(2), greaterThan(1))],
+  ['a field that holds a function', (steps) => steps.given.listener.mockReturnValue(1)()],
   ['a helper that is no step', (steps) => steps.when.helping()],
   ['a race that a chain loses and then passes', (steps) => Promise.race([steps.waiting(5), 1]).then(() => sleep(100))],
   ['a failure that is caught on purpose', (steps) => steps.then.failing('planned').then(undefined, () => {})],
@@ -107,7 +121,7 @@ test.each([
   ['a matcher given to then', (steps) => steps.when.nothing.then(equalTo(1)), /then\(\) was given the matcher "1"/],
   ['a value given to then', (steps) => steps.when.nothing.then('ok'), /then\(\) was given 'ok'/],
   ['an uncalled matcher given to then', (steps) => steps.when.nothing.then(isEmpty), /then\(\) was given the matcher/],
-  ['a returned matcher', (steps) => steps.when.returning(equalTo(3)), /"the total" returned the matcher "3"/],
+  ['a returned matcher', (steps) => steps.returning(equalTo(3)), /"the total" returned the matcher "3"/],
   ['one that is promised', (steps) => steps.then.returning(Promise.resolve(equalTo(3))), /returned the matcher/],
   ["one of the runner's", (steps) => steps.then.returning(expect.any(Number)), /returned the matcher/],
   [

@@ -35,8 +35,8 @@ export function itemsOf<T>(role: Role, { items }: TrafficSide<T>): readonly T[] 
 
 /** Each would count as one item, however many it holds. */
 function withoutCaptures<T>(role: Role, items: readonly T[]): readonly T[] {
-  const [first] = items as readonly ({ items?: unknown; received?: unknown } | null | undefined)[]
-  if (![first, first?.items, first?.received].some(captureOf)) return items
+  const [first] = items as readonly ({ items?: unknown; received?: unknown; 1?: unknown } | null | undefined)[]
+  if (![first, first?.items, first?.received, first?.[1]].some(captureOf)) return items
   throw badInput(`The ${role} is a list of captures, not of items. Check each capture on its own.`)
 }
 

@@ -92,7 +92,10 @@ function startOf(input: Side): number {
   const { provenance, items } = input
   if (items.length === 0) return Infinity
   if (!provenance) return -Infinity
-  return provenance.backlog.reduce((start, { after }) => Math.min(start, after ?? -Infinity), timeOf(input, 0))
+  // A finished recording may join several, each in its own order.
+  const candidates = provenance.openedAt > 0 ? [0] : [...items.keys()]
+  const first = candidates.reduce((start, index) => Math.min(start, timeOf(input, index)), Infinity)
+  return provenance.backlog.reduce((start, { after }) => Math.min(start, after ?? -Infinity), first)
 }
 
 function withoutEarlier<T>(output: Side<T>, inputs: readonly Side[]): Side<T> {

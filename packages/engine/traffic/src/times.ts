@@ -1,7 +1,7 @@
 import type { Wait } from '@thenwise/base/capture'
 import { formatDuration, stallsSince, type Stall } from '@thenwise/base/support'
 import { timestampAt, type Timed } from './items.ts'
-import { judging, Unjudgeable, type AssertionResult } from './result.ts'
+import { judging, type AssertionResult } from './result.ts'
 import type { Side } from './sides.ts'
 
 // What came during a stall is read within this time after it. What was sent this shortly before may not have left.
@@ -70,20 +70,15 @@ class Times {
     return `${stall}, and could neither send nor receive. Avoid synchronous work during a measurement.`
   }
 
-  readonly stamped: Clock = (index) => {
-    const { role, items, provenance } = this.#side
-    const wait = provenance?.backlog.length ? this.#waitOf(index) : undefined
-    if (!wait || wait.timed || wait.after !== undefined) return timestampAt(role, items, index)
-    const problem = `No delay can be judged: ${role} item ${index + 1} was already waiting when its consumer was opened`
-    throw new Unjudgeable(`${problem}, and the broker has no time of its own for it. ${START_EARLIER}`)
-  }
+  readonly stamped: Clock = (index) => timestampAt(this.#side.role, this.#side.items, index)
 
   readonly earliest: Clock = (index) => {
     const time = this.stamped(index)
     const wait = this.#waitOf(index)
     if (this.#side.sentByTest || wait?.timed) return time
-    this.#waited ||= wait !== undefined
-    return wait?.after ?? this.#stallWithin(time - AROUND_STALL_MS, time)?.from ?? time
+    if (!wait) return this.#stallWithin(time - AROUND_STALL_MS, time)?.from ?? time
+    this.#waited = true
+    return wait.after ?? 0
   }
 
   readonly latest: Clock = (index) => {

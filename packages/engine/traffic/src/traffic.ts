@@ -21,7 +21,7 @@ export interface Demands {
   readonly silenceMs?: number
 }
 
-type Sink = (name: string, result: AssertionResult, demands: Demands) => void
+type Sink = (name: string, result: AssertionResult, demands: Demands, output: Iterable<unknown>) => void
 
 // Registered symbols, because the ES module and CommonJS builds can meet in one process.
 const RESULT = Symbol.for('thenwise.trafficResult')
@@ -53,7 +53,7 @@ export function trafficMatcher<TIn, TOut>(
       const result = judge(traffic.input ?? [], traffic.output)
       const mayLackTail =
         demands.wholeStream && result.status !== 'broken' && isShort(traffic.input ?? [], traffic.output)
-      shared[SINK]?.(description, result, mayLackTail ? { ...demands, mayLackTail } : demands)
+      shared[SINK]?.(description, result, mayLackTail ? { ...demands, mayLackTail } : demands, traffic.output)
       const verdict: Verdict =
         result.status === 'passed'
           ? { matched: true }

@@ -24,7 +24,7 @@ export function distrusted(
     const message = `${judgement.message ?? ''}\nThat may not be the fault of the system: ${spots[0].reason}`
     return { ...judgement, status: 'broken', message: message.trim() }
   }
-  const doubts: Doubt[] = paired ? [] : outputs.flatMap((output) => backlogDoubt(output, sessions))
+  const doubts: Doubt[] = outputs.flatMap((output) => backlogDoubt(output, paired, sessions))
   for (const { reason, doubt } of settled ? [] : spots) {
     const message = `This assertion must see every item, but ${reason}`
     if (!doubt) return { ...judgement, status: 'broken', message }
@@ -33,16 +33,18 @@ export function distrusted(
   return { ...judgement, doubts }
 }
 
-function backlogDoubt({ name, items }: Communication, sessions: readonly SessionData[]): Doubt[] {
+function backlogDoubt({ name, items }: Communication, paired: boolean, sessions: readonly SessionData[]): Doubt[] {
   const provenance = provenanceOf(captureOf(items))
   if (!provenance?.backlog.length) return []
   const start = Math.min(
     ...sessions.flatMap(({ inputs }) => inputs.flatMap((input) => input.items[0]?.timestamp ?? [])),
   )
-  const old = items.filter(({ timestamp = NaN }, index) => provenance.waitedAt(start, index, timestamp)).length
-  if (start === Infinity || old === 0) return []
-  const problem = `"${name}" has ${count(old, 'item')} that waited before the plan sent anything.`
-  return [
-    { kind: 'backlog', message: `${problem} They may be from an earlier run: remove them first, as with a probe.` },
-  ]
+  const suspects = items.filter(({ timestamp = NaN }, index) =>
+    provenance.waitedAt(start, index, timestamp) ? !paired : paired && provenance.isUndated(index),
+  ).length
+  if (start === Infinity || suspects === 0) return []
+  const fix = paired
+    ? 'Nothing can be judged of their age. Let it begin before the publishers.'
+    : 'That was before the plan sent anything, so they may be from an earlier run. Remove them first, as with a probe.'
+  return [{ kind: 'backlog', message: `"${name}" found ${count(suspects, 'item')} waiting when it began. ${fix}` }]
 }

@@ -48,10 +48,13 @@ export class MockerSteps<
     checkArguments('aMocker', arguments, 1)
     if (!(mocker instanceof Mocker))
       throw new ThenwiseError(`aMocker needs a mocker, but got ${show(mocker)}. Did you await it?`)
-    return this.step('a mocker', () => {
-      mockers.set(this, mocker)
-      for (const capture of [mocker.requests, mocker.responses]) this.scenario.track(capture)
-    })
+    return this.step(
+      'a mocker',
+      passive(() => {
+        mockers.set(this, mocker)
+        for (const capture of [mocker.requests, mocker.responses]) this.scenario.track(capture)
+      }),
+    )
   }
 
   /** Has the action use another stub from now on. */

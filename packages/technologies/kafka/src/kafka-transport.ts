@@ -5,7 +5,7 @@ import { randomBytes } from 'node:crypto'
 import { Cluster } from './cluster.ts'
 import { COMPRESSIONS } from './codecs.ts'
 import { Group } from './group.ts'
-import { noteOpening, type Opening } from './opening.ts'
+import { noteOpening, sight, type Opening } from './opening.ts'
 import { Reader } from './reader.ts'
 import { checkTopicName, type KafkaConnection } from './settings.ts'
 import { checkTopicOptions, type TopicOptions } from './topic-options.ts'
@@ -34,7 +34,7 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
       await topic.awaitLeaders()
     } else await topic.locate()
     const opening = await noteOpening(topic)
-    const offsets = options.start === 'earliest' ? await topic.offsets('earliest') : new Map(opening.ends)
+    const offsets = options.start === 'earliest' ? await topic.offsets('earliest') : new Map(opening.sightings[0]!.ends)
     for (const entry of options.resume ? await group.committed() : []) offsets.set(...entry)
     return transportOver(topic, group, { offsets, opening }, options, cleanups)
   } catch (error) {
@@ -94,6 +94,7 @@ function transportOver(
         throw new ThenwiseError(`${problem} ${messageOf(cause)}`, { cause })
       })
     },
+    noteBacklog: async () => void opening.sightings.push(await sight(topic)),
     findBlindSpot: async () => consumer?.findBlindSpot(),
     close() {
       writer.stop()

@@ -5,18 +5,28 @@ import type { Offsets, Topic } from './topic.ts'
 
 const LOG_APPEND_TIME = 1
 
-/** A topic as it was when its handler was opened, between two moments on our clock. */
-export interface Opening {
+/** Where a topic's partitions ended, between two moments on our clock. */
+interface Sighting {
   readonly askedAt: number
   readonly answeredAt: number
   readonly ends: Offsets
+}
+
+/** What was seen of a topic before its consumer began. */
+export interface Opening {
   readonly id: string | undefined
+  /** The first is from when the handler was opened. */
+  readonly sightings: Sighting[]
 }
 
 export async function noteOpening(topic: Topic): Promise<Opening> {
+  return { sightings: [await sight(topic)], id: await topic.id() }
+}
+
+export async function sight(topic: Topic): Promise<Sighting> {
   const askedAt = now()
   const ends = await topic.offsets('latest')
-  return { askedAt, answeredAt: now(), ends, id: await topic.id() }
+  return { askedAt, answeredAt: now(), ends }
 }
 
 /** Offsets mean nothing in a new topic of the same name, and what was written to the old one is gone. */
@@ -29,8 +39,12 @@ export async function requireSameTopic(topic: Topic, { id }: Opening): Promise<v
 
 /** Since when a record had waited for a consumer that first read its partition at `startedAt`. */
 export function waitOf(record: FetchedRecord, partition: number, opening: Opening, startedAt: number): Waited {
-  const isOld = BigInt(record.offset) < (opening.ends.get(partition) ?? 0n)
-  const span = isOld ? { before: opening.answeredAt } : { after: opening.askedAt, before: startedAt }
+  const { sightings } = opening
+  const offset = BigInt(record.offset)
+  const span = {
+    after: sightings.findLast(({ ends }) => offset >= (ends.get(partition) ?? 0n))?.askedAt,
+    before: sightings.find(({ ends }) => offset < (ends.get(partition) ?? 0n))?.answeredAt ?? startedAt,
+  }
   const { timestampType, inTransaction } = record.batchContext
   // Any other time is the producer's word, which a stream processor copies from its input.
   // A transaction's records arrive only when it commits.

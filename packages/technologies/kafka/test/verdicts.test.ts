@@ -88,6 +88,23 @@ describeWith('kafka', 'verdicts on Kafka', () => {
     expect((await failureOf(check)).message).toContain('Not counted: 3 output items')
   })
 
+  test('nor are those that came between the opening and the first input', async ({ steps, tests }) => {
+    const [input, output] = [
+      await tests.topicHandler({ temporary: true }),
+      await tests.topicHandler({ temporary: true }),
+    ]
+    await output.publish([...'abc'])
+    await steps.given
+      .aTopicHandler(input)
+      .when.publishing([...'abc'])
+      .and.aTopicHandler(output)
+      .and.consuming()
+    const check = steps.then.theTraffic({ input: input.published, output: output.received }, within(5000), {
+      timeoutMs: 100,
+    })
+    expect((await failureOf(check)).message).toContain('Not counted: 3 output items')
+  })
+
   test('an open transaction is a doubt, and no silence holds with a record behind it', async ({ steps, tests }) => {
     const handler = await tests.topicHandler({ temporary: true })
     const producer = plainClient(servers).producer({

@@ -1,4 +1,4 @@
-import { CaptureWriter, type Capture, type CapturedItem, type Waited } from '@thenwise/base/capture'
+import { CaptureWriter, growingWith, type Capture, type CapturedItem, type Waited } from '@thenwise/base/capture'
 import {
   asBuffer,
   checkOptionNames,
@@ -52,6 +52,9 @@ export class MessageHandler<K = unknown, V = string> {
   #indexed = 0
   #consuming: Promise<void> | undefined
   #closing: Promise<void> | undefined
+  #beforeFirstInput: Promise<unknown> | undefined
+  #keepsMessages = false
+  readonly #stopIdling: () => void
 
   /** @internal */
   constructor(transport: Transport, options: HandlerOptions<K, V> = {}) {
@@ -74,6 +77,11 @@ export class MessageHandler<K = unknown, V = string> {
     this.#received.catchUp = () => this.#catchUp()
     this.#received.provenance.findBlindSpot = async () =>
       this.#closing || this.#received.failure ? undefined : transport.findBlindSpot?.()
+    const idleListeners = currentScenario()?.idleListeners
+    const look = async (): Promise<void> => transport.noteBacklog?.()
+    if (transport.noteBacklog) idleListeners?.add(look)
+    this.#stopIdling = () => void idleListeners?.delete(look)
+    growingWith(this.#received, this.#messages)
     // Until then the capture is empty whatever the system does, and no check may take that for silence.
     this.#received.failure = new ThenwiseError(
       `Nothing is consuming ${name}. Add the step consuming() before this one.`,
@@ -98,6 +106,8 @@ export class MessageHandler<K = unknown, V = string> {
   /** What was received, as messages. */
   get messages(): readonly Message<V>[] {
     const { items } = this.#received
+    // From now on, since the caller may keep the list.
+    this.#keepsMessages = true
     while (this.#messages.length < items.length) this.#messages.push(toMessage(items[this.#messages.length]!))
     return this.#messages
   }
@@ -116,6 +126,8 @@ export class MessageHandler<K = unknown, V = string> {
   async publish(messages: Outgoing<V>, options: PublishOptions = {}): Promise<void> {
     checkOutgoing(messages, options)
     if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
+    if (this.#published.length === 0) this.#beforeFirstInput ??= currentScenario()?.beforeFirstInput()
+    if (this.#beforeFirstInput) await this.#beforeFirstInput
     const from = this.#published.length
     try {
       await this.#sendAll(messages, options)
@@ -138,6 +150,7 @@ export class MessageHandler<K = unknown, V = string> {
 
   /** Stops consuming and removes what the handler created. The tests class calls it. */
   close(): Promise<void> {
+    this.#stopIdling()
     return (this.#closing ??= this.#transport.close())
   }
 
@@ -185,6 +198,7 @@ export class MessageHandler<K = unknown, V = string> {
   }
 
   async #startConsuming(): Promise<void> {
+    this.#stopIdling()
     this.#received.failure = undefined
     const fail = (reason: Error): void => this.#received.fail(reason)
     try {
@@ -221,6 +235,7 @@ export class MessageHandler<K = unknown, V = string> {
     }
     if (waited) this.#received.provenance.addWaiting(this.#received.length, waited)
     this.#received.append(content, metadata, timestamp, body?.byteLength ?? 0)
+    if (this.#keepsMessages) void this.messages
   }
 }
 

@@ -1,5 +1,5 @@
 import { checkArguments, checkOptionNames } from '@thenwise/base/support'
-import { adapted, COMPARED_AS, ENVELOPE, onlyOf, type Expected, type Matcher } from '@thenwise/engine/matchers'
+import { adapted, COMPARED_AS, ENVELOPE, onlyOf, type ExpectedOf, type Matcher } from '@thenwise/engine/matchers'
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
 export interface MessageMetadata {
@@ -29,6 +29,7 @@ export class Message<V = unknown> {
   readonly metadata: MessageMetadata
 
   constructor(content: V, metadata: MessageMetadata = {}) {
+    checkArguments('new Message', arguments, 0, 2)
     checkOptionNames('Message', metadata, METADATA_FIELDS)
     this.content = content
     this.metadata = metadata
@@ -47,21 +48,30 @@ export class Message<V = unknown> {
       if (wanted === undefined) continue
       const own = this.metadata[field]
       // Brokers and tracing add headers and properties of their own.
-      compared[field] = field === 'headers' || field === 'properties' ? pick(own as object, wanted as object) : own
+      compared[field] =
+        field === 'headers' || field === 'properties'
+          ? pick(own as object, wanted as object, this.metadata.offset !== undefined)
+          : own
     }
     return compared
   }
 }
 
 /** Matches a message by its content alone. */
-export function hasContent<V>(expected: Expected<NoInfer<V>>): Matcher<Message<V>> {
+export function hasContent<V>(expected: ExpectedOf<V>): Matcher<Message<V>> {
   checkArguments('hasContent', arguments, 1)
   const matcher = adapted<Message<V>, V>('content', (message) => message.content, expected)
   return onlyOf('a message', (value) => 'content' in Object(value), matcher)
 }
 
-function pick(source: object | undefined, wanted: object): object {
-  return Object.fromEntries(Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name)))
+/** `asText` is for a Kafka record, whose headers turn numbers and booleans into text. */
+function pick(source: object | undefined, wanted: object, asText: boolean): object {
+  const picked = Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name))
+  const asSent = ([name, value]: [string, unknown]): [string, unknown] => {
+    const sent: unknown = Reflect.get(wanted, name)
+    return [name, /^(?:number|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
+  }
+  return Object.fromEntries(asText ? picked.map(asSent) : picked)
 }
 
 const NO_ENTRIES = Object.freeze({})

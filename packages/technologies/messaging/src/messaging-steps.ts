@@ -1,5 +1,6 @@
 import type { BaseConfiguration } from '@thenwise/base/config'
 import {
+  badInput,
   checkArguments,
   checkMilliseconds,
   checkOptionNames,
@@ -119,6 +120,8 @@ export class MessagingSteps<
     checkMilliseconds('The time to watch', ms)
     checkOptionNames('noMessagesFor', options, ['after'])
     const { after = 0 } = options
+    if (!Number.isInteger(after) || after < 0)
+      throw badInput(`after must be a number of messages, but is ${show(after)}.`)
     const watch = async (): Promise<void> => {
       const { received, name } = this.handler
       const watcher: Watcher = {

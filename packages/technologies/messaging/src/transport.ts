@@ -19,6 +19,8 @@ export interface Transport {
    * Rejects in bounded time if the broker or the consumer has fallen silent. Called only after `consume` has resolved.
    */
   catchUp(): Promise<void>
+  /** @internal Notes what is waiting for a consumer that has not begun. */
+  noteBacklog?(): Promise<void>
   /** @internal Says why the consumer may have missed messages, if it may. */
   findBlindSpot?(): Promise<BlindSpot | undefined>
   /** Stops consuming and removes what was created for this transport. */

@@ -1,6 +1,6 @@
 import { MessageHandler, withRefused } from '@thenwise/technologies/messaging'
 import * as thenwise from 'thenwise'
-import { hasContent, MessagingSteps } from 'thenwise/messaging'
+import { asJson, hasContent, Message, MessagingSteps } from 'thenwise/messaging'
 import { describe, expect, test, vi } from 'vitest'
 import { leniently, play } from '../../../../test-support/scenarios.ts'
 import { block, onInput, runToEnd, time } from '../../../../test-support/virtual-clock.ts'
@@ -44,7 +44,9 @@ describe('a match that later output can undo', () => {
     }
     const half = thenwise.hasOutputPercentageInRange({ expectedMinimumPercentage: 10, expectedMaximumPercentage: 60 })
     expect((await checking(pipeline(12, ...every(gapMs, 12)), half)).code).toBe('THENWISE_MISMATCH')
-    expect((await checking(pipeline(12, ...every(gapMs, 12)), hasOutputCount(1))).code).toBe('THENWISE_MISMATCH')
+    expect((await checking(pipeline(12, ...every(gapMs, 12)), hasOutputCount(1))).message).toMatch(
+      /Got \d+ output items/,
+    )
   })
 
   test('passes soon after a whole stream, and waits for the rest of a short one', async () => {
@@ -52,8 +54,39 @@ describe('a match that later output can undo', () => {
     expect((await checking(pipeline(2, 10, 20), average)).tookMs).toBe(270)
     expect((await checking(pipeline(2, 10), average, { timeoutMs: 4000 })).tookMs).toBe(4000)
     expect((await checking(pipeline(2, 10), average, { watchMs: 100 })).tookMs).toBe(110)
-    expect((await checking(pipeline(2, 10), average, {}, { timeoutMs: 5000 })).tookMs).toBe(2250)
     expect((await checking(pipeline(2, 10, 3000), average)).code).toBe('THENWISE_MISMATCH')
+  })
+
+  test("leaves a short test's time to its later steps, and waits for the rest when it ends", async () => {
+    const average = hasDelayByAverage({ maximumDelayMs: 500 })
+    expect(await checking(pipeline(2, 10), average, {}, { timeoutMs: 5000 })).toMatchObject({
+      code: undefined,
+      tookMs: 572,
+    })
+    expect((await checking(pipeline(2, 10, 3000), average, {}, { timeoutMs: 5000 })).message).toContain('changed-later')
+  })
+
+  test("does not wait into the test's timeout when it ends", async () => {
+    const traffic = pipeline(2, 3000)
+    const { journal } = await checking(traffic, hasDelayByAverage({ maximumDelayMs: 4000 }), {}, { timeoutMs: 5000 })
+    expect(journal.status).toBe('passed')
+    expect(journal.durationMs).toBeLessThan(4300)
+  })
+
+  test('lets a stream be counted in stages, and a lower bound pass at once', async () => {
+    const staged = pipeline(1, 1000, 2000, 3000)
+    const counting = (steps) =>
+      [1, 2, 3].reduce((chain, amount) => chain.then.theTraffic(staged, hasOutputCount(amount)), steps)
+    expect((await run(counting)).code).toBeUndefined()
+    const beating = await run(async (steps) => {
+      const queue = new Queue('beats', false)
+      for (const ms of every(100, 50)) queue.put(1, time() + ms)
+      await steps.given
+        .aHandler(new MessageHandler(queue))
+        .and.consuming()
+        .then.theReceivedMessages(hasSize(thenwise.greaterThan(2)))
+    })
+    expect(beating).toMatchObject({ code: undefined, tookMs: 300 })
   })
 
   test('is a doubt in traffic that never rests, unless watchMs says how long to look', async () => {
@@ -85,7 +118,11 @@ describe('an absence', () => {
     const { input, output } = pipeline(1, 100)
     const zero = hasOutputCount(0)
     expect((await checking({ input, output: output.items }, zero, { watchMs: 500 })).code).toBe('THENWISE_MISMATCH')
-    expect((await checking({ input, output: [] }, zero, { watchMs: 500 })).message).toContain('cannot grow')
+    expect((await checking({ output: [] }, zero, { watchMs: 500 })).code).toBe('THENWISE_CANNOT_TELL')
+    expect((await checking({ input, output: output.items.slice() }, once)).message).toMatch(/short-watch.*cannot grow/)
+    expect((await checking({ input, output }, not(thenwise.isEmpty()), { watchMs: 0 })).message).toContain(
+      'This is traffic',
+    )
     expect((await checking({ input, output: [] }, none)).message).toContain('cannot grow')
     expect((await checking({ output: [] }, zero)).message).toMatch(/short-watch.*plain list/)
     expect((await checking({ output: [] }, zero, { watchMs: 0 })).code).toBeUndefined()
@@ -96,6 +133,7 @@ describe('an absence', () => {
     for (const output of [
       [mail, sms],
       new Set([mail, sms]),
+      new Map([['mail', mail]]),
       [mail.items, sms.items],
       [{ items: mail }, { items: sms }],
     ]) {
@@ -156,7 +194,7 @@ describe('at the end of a test', () => {
       const handler = new MessageHandler(queue)
       await steps.given.aHandler(handler).and.consuming().when.publishing(['1'])
       queue.put(1, time() + 600)
-      await body(steps, { input: handler.published, output: handler.received })
+      await body(steps, { input: handler.published, output: handler.received }, handler)
       await steps.and.waiting(1000)
     })
   const inOrder = hasDelayByChunks({ maximumDelayMs: 100 })
@@ -164,6 +202,10 @@ describe('at the end of a test', () => {
   test.each([
     ['exactly-once', (steps, traffic) => steps.then.theTraffic(traffic, once)],
     ['a count', (steps) => steps.then.theReceivedMessages(hasSize(1))],
+    [
+      "a count of the handler's messages",
+      (steps, _, { messages }) => steps.then.theTraffic({ output: messages }, hasOutputCount(1)),
+    ],
     ['silence', (steps) => steps.then.noMessagesFor(100, { after: 1 }).when.waiting(1)],
     [
       'a check before an action that is not its input',
@@ -190,9 +232,52 @@ describe('at the end of a test', () => {
       (steps, traffic) => steps.then.theTraffic(traffic, hasOutputCount(1)).and.theReceivedMessages(hasSize(2)),
     ],
     ['the change does not undo it', (steps) => steps.then.theReceivedMessages(thenwise.yieldsEvery(hasContent('1')))],
+    [
+      'a later check of another kind expects it',
+      (steps, _, handler) =>
+        steps.then.theReceivedMessages(hasSize(1)).and.eventuallyAssertThat(() => handler.messages, hasSize(2)),
+    ],
   ])('a check stands if %s', async (_, body) => {
     expect((await echoing(body)).message).toBeUndefined()
   })
+})
+
+test('a capture is not its own output', async () => {
+  const { input } = pipeline(1)
+  expect((await checking({ input, output: input }, once)).message).toContain('the same capture')
+})
+
+test('a late message that cannot be decoded is a doubt too', async () => {
+  const { message } = await run(async (steps) => {
+    const queue = new Queue('out', false)
+    queue.put('{', time() + 600)
+    await steps.given
+      .aHandler(new MessageHandler(queue, asJson()))
+      .and.consuming()
+      .then.noMessagesFor(100)
+      .and.waiting(1000)
+  })
+  expect(message).toMatch(/changed-later.*could not be decoded/)
+})
+
+test('a handler that never consumed is not empty', () => {
+  const handler = new MessageHandler(new Queue('out', false))
+  for (const list of [handler.received, handler.messages]) {
+    for (const matcher of [thenwise.isEmpty(), not(yieldsItem(hasContent('a')))]) {
+      expect(() => thenwise.assertThat(list, matcher)).toThrow('Nothing is consuming')
+    }
+  }
+})
+
+test('a message is found in the form in which it was sent', () => {
+  const received = [new Message('{"id":1}', { headers: { attempt: '2' }, offset: '0' })]
+  for (const sent of [
+    new Message('{"id":1}', { headers: { attempt: 2 } }),
+    new Message({ id: 1 }),
+    hasContent({ id: 1 }),
+  ]) {
+    expect(() => thenwise.assertThat(received, not(yieldsItem(sent)))).toThrow(thenwise.Mismatch)
+  }
 })
 
 describe('our own faults', () => {

@@ -59,6 +59,12 @@ export class RabbitMqAdmin {
     const doing = `bind ${named('queue', queue)} to ${named('exchange', exchange)}`
     checkShortText('routingKey', routingKey)
     await this.#request(doing, (channel) => channel.bindQueue(queue, exchange, routingKey, headers))
+    const { queues } = await this.#connect()
+    const bindings = queues.get(queue)?.bindings ?? new Map<string, string[]>()
+    bindings.set(exchange, [...new Set(bindings.get(exchange)).add(routingKey)])
+    queues.set(queue, { ...queues.get(queue), bindings })
+    // The connection outlives the test.
+    this.#cleanups.add(() => bindings.delete(exchange))
   }
 
   /** Routes an exchange's messages on to another exchange. */
@@ -76,7 +82,8 @@ export class RabbitMqAdmin {
   /** Drops the messages that wait in a queue, and gives their number. */
   async purgeQueue(name: string): Promise<number> {
     const { messageCount } = await this.#request(`purge ${named('queue', name)}`, (channel) => channel.purgeQueue(name))
-    await this.#noteEmptied(name)
+    const { queues } = await this.#connect()
+    queues.set(name, { ...queues.get(name), emptiedAt: now() })
     return messageCount
   }
 
@@ -88,16 +95,13 @@ export class RabbitMqAdmin {
   /** Deletes a queue with its messages, if it exists. */
   async deleteQueue(name: string): Promise<void> {
     await this.#request(`delete ${named('queue', name)}`, (channel) => channel.deleteQueue(name))
-    await this.#noteEmptied(name)
+    const { queues } = await this.#connect()
+    queues.delete(name)
   }
 
   /** Deletes an exchange, if it exists. */
   async deleteExchange(name: string): Promise<void> {
     await this.#request(`delete ${named('exchange', name)}`, (channel) => channel.deleteExchange(name))
-  }
-
-  async #noteEmptied(queue: string): Promise<void> {
-    ;(await this.#connect()).emptiedAt.set(queue, now())
   }
 
   async #request<T>(doing: string, work: (channel: Channel) => Promise<T>): Promise<T> {

@@ -43,18 +43,20 @@ export class BindingWatch {
     if (this.#declared) await this.#connection.request('delete an exchange', (own) => own.deleteExchange(this.#witness))
   }
 
-  /** `heard` is whether anything has come through the bindings. */
-  async findBlindSpot(heard: boolean): Promise<BlindSpot | undefined> {
+  /** `heard` is whether anything has come through the bindings, and whether it can have been from others. */
+  async findBlindSpot(heard: { any: boolean; others: boolean }): Promise<BlindSpot | undefined> {
     const what = `exchange "${this.#exchange}"`
-    const sign = this.#bound ? this.#witness : this.#exchange
-    if (!(await exists(this.#connection, what, (channel) => channel.checkExchange(sign)))) {
+    const isThere = (name: string): Promise<boolean> => exists(this.#connection, what, (own) => own.checkExchange(name))
+    if (!(await isThere(this.#bound ? this.#witness : this.#exchange))) {
+      // A system that has answered and then tidied up cannot have sent more to it.
+      if (heard.any && !(await isThere(this.#exchange))) return undefined
       return {
         reason: `${what} was deleted after the handler was opened, and its binding with it. Open a new handler.`,
       }
     }
     const patterns = this.#keys.filter((key) => /[*#]/.test(key))
     const inWord = patterns.find((key) => key.split('.').some((word) => word.length > 1 && /[*#]/.test(word)))
-    if (patterns.length === 0 || (heard && this.#keys.length === 1)) return undefined
+    if (patterns.length === 0 || (heard.others && this.#keys.length === 1)) return undefined
     const type = await (this.#type ??= this.#findType())
     if (type === 'direct')
       return { reason: `${what} is direct, so "${patterns[0]}" is no wildcard there. Name each key.` }

@@ -35,8 +35,8 @@ export class Connection {
   lost: Error | undefined
   /** Called once, when it ends. */
   readonly watchers: Set<(reason: Error) => void> = new Set()
-  /** When each queue was last purged or deleted from here. */
-  readonly emptiedAt: Map<string, number> = new Map()
+  /** What was done to each queue from here: when it was last emptied, and its keys by exchange. */
+  readonly queues: Map<string, { emptiedAt?: number; bindings?: Map<string, string[]> }> = new Map()
   readonly timeoutMs: number
   readonly #address: BrokerAddress
   readonly #socket = new AbortController()

@@ -25,9 +25,11 @@ export class RabbitMqTransport implements Transport {
   #publisher!: Publisher
   #receiver: Receiver | undefined
   #deliveries = 0
-  #opened: Census = { askedAt: now(), answeredAt: now(), messageCount: 0, consumerCount: 0 }
+  /** From the opening to the consumer's start. A temporary queue begins empty. */
+  #censuses: Census[] = [{ askedAt: now(), answeredAt: now(), messageCount: 0, consumerCount: 0 }]
+  #sent = 0
   #competitors = 0
-  #bindings: BindingWatch | undefined
+  readonly #bindings: BindingWatch[] = []
   #temporaryQueue: string | undefined
   /** The tap goes if the handler turns out only to publish. */
   #tapOnTrial = false
@@ -70,6 +72,7 @@ export class RabbitMqTransport implements Transport {
       throw new ThenwiseError(`${problem} Leave it out, or open the handler with "exchange".`)
     }
     if (this.#tapOnTrial) this.#dropTap()
+    this.#sent++
     return this.#publisher.send(exchange, routingKey, asBuffer(body), options)
   }
 
@@ -85,9 +88,12 @@ export class RabbitMqTransport implements Transport {
     this.#tapOnTrial = false
     this.#receiver = receiver
     const cancelled = 'the broker cancelled the consumer: the queue was deleted, or its node is down'
-    const started = await this.#census(doing)
-    const waitOf = backlogOf(this.#opened, started, this.#connection.emptiedAt.get(queue))
-    this.#competitors = started.consumerCount
+    const { emptiedAt, bindings = new Map<string, string[]>() } = this.#connection.queues.get(queue) ?? {}
+    for (const [exchange, keys] of bindings) await this.#watchBindings(exchange, keys)
+    const censuses = [...this.#censuses, await this.#census(doing)]
+    const waitOf = backlogOf(censuses, emptiedAt)
+    // One that was there at the opening may have been stopped before the test sent anything.
+    this.#competitors = Math.max(...censuses.slice(1).map(({ consumerCount }) => consumerCount))
     await this.#connection.ask(doing, () =>
       this.#channel!.consume(
         queue,
@@ -123,9 +129,16 @@ export class RabbitMqTransport implements Transport {
     await backlog()
   }
 
+  async noteBacklog(): Promise<void> {
+    if (this.queue !== undefined && !this.#closedBy) this.#censuses.push(await this.#census(`look at ${this.name}`))
+  }
+
   async findBlindSpot(): Promise<BlindSpot | undefined> {
-    const deaf = await this.#bindings?.findBlindSpot(this.#deliveries > 0)
-    if (deaf || this.#route.queue === undefined) return deaf
+    for (const bindings of this.#bindings) {
+      const deaf = await bindings.findBlindSpot({ any: this.#deliveries > 0, others: this.#deliveries > this.#sent })
+      if (deaf) return deaf
+    }
+    if (this.#route.queue === undefined) return undefined
     const { consumerCount } = await this.#census(`count the consumers of ${this.name}`)
     this.#competitors = Math.max(this.#competitors, consumerCount - 1)
     if (this.#competitors === 0) return undefined
@@ -144,10 +157,10 @@ export class RabbitMqTransport implements Transport {
     return { askedAt, answeredAt: now(), messageCount, consumerCount }
   }
 
-  async #watchBindings(): Promise<void> {
-    const { exchange } = this.#route
-    if (exchange)
-      await (this.#bindings = new BindingWatch(this.#connection, exchange, bindingKeys(this.#route))).start()
+  async #watchBindings(exchange: string, keys: readonly string[]): Promise<void> {
+    const bindings = new BindingWatch(this.#connection, exchange, keys)
+    this.#bindings.push(bindings)
+    await bindings.start()
   }
 
   async #prepare(): Promise<void> {
@@ -158,8 +171,8 @@ export class RabbitMqTransport implements Transport {
     this.#publisher = new Publisher(connection, channel, exchange ? `exchange "${exchange}"` : this.name)
     if (exchange) await connection.ask(`find exchange "${exchange}"`, () => channel.checkExchange(exchange))
     if (queue !== undefined) {
-      this.#opened = await this.#census(`find ${this.name}`)
-      return this.#route.declare ? this.#watchBindings() : undefined
+      this.#censuses = [await this.#census(`find ${this.name}`)]
+      return
     }
     const keys = bindingKeys(this.#route)
     if (tap === false) this.#whyNoTap = 'it was opened with "tap: false"'
@@ -170,7 +183,7 @@ export class RabbitMqTransport implements Transport {
       this.#temporaryQueue = created.queue
       if (exchange) for (const key of keys) await channel.bindQueue(created.queue, exchange, key)
     })
-    await this.#watchBindings()
+    if (exchange) await this.#watchBindings(exchange, keys)
     this.#tapOnTrial = exchange !== undefined && tap === undefined && routingKeys === undefined
   }
 
@@ -204,7 +217,7 @@ export class RabbitMqTransport implements Transport {
     this.#onClosed(new Error('the handler is closed'))
     connection.watchers.delete(this.#onClosed)
     const leave = async (): Promise<void> => {
-      const unwatched = this.#bindings?.stop().catch(() => {})
+      const unwatched = Promise.allSettled(this.#bindings.map((bindings) => bindings.stop()))
       if (queue !== undefined) {
         await (channel?.deleteQueue(queue) ?? connection.request('delete a queue', (own) => own.deleteQueue(queue)))
       }

@@ -3,6 +3,7 @@ import { hasContent, Message } from 'thenwise/messaging'
 import { beforeAll, expect, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
 import { leniently } from '../../../../test-support/scenarios.ts'
+import { openRabbitMqAdmin, openRabbitMqTransport } from '../src/client.ts'
 import { Connection } from '../src/connection.ts'
 import { failure, scenario, unique } from './scenario.ts'
 
@@ -61,6 +62,26 @@ describeWith('rabbitmq', 'verdicts on RabbitMQ', () => {
     }
   })
 
+  test('what came between the opening and the first input is old too, and what has expired is not', async () => {
+    const publishing = (meanwhile, check) => async (steps, tests) => {
+      const handler = await tests.queueHandler({ queue: await usedQueue(tests) })
+      await meanwhile(handler, await openRabbitMqAdmin(uri), await openRabbitMqTransport(uri, { queue: handler.queue }))
+      await steps.given.aQueueHandler(handler).when.publishing(['d']).and.consuming()
+      await steps.then.theTraffic({ input: handler.published, output: handler.received }, check, {
+        watchMs: 20,
+        timeoutMs: 500,
+      })
+    }
+    const adding = async (_, admin, other) => {
+      other.send(Buffer.from('d'), {})
+      await other.flush().finally(() => Promise.all([admin.close(), other.close()]))
+    }
+    const purging = ({ queue }, admin, other) =>
+      admin.purgeQueue(queue).finally(() => Promise.all([admin.close(), other.close()]))
+    for (const meanwhile of [adding, purging]) await scenario(uri, publishing(meanwhile, once))
+    expect((await failure(uri, publishing(purging, hasOutputCount(0)))).message).toContain('Got 1 output item')
+  })
+
   test('a message that an earlier run has left is a doubt', async () => {
     const error = await failure(uri, async (steps, tests) => {
       await steps.given.aQueueHandler(await tests.queueHandler({ queue: await usedQueue(tests) })).and.consuming()
@@ -86,7 +107,7 @@ describeWith('rabbitmq', 'verdicts on RabbitMQ', () => {
       await steps.and.aQueueHandler(output).and.consuming()
       await steps.then.theTraffic({ input: input.published, output: output.received }, within(20_000))
     })
-    expect(unknown.message).toContain('was already waiting when its consumer was opened')
+    expect(unknown.message).toContain('Nothing can be judged of their age')
   })
 
   test.each(['before', 'after'])(
@@ -133,7 +154,33 @@ describeWith('rabbitmq', 'verdicts on RabbitMQ', () => {
     await silenceOn('direct', 'orders')
   })
 
-  test('nor does an exchange that was deleted, whether or not it was made again', async () => {
+  test('a dead binding is also found if the test has made it, or it hears its own handler', async () => {
+    const bound = await failure(uri, async (steps, tests) => {
+      const queue = await usedQueue(tests)
+      await tests.admin.purgeQueue(queue)
+      await tests.admin.bind(queue, 'amq.direct', '#')
+      await steps.given
+        .aQueueHandler(await tests.queueHandler({ queue }))
+        .and.consuming()
+        .then.noMessagesFor(10)
+    })
+    const echoed = await failure(uri, async (steps, tests) => {
+      await steps.given.aQueueHandler(await tests.queueHandler({ exchange: 'amq.direct', routingKey: `${unique()}.*` }))
+      await steps.and.consuming().when.publishing(['own']).then.noMessagesFor(10, { after: 1 })
+    })
+    for (const { message } of [bound, echoed]) expect(message).toContain('is direct')
+  })
+
+  test('an exchange that is removed once it has served leaves its output standing', async () => {
+    await scenario(uri, async (steps, tests) => {
+      const exchange = unique()
+      await steps.given.aQueueHandler(await tests.queueHandler({ exchange, declare: true })).and.consuming()
+      await steps.when.publishing(['a']).and.step('tidying up', () => tests.admin.deleteExchange(exchange))
+      await steps.then.theReceivedMessages(hasSize(1), { watchMs: 10 })
+    })
+  })
+
+  test('an exchange that was deleted proves no silence, whether or not it was made again', async () => {
     leniently()
     const deleting = (admin, exchange) => admin.deleteExchange(exchange)
     const remaking = async (admin, exchange) => (

@@ -86,6 +86,7 @@ export class RestSession {
     scenario?.track(this.#responses)
     const turn = ++this.#sent
     this.#lastResponse = undefined
+    if (this.#requests.length === 0 && scenario?.idleListeners.size) await scenario.beforeFirstInput()
     let from: number | undefined
     const onSend = ({ method, url, headers, body }: OutgoingRequest): void => {
       from = this.#requests.length
@@ -98,7 +99,7 @@ export class RestSession {
     })
     const { method, url, status, headers, bytes, timestamp } = response
     this.#responses.append(bytes, { method, url, status, headers: maskHeaders(headers) }, timestamp)
-    if (scenario && status >= 500) scenario.queue.serverError = this.#responses.summary(this.#responses.length - 1)
+    if (status >= 500) scenario?.queue.noteServerError(this.#responses.summary(this.#responses.length - 1)!)
     if (turn === this.#sent) this.#lastResponse = response
     return response
   }

@@ -1,6 +1,15 @@
-import { checkArguments, checkOptionNames, show, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, checkOptionNames, inheritedCode, show, ThenwiseError } from '@thenwise/base/support'
 import { asMatcher, assertThat, Mismatch, type Matcher } from '@thenwise/engine/matchers'
-import { GenericSteps, keepTrying, scenarioOf, stepTimeout, type WaitOptions } from '@thenwise/engine/scenario'
+import {
+  GenericSteps,
+  keepTrying,
+  passive,
+  raiseDoubt,
+  scenarioOf,
+  stepTimeout,
+  type Scenario,
+  type WaitOptions,
+} from '@thenwise/engine/scenario'
 import {
   checkRequest,
   isSafeMethod,
@@ -8,7 +17,7 @@ import {
   methodOf,
   responseError,
   type HttpRequest,
-  type HttpResponse,
+  HttpResponse,
 } from '@thenwise/technologies/http'
 import type { RestConfiguration } from './rest-configuration.ts'
 import type { RestSession } from './rest-session.ts'
@@ -27,12 +36,15 @@ export class RestSteps<
   /** Makes the following steps use this session. */
   aRestSession(session: RestSession): this {
     checkArguments('aRestSession', arguments, 1)
-    return this.step('a REST session', () => {
-      if (typeof (session as Partial<RestSession> | undefined)?.send !== 'function') {
-        throw new ThenwiseError(`aRestSession needs a session, such as tests.restSession, but got ${show(session)}.`)
-      }
-      sessions.set(this, session)
-    })
+    return this.step(
+      'a REST session',
+      passive(() => {
+        if (typeof (session as Partial<RestSession> | undefined)?.send !== 'function') {
+          throw new ThenwiseError(`aRestSession needs a session, such as tests.restSession, but got ${show(session)}.`)
+        }
+        sessions.set(this, session)
+      }),
+    )
   }
 
   /** Sends a request once, and fails unless the status is 2xx. */
@@ -50,7 +62,11 @@ export class RestSteps<
     checkOptionNames('theInvocation', options, ['timeoutMs'])
     const matcher = responseMatcher(expected)
     return this.step(`the invocation ${titleOf(request)}`, () => {
-      const attempt = async (): Promise<void> => check(await sessionOf(this).send(request), matcher)
+      const attempt = async (): Promise<void> => {
+        const response = await sessionOf(this).send(request)
+        await check(response, matcher)
+        await distrustErrorPage(scenarioOf(this), response, matcher)
+      }
       if (!isSafeMethod(methodOf(request))) return attempt()
       return keepTrying(scenarioOf(this), attempt, { timeoutMs: stepTimeout(this, options) })
     })
@@ -91,6 +107,23 @@ async function check(response: HttpResponse, matcher: Matcher<HttpResponse>): Pr
     await assertThat(response, matcher)
   } catch (error) {
     const permanent = response.status >= 400 && !isTransientStatus(response.status)
-    throw permanent && error instanceof Mismatch ? new ThenwiseError(error.message) : error
+    throw permanent && error instanceof Mismatch
+      ? new ThenwiseError(error.message, { code: inheritedCode(error) })
+      : error
   }
+}
+
+/** An error page lacks whatever the real answer should lack. */
+async function distrustErrorPage(
+  scenario: Scenario,
+  response: HttpResponse,
+  matcher: Matcher<HttpResponse>,
+): Promise<void> {
+  if (response.status < 500 && response.status !== 429) return
+  const blank = new HttpResponse({ ...response, status: 200, headers: {}, setCookies: [], bytes: Buffer.from('{}') })
+  // A matcher of the user's may not expect a blank answer.
+  const isAbsence = await (async () => (await matcher.evaluate(blank)).matched)().catch(() => false)
+  if (!isAbsence) return
+  const message = `The check passed on the status ${response.status}, and would on an empty answer. Add hasStatus().`
+  raiseDoubt(scenario, { kind: 'server-error', message })
 }

@@ -92,11 +92,25 @@ test('a check that passed only after a 5xx is a doubt, unless it is about one or
     ),
   ).rejects.toThrow(doubt)
   await scenario(flaky(), (steps) => steps.expectingDoubt('server-error').then.theInvocation(request, hasStatus(200)))
+  const nested = (steps, { restSession }) =>
+    steps.then.eventuallyAssertThat(() => steps.invoking(request).then(() => restSession.lastResponse), hasStatus(200))
+  await expect(scenario(flaky(), nested)).rejects.toThrow(doubt)
   await scenario(flaky(), (steps) => steps.when.retrying(() => steps.invoking(request)))
   await scenario(answering([500], [503]), (steps) => steps.then.theInvocation(request, hasStatus(503)))
 })
 
+test('an absence that holds only of an error page is a doubt', async () => {
+  const checking = (matcher) =>
+    scenario(answering([200, { hash: 'h' }], [500, { error: 'boom' }]), (steps) =>
+      steps.then.theInvocation({}, matcher),
+    )
+  const noHash = hasJson(not(hasProperty('hash')))
+  await expect(checking(noHash)).rejects.toThrow('passed on the status 500')
+  for (const meant of [allOf(hasStatus(500), noHash), hasJson({ error: 'boom' })]) await checking(meant)
+})
+
 test.each([
+  ["a runner's matcher for the response", not(expect.objectContaining({ hash: 'h1' })), 'This is a response'],
   ['an index in brackets', hasJson(not(hasProperty('users[0].hash'))), 'but: the JSON was'],
   ['a name asked of a list', hasJson(hasProperty('users', not(hasProperty('hash')))), 'was asked of a list'],
   ['hasJson left out', not(hasProperty('hash')), 'Reach into it with hasJson()'],

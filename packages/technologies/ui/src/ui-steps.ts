@@ -11,6 +11,7 @@ import { asEnvelope, asMatcher, assertThat, type Expected } from '@thenwise/engi
 import {
   GenericSteps,
   keepTrying,
+  passive,
   scenarioOf,
   stepTimeout,
   watchTimes,
@@ -38,7 +39,10 @@ export class UiSteps<TConfiguration extends UiConfiguration = UiConfiguration> e
     checkArguments('uiContext', arguments, 1)
     if (!(context instanceof UiContext))
       throw new ThenwiseError(`uiContext needs tests.uiContext, but got ${show(context)}.`)
-    return this.step('a browser', () => void contexts.set(this, context))
+    return this.step(
+      'a browser',
+      passive(() => void contexts.set(this, context)),
+    )
   }
 
   /** Loads a URL, a path under `[ui] entry_point`, or the entry point itself. */

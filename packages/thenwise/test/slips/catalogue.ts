@@ -35,7 +35,7 @@ const ARGUMENTS = [
   [/^type: /, () => Error],
   [/: \(.*\) => /s, () => () => true],
   [/: (?:NoInfer<Properties|Readonly<Record)/, () => ({ a: 1 })],
-  [/: (?:Matcher|Expected)</, () => hasSize(1)],
+  [/: (?:Matcher|Expected|ExpectedOf)</, () => hasSize(1)],
   [/: (?:Operand|Plain|NoInfer)<|: unknown$|: K$/, () => 1],
   [/LatencyLimits/, () => ({ inputKey: key, outputKey: key, maximumDelayMs: { p50: 1 } })],
   [/orderKey/, () => ({ inputKey: key, outputKey: key, orderKey: key })],
