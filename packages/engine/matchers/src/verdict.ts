@@ -30,20 +30,20 @@ type ForeignMatcher =
 /** A plain value with matchers inside it. A list has a branch of its own, so that a type may hold lists of itself. */
 type Outline<T> = T extends
   string | number | boolean | bigint | Date | RegExp | ArrayBufferView | ((...values: never[]) => unknown)
-  ? T
+  ? NoInfer<T>
   : T extends readonly (infer Item)[]
     ? number extends T['length']
-      ? readonly Expected<Item>[]
-      : { readonly [Key in keyof T]: Expected<T[Key]> }
+      ? NoInfer<readonly Expected<Item>[]>
+      : NoInfer<{ readonly [Key in keyof T]: Expected<T[Key]> }>
     : T extends object
-      ? { readonly [Key in keyof T]: Expected<T[Key]> }
+      ? NoInfer<{ readonly [Key in keyof T]: Expected<T[Key]> }>
       : never
 
 /** A matcher, or a plain value that the actual one must equal. The value may hold matchers. */
-export type Expected<T> = Matcher<T> | ForeignMatcher | T | NoInfer<Outline<T>>
+export type Expected<T> = Matcher<T> | ForeignMatcher | T | Outline<T>
 
 /** A plain value, which may hold matchers. */
-export type Plain<T> = NoInfer<T> | NoInfer<Outline<T>>
+export type Plain<T> = NoInfer<T> | Outline<T>
 
 /** As `Expected`, but a plain value does not narrow `T` to its own literal type. */
 export type Operand<T> = Matcher<T> | ForeignMatcher | Plain<T>
