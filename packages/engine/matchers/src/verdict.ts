@@ -43,13 +43,13 @@ type Outline<T> = T extends
 export type Expected<T> = Matcher<T> | ForeignMatcher | T | Outline<T>
 
 /** A plain value, which may hold matchers. */
-export type Plain<T> = NoInfer<T> | Outline<T>
+export type Plain<T> = NoInfer<T> | NoInfer<Outline<T>>
 
 /** As `Expected`, but a plain value does not narrow `T` to its own literal type. */
 export type Operand<T> = Matcher<T> | ForeignMatcher | Plain<T>
 
 /** As `Expected`, where `T` comes from another argument. `Expected<NoInfer<T>>` would not map each member of a union. */
-export type ExpectedOf<T> = Matcher<NoInfer<T>> | ForeignMatcher | Plain<T>
+export type ExpectedOf<T> = Matcher<NoInfer<T>> | ForeignMatcher | NoInfer<T> | Outline<T>
 
 /** Judges a sequence one item at a time. */
 export interface Scan {

@@ -53,3 +53,4 @@ export const onJson = (value: Json, expected: Expected<Json>) => assertThat(valu
 export const onId = <T extends { id: string }>(value: T, expected: Expected<T['id']>) => assertThat(value.id, expected)
 declare const petOrError: Pet | { error: string }
 void assertThat(petOrError, { error: containsString('sold') })
+export const onNullable = <T>(value: T | null, expected: Expected<T | null>) => assertThat(value, not(expected))
