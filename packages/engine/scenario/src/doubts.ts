@@ -39,8 +39,9 @@ export function raiseDoubt(scenario: Scenario, doubt: Doubt, sites: readonly Err
   if (isStrict(scenario.configured?.())) {
     throw new ThenwiseError(`${doubtLine(doubt)}\nStrict mode fails a doubt. ${escape}`, { code: 'THENWISE_DOUBT' })
   }
-  const frames = (sites.length > 0 ? sites : [new Error()]).flatMap(userFrames)
-  const frame = frames.find(({ file }) => sameFile(file, journal.file)) ?? frames[0]
+  const frames = userFrames(sites[0] ?? new Error())
+  // The outermost, since a step may be defined in the test's own file.
+  const frame = frames.findLast(({ file }) => sameFile(file, journal.file)) ?? frames[0]
   const place = frame ? ` (${relative('.', frame.file)}:${frame.line})` : ''
   warnOfDoubt(journal, { kind, message: doubt.message.replace(/$/m, () => place) }, escape)
 }
