@@ -1,10 +1,10 @@
 import {
   checkOptionNames,
   count,
+  endStall,
   formatBytes,
   measureStalls,
   now,
-  stallsSince,
   ThenwiseError,
   TIMED_OUT,
   within,
@@ -107,8 +107,8 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     this.#maxBytes = options.maxBytes ?? 1024 ** 3
     growingWith(this, items)
     measureStalls()
-    // Asking ends a stall that is under way, which is then none of this capture's.
-    stallsSince(Infinity)
+    // A stall that is under way is none of this capture's.
+    endStall()
     if (items.length === 0) this.provenance.openedAt = now()
   }
 

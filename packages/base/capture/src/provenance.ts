@@ -1,3 +1,5 @@
+import { firstIndexWhere } from '@thenwise/base/support'
+
 // A broker's own time may differ from ours by this much.
 const CLOCK_TOLERANCE_MS = 100
 
@@ -65,13 +67,8 @@ export class Provenance {
 
   waitOf(index: number): Wait | undefined {
     const { backlog } = this
-    let [low, high] = [0, backlog.length]
-    while (low < high) {
-      const middle = (low + high) >> 1
-      if (backlog[middle]!.to <= index) low = middle + 1
-      else high = middle
-    }
-    return backlog[low] && backlog[low]!.from <= index ? backlog[low] : undefined
+    const run = backlog[firstIndexWhere(backlog.length, (at) => backlog[at]!.to > index)]
+    return run && run.from <= index ? run : undefined
   }
 
   /** Whether it was there when its consumer was opened, and the broker does not say since when. */

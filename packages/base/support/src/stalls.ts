@@ -27,7 +27,7 @@ export function measureStalls(): void {
 
 /** The stalls that ended after this time, oldest first. */
 export function stallsSince(time: number): readonly Stall[] {
-  if (lastTick !== undefined) note(lastTick)
+  endStall()
   return stalls.slice(stalls.findLastIndex(({ to }) => to < time) + 1)
 }
 
@@ -36,15 +36,17 @@ export function blockedSince(time: number): number {
   return stallsSince(time).reduce((total, { from, to }) => total + to - Math.max(from, time), 0)
 }
 
-function note(from: number): number {
-  const to = now()
-  if (to - from < SHORTEST_STALL_MS) return to
-  if (stalls.push({ from, to }) > MOST_STALLS) stalls.splice(0, MOST_STALLS / 2)
-  return (lastTick = to)
+/** Records a stall that is under way as over. */
+export function endStall(to: number = now()): void {
+  if (lastTick === undefined || to - lastTick < SHORTEST_STALL_MS) return
+  if (stalls.push({ from: lastTick, to }) > MOST_STALLS) stalls.splice(0, MOST_STALLS / 2)
+  lastTick = to
 }
 
 function tick(): void {
-  lastTick = note(lastTick!)
+  const time = now()
+  endStall(time)
+  lastTick = time
   if (wanted) [wanted, wantedAt] = [false, lastTick]
   if (lastTick - wantedAt > IDLE_MS) lastTick = undefined
   else after(TICK_MS, tick, { unref: true })

@@ -59,11 +59,10 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
     return `${whole}${reason.startsWith('in ') || isInapplicable(verdict) ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
   }
   const inapplicable = isInapplicable(verdict)
-  const isPattern = typeof actual === 'string' && tagOf(expected) === 'RegExp'
   return mismatch(
     explain,
     inapplicable,
-    inapplicable ? isUnrelated(verdict) : !isPattern && differInKind(actual, expected),
+    inapplicable ? isUnrelated(verdict) : !isPatternFor(actual, expected) && differInKind(actual, expected),
   )
 }
 
@@ -80,7 +79,7 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   if (isThenable(actual)) return located(UNAWAITED, path)
   const slip = slipIn(actual, expected)
   if (slip) return located(slip, path)
-  if (typeof actual === 'string' && tagOf(expected) === 'RegExp' && actual.search(expected as RegExp) >= 0) return MATCH
+  if (isPatternFor(actual, expected) && actual.search(expected as RegExp) >= 0) return MATCH
   const differs = (): Verdict =>
     located(
       mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
@@ -176,6 +175,10 @@ function* compareUnordered(actual: Fields, expected: Fields, path: string, trail
     return unjudged && mismatch(() => reasonOf(unjudged), true)
   }
   return MATCH
+}
+
+function isPatternFor(actual: unknown, expected: unknown): actual is string {
+  return typeof actual === 'string' && tagOf(expected) === 'RegExp'
 }
 
 /** A Buffer is a Uint8Array, and a codec may give either. */

@@ -46,17 +46,17 @@ function stepsOf(path: string): string[] | undefined {
 }
 
 /** With `joining`, neighbouring keys may be one that has dots in it. */
-function walk(holder: unknown, keys: readonly string[], joining: boolean, trail: readonly string[] = []): Found {
+function walk(holder: unknown, keys: readonly string[], joining: boolean, holderName?: string): Found {
   if (keys.length === 0) return { present: true, value: holder }
   let missed: Found | undefined
   for (let taken = 1; holder != null && taken <= (joining ? keys.length : 1); taken++) {
     const key = keys.slice(0, taken).join('.')
     if (!(key in Object(holder))) continue
-    const found = walk((holder as Record<string, unknown>)[key], keys.slice(taken), joining, [...trail, key])
+    const found = walk((holder as Record<string, unknown>)[key], keys.slice(taken), joining, key)
     if (found.present) return found
     missed ??= found
   }
-  return missed ?? { present: false, slip: slipAt(holder, keys, trail.at(-1)) }
+  return missed ?? { present: false, slip: slipAt(holder, keys, holderName) }
 }
 
 function slipAt(holder: unknown, keys: readonly string[], holderName: string | undefined): string | undefined {

@@ -50,8 +50,8 @@ export class JournalFolder {
       const bare = bareResult(verdict)
       const kept = journals.get(key)?.splice(0, tries).at(-1)
       const [result] = kept?.results ?? []
-      // The journal's message was masked where the secrets are known, so it is preferred.
       const status = bare.status === 'failed' && result?.status === 'broken' ? 'broken' : bare.status
+      // The journal's message was masked where the secrets are known, so it is preferred.
       const message = result?.status === status ? (result.message ?? bare.message) : bare.message
       return { ...(kept ?? reportOf([])), results: [{ ...bare, ...result, status, message }] }
     })

@@ -1,5 +1,5 @@
 import { nextChange, provenanceOf, type Capture } from '@thenwise/base/capture'
-import { blockedSince, cannotTell, formatDuration, now } from '@thenwise/base/support'
+import { blockedSince, cannotTell, firstIndexWhere, formatDuration, now } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import type { Scenario } from './scenario.ts'
 import type { Look, Watcher, WatchTimes } from './watcher.ts'
@@ -136,11 +136,6 @@ export function arrivalOf(capture: Capture, index: number): number {
 }
 
 function firstArrivalFrom(time: number, capture: Capture): number {
-  let [low, high] = [0, capture.length]
-  while (low < high) {
-    const middle = (low + high) >> 1
-    if (arrivalOf(capture, middle) < time) low = middle + 1
-    else high = middle
-  }
-  return low < capture.length ? arrivalOf(capture, low) : Infinity
+  const first = firstIndexWhere(capture.length, (index) => arrivalOf(capture, index) >= time)
+  return first < capture.length ? arrivalOf(capture, first) : Infinity
 }

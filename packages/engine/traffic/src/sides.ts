@@ -100,9 +100,11 @@ function startOf(input: Side): number {
 
 function withoutEarlier<T>(output: Side<T>, inputs: readonly Side[]): Side<T> {
   const { provenance } = output
-  const start = Math.min(...inputs.map(startOf))
-  if (!provenance || !Number.isFinite(start)) return output
-  const firstAppend = Math.min(...inputs.map((input) => input.provenance?.appendedAt?.[0] ?? startOf(input)))
+  if (!provenance) return output
+  const starts = inputs.map(startOf)
+  const start = Math.min(...starts)
+  if (!Number.isFinite(start)) return output
+  const firstAppend = Math.min(...inputs.map((input, index) => input.provenance?.appendedAt?.[0] ?? starts[index]!))
   // An input that is only listened to can be seen after its own output.
   const sent = inputs.every(({ sentByTest }) => sentByTest)
   const isEarlier = (index: number): boolean => {

@@ -1,5 +1,5 @@
 import type { Wait } from '@thenwise/base/capture'
-import { formatDuration, stallsSince, type Stall } from '@thenwise/base/support'
+import { firstIndexWhere, formatDuration, stallsSince, type Stall } from '@thenwise/base/support'
 import { timestampAt, type Timed } from './items.ts'
 import { judging, type AssertionResult } from './result.ts'
 import type { Side } from './sides.ts'
@@ -30,6 +30,7 @@ export function judgingTimes<R extends AssertionResult>(
 ): R | AssertionResult {
   const [sent, came] = [new Times(input), new Times(output)]
   const result = judging(() => judge({ sentAt: sent.stamped, cameAt: came.stamped, bufferMs }))
+  if (result.status === 'broken') return result
   const passed = result.status === 'passed'
   if (passed ? !sent.mayBeEarlier : !(sent.mayBeLater || came.mayBeEarlier)) return result
   const clocks = passed
@@ -37,7 +38,7 @@ export function judgingTimes<R extends AssertionResult>(
     : { sentAt: sent.latest, cameAt: came.earliest }
   const contrary = judging(() => judge({ ...clocks, bufferMs: Infinity }))
   const cause = came.cause ?? sent.cause
-  const stands = result.status === 'broken' || (contrary.status === result.status && contrary.final === result.final)
+  const stands = contrary.status === result.status && contrary.final === result.final
   if (stands || cause === undefined) return result
   const effect = passed ? 'The true delays may be longer' : 'That may not be the fault of the system'
   return { ...result, status: 'broken', message: `${result.message}\n${effect}: ${cause}` }
@@ -94,12 +95,8 @@ class Times {
   /** The stalls that touch this span, as one. */
   #stallWithin(start: number, end: number): Stall | undefined {
     const stalls = this.#stalls
-    let [low, high] = [0, stalls.length]
-    while (low < high) {
-      const middle = (low + high) >> 1
-      if (stalls[middle]!.to < start) low = middle + 1
-      else high = middle
-    }
+    const low = firstIndexWhere(stalls.length, (index) => stalls[index]!.to >= start)
+    let high = low
     while (high < stalls.length && stalls[high]!.from < end) high++
     if (high === low) return undefined
     const stall = { from: stalls[low]!.from, to: stalls[high - 1]!.to }

@@ -75,7 +75,7 @@ function prepare(entry: BoundAssertion, tree: object, options: AssertionOptions)
         read[side].add(name)
         if (builtIn) return items
         // A copy, since a hook may sort it, and what is known of the items goes by their places.
-        return hook.run.allowEmpty ? items.slice() : nonEmpty(items.slice(), side, name)
+        return (hook.run.allowEmpty ? items : nonEmpty(items, side, name)).slice()
       }
     const returned = await hook.run({
       configuration,

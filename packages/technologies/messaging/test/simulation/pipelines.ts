@@ -1,15 +1,13 @@
 import { onInput, time } from '../../../../../test-support/virtual-clock.ts'
+import { Random } from '../../../../formats/json-schema/src/random/random.ts'
 
-/** mulberry32. */
 export function randomFrom(seed) {
-  const next = () => {
-    seed = (seed + 0x6d2b79f5) | 0
-    let mixed = Math.imul(seed ^ (seed >>> 15), 1 | seed)
-    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32
+  const random = new Random(seed)
+  return {
+    int: (least, most) => random.integer(least, most),
+    chance: (share) => random.fraction() < share,
+    pick: (choices) => random.pick(choices),
   }
-  const int = (least, most) => least + Math.floor(next() * (most - least + 1))
-  return { int, chance: (share) => next() < share, pick: (choices) => choices[int(0, choices.length - 1)] }
 }
 
 /** A system, its faults, and the way in which a test goes about it. */
