@@ -16,6 +16,7 @@ export {
   type RetryPolicy,
   type ScenarioContext,
   type ScenarioHandle,
+  type ScenariosOptions,
   type WaitOptions,
   type WatchOptions,
 } from '@thenwise/engine/scenario'

@@ -1,13 +1,25 @@
 import { adoptingInstance } from '@thenwise/base/support'
-import { type ConfigurationType, discover } from './discovery.ts'
-import { readSettings } from './ini-file.ts'
-import { IniParser } from './ini-parser.ts'
-import { currentOverrides } from './overrides.ts'
+import type { IniParser } from './ini-parser.ts'
+import { type IniSource, loadParsers, type Parsers } from './parsers.ts'
+import type { Settings } from './settings.ts'
 
-interface Parsers {
-  readonly required: IniParser
-  readonly optional: IniParser
+interface State {
+  sources: readonly IniSource[]
+  given: Settings | undefined
+  parsers?: Parsers | undefined
 }
+
+interface Shared {
+  readonly states: WeakMap<object, State>
+  givenToNew?: Settings | undefined
+  anyWereGiven?: boolean
+}
+
+// Through globalThis, because the ES module and CommonJS builds can meet in one process.
+const shared = ((globalThis as Record<symbol, Shared | undefined>)[Symbol.for('thenwise.configurations')] ??= {
+  states: new WeakMap(),
+})
+const { states } = shared
 
 /**
  * Settings from `configurations/[$TEST_ENVIRONMENT/]<module stem>.ini`, beside the module that defines the concrete
@@ -19,12 +31,11 @@ export class BaseConfiguration {
   /** For bundled code: the path or URL of the module that defines the class. Subclasses do not inherit it. */
   declare static module?: string | URL
 
-  readonly #path: string | URL | undefined
-  #parsers: Parsers | undefined
+  readonly #state: State
 
   /** A path wins over discovery. A relative one starts at the project root. */
   constructor(path?: string | URL) {
-    this.#path = path
+    states.set(this, (this.#state = { sources: [{ type: new.target, path }], given: shared.givenToNew }))
     return adoptingInstance<this>() ?? this
   }
 
@@ -39,24 +50,31 @@ export class BaseConfiguration {
   }
 
   #loaded(): Parsers {
-    return (this.#parsers ??= load(this.constructor as typeof BaseConfiguration, this.#path))
+    return (this.#state.parsers ??= loadParsers(this.#state.sources, this.#state.given))
   }
 }
 
-function load(type: ConfigurationType, path: string | URL | undefined): Parsers {
-  const overrides = currentOverrides()
-  const found = discover(type, path)
-  if ('file' in found) {
-    const parser = new IniParser({ file: readSettings(found.file), overrides }, found)
-    return { required: parser, optional: parser }
+/** Makes an owner of a configuration, with these settings between its file and the overrides. */
+export function withSettings<T extends { readonly configuration: object }>(
+  given: Settings | undefined,
+  make: () => T,
+): T {
+  // Already while it is made, since its other fields may read the configuration.
+  shared.givenToNew = given
+  shared.anyWereGiven ||= given !== undefined
+  try {
+    const owner = make()
+    // Not read without need: it may be a getter that works only after the set-up.
+    const state = shared.anyWereGiven ? states.get(owner.configuration) : undefined
+    if (state && state.given !== given) Object.assign(state, { given, parsers: undefined })
+    return owner
+  } finally {
+    shared.givenToNew = undefined
   }
-  const { absence, expected } = found
-  // Strict mode must not make a missing file acceptable.
-  const supplied = [...overrides].some(
-    ([section, keys]) => section !== 'thenwise' || keys.size > 1 || !keys.has('strict'),
-  )
-  return {
-    required: new IniParser({ overrides }, { absence, unusable: expected || !supplied }),
-    optional: new IniParser({ overrides }, { absence, unusable: expected }),
-  }
+}
+
+/** Has a combined configuration read the files of its parts, in place of one of its own. */
+export function readingFilesOf<T extends BaseConfiguration>(parts: readonly BaseConfiguration[], combined: T): T {
+  states.get(combined)!.sources = parts.flatMap((part) => states.get(part)!.sources)
+  return combined
 }

@@ -6,7 +6,8 @@ import { DEFAULT_SECTION, mergeSettings, normalName, type Setting, type Settings
 import { isSlipFor, isSlipForSection } from './slips.ts'
 
 /** The file that was read, or why there is none and whether that makes every read fail that no override answers. */
-export type Source = { readonly file: string } | { readonly absence: string; readonly unusable: boolean }
+export type Source =
+  { readonly file: string; readonly allFiles?: string } | { readonly absence: string; readonly unusable: boolean }
 
 const INTEGER = /^[+-]?\d+$/
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i
@@ -28,7 +29,7 @@ export class IniParser {
     this.#source = source
     // Registers every secret now, also those that are overridden or that no test reads.
     for (const section of [...file.values(), ...overrides.values()]) {
-      for (const [key, { value }] of section) resolveValue(key, value)
+      for (const [key, setting] of section) resolveValue(key, setting)
     }
   }
 
@@ -127,7 +128,7 @@ export class IniParser {
       if (fallback !== undefined) return fallback
       throw this.#notSet(section, key)
     }
-    const resolved = resolveValue(normalName(key), setting.value)
+    const resolved = resolveValue(normalName(key), setting)
     if ('problem' in resolved) throw this.invalid(section, key, resolved.problem)
     const value = convert(resolved.text)
     if (value !== undefined) return value
@@ -189,6 +190,8 @@ export class IniParser {
 
   #missing(problem: string): Error {
     const source = this.#source
-    return badInput('file' in source ? `${source.file}: ${problem}` : `${source.absence}\nSo ${problem}`)
+    return badInput(
+      'file' in source ? `${source.allFiles ?? source.file}: ${problem}` : `${source.absence}\nSo ${problem}`,
+    )
   }
 }

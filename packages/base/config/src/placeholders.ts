@@ -1,4 +1,5 @@
 import { registerSecretsIn } from '@thenwise/base/support'
+import { type Setting } from './settings.ts'
 
 const OPENING = /\$\{env:/gi
 const INSIDE = /^\s*([\w.()-]+)\s*(?:\?\?(.*))?$/s
@@ -6,10 +7,10 @@ const INSIDE = /^\s*([\w.()-]+)\s*(?:\?\?(.*))?$/s
 export type Resolved = { readonly text: string } | { readonly problem: string }
 
 /** Fills in `${env:NAME??default}`, and registers the secrets in the result. What is filled in is not scanned again. */
-export function resolveValue(key: string, value: string): Resolved {
+export function resolveValue(key: string, { value, literal }: Setting): Resolved {
   let text = ''
   let position = 0
-  for (const { index, 0: opening } of value.matchAll(OPENING)) {
+  for (const { index, 0: opening } of literal ? [] : value.matchAll(OPENING)) {
     if (index < position) return { problem: 'has a placeholder inside another. Use one at a time.' }
     const end = value.indexOf('}', index)
     const [, name, fallback] = (end < 0 ? null : INSIDE.exec(value.slice(index + opening.length, end))) ?? []

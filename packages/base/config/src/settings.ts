@@ -8,6 +8,8 @@ export interface Setting {
   readonly origin: string
   /** What a relative path starts from. An override has none. */
   readonly folder?: string
+  /** It comes from code, so a placeholder in it is just text. */
+  readonly literal?: boolean
 }
 
 /** Settings by section and key, both in their `normalName`. */

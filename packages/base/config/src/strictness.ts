@@ -7,9 +7,9 @@ export const STRICT_FLAG = ['--strict', 'fail on a doubt; short for the override
 export const STRICT_OVERRIDE = 'thenwise:strict=true'
 
 /** Whether a doubt fails. With no configuration, only the overrides speak. */
-export function isStrict(configuration?: BaseConfiguration): boolean {
+export function isStrict(configuration?: BaseConfiguration, byDefault = false): boolean {
   const settings =
     configuration?.optional ?? new IniParser({ overrides: currentOverrides() }, { absence: '', unusable: false })
   settings.refuseMisspelt('thenwise', ['strict'])
-  return settings.getBoolean('thenwise', 'strict', false)
+  return settings.getBoolean('thenwise', 'strict', byDefault)
 }

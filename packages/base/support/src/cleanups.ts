@@ -11,6 +11,17 @@ export class Cleanups {
     return this.#pending.length === 0
   }
 
+  get size(): number {
+    return this.#pending.length
+  }
+
+  /** Hands over all but the first `kept` actions. */
+  splitOff(kept: number): Cleanups {
+    const later = new Cleanups()
+    later.#pending.push(...this.#pending.splice(kept))
+    return later
+  }
+
   add(undo: () => unknown, name = 'a resource'): void {
     this.#pending.push({ name, undo })
   }

@@ -1,8 +1,11 @@
 import { Cleanups, constructOn, ThenwiseError } from '@thenwise/base/support'
+import { DEFAULTS, defaultsOf } from './defaults.ts'
 import { scenarioOf } from './scenario.ts'
 import { AbstractTestsBase } from './tests-base.ts'
 
 type AnyClass = abstract new () => object
+
+const products = new WeakSet<object>()
 
 /** An instance of every class in the list. */
 export type AllOf<TTypes> = TTypes extends readonly [abstract new () => infer TFirst, ...infer TRest]
@@ -37,7 +40,16 @@ export function combine<const TTypes extends readonly [AnyClass, AnyClass, ...An
     const lifecycle = isTests && (name === 'setup' || name === 'teardown')
     Object.defineProperty(Combined.prototype, name, lifecycle ? runningAll(name, owners) : soleMember(name, owners))
   }
+  if (isTests) Object.defineProperty(Combined, DEFAULTS, { value: types.flatMap(defaultsOf) })
+  // What errors and reports call it.
+  Object.defineProperty(Combined, 'name', { value: `combine(${types.map(({ name }) => name).join(', ')})` })
+  products.add(Combined)
   return Combined as never
+}
+
+/** Whether `combine` gave this very class, and not one that it extends. */
+export function isCombination(type: object): boolean {
+  return products.has(type)
 }
 
 /** A class's prototypes, its own first. */

@@ -36,7 +36,7 @@ export function raiseDoubt(scenario: Scenario, doubt: Doubt, sites: readonly Err
   const { journal } = scenario
   if (scenario.expectedDoubts?.has(kind)) return
   const escape = `If the test means this, begin it with given.expectingDoubt('${kind}').`
-  if (isStrict(scenario.configured?.())) {
+  if (isStrict(scenario.configured?.(), scenario.isClassless?.())) {
     throw new ThenwiseError(`${doubtLine(doubt)}\nStrict mode fails a doubt. ${escape}`, { code: 'THENWISE_DOUBT' })
   }
   const frames = userFrames(sites[0] ?? new Error())

@@ -1,3 +1,4 @@
+import { withSettings, type Settings } from '@thenwise/base/config'
 import {
   Cleanups,
   indent,
@@ -8,7 +9,9 @@ import {
   now,
   ThenwiseError,
 } from '@thenwise/base/support'
+import { completeTests } from './completion.ts'
 import { activeQueue } from './context.ts'
+import { type DefaultSteps } from './defaults.ts'
 import { raiseDoubt } from './doubts.ts'
 import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
 import type { Journal, Status, StepRecord } from './journal.ts'
@@ -26,7 +29,7 @@ const baseTeardown = AbstractTestsBase.prototype.teardown
 /** What a scenario's function is given. */
 export interface ScenarioContext<TTests extends AbstractTestsBase> {
   /** This test's steps. */
-  steps: TTests['steps']
+  steps: TTests['steps'] & DefaultSteps<TTests>
   /** This test's instance of the tests class. */
   tests: TTests
   /** The configuration of the tests class. */
@@ -38,6 +41,12 @@ export interface TestTitle extends Pick<Journal, 'name' | 'suite' | 'file'> {
   readonly timeoutMs: number
 }
 
+/** What a run starts from, besides its tests class. */
+export interface Preparation {
+  readonly settings?: Settings | undefined
+  readonly predecessor?: Scenario | undefined
+}
+
 /** One attempt at one test, as a host drives it: `setUp`, `runBody`, then always `finish`. */
 export class ScenarioRun<TTests extends AbstractTestsBase> {
   readonly scenario: Scenario
@@ -46,17 +55,29 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
   #setUpMs = 0
   #settingUp = false
 
-  constructor(testsType: new () => TTests, { timeoutMs, ...title }: TestTitle) {
-    this.scenario = new Scenario(title)
+  constructor(
+    testsType: abstract new () => TTests,
+    { timeoutMs, ...title }: TestTitle,
+    { settings, predecessor }: Preparation = {},
+  ) {
+    const scenario = (this.scenario = new Scenario(title))
     this.#timeoutMs = timeoutMs > 0 ? timeoutMs : Infinity
-    this.tests = activeQueue.run(this.scenario.root, () => new testsType())
-    bindScenario(this.tests, this.scenario)
-    this.scenario.configured = () => this.tests.configuration
+    const make = (): TTests => {
+      const tests = new (testsType as new () => TTests)()
+      scenario.isClassless = completeTests(tests)
+      return tests
+    }
+    scenario.predecessor = predecessor
+    // A hook has no result of its own in a report.
+    if (predecessor) scenario.journal.doubts.push(...predecessor.journal.doubts)
+    scenario.tests = this.tests = activeQueue.run(scenario.root, () => withSettings(settings, make))
+    bindScenario(this.tests, scenario)
+    scenario.configured = () => this.tests.configuration
   }
 
   get context(): ScenarioContext<TTests> {
     const { tests } = this
-    return { tests, steps: tests.steps, configuration: tests.configuration }
+    return { tests, steps: tests.steps as ScenarioContext<TTests>['steps'], configuration: tests.configuration }
   }
 
   async setUp(): Promise<void> {
@@ -114,6 +135,19 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
     const saved = failed || errors.length > 0 ? saveAttachments(journal) : []
     const attachments = saved.length > 0 ? `Attachments:\n${indent(saved.join('\n'))}` : ''
     return { errors, postscript: joinParagraphs(unfinished, story, attachments) }
+  }
+
+  /** After `finish`: runs undo actions that were held back, which may call steps. */
+  async undoLater(held: Cleanups): Promise<void> {
+    const { scenario } = this
+    scenario.restart(() => new ThenwiseError('The hook has ended.'))
+    scenario.ended = false
+    try {
+      await this.#runPart(() => held.run().finally(() => scenario.cleanups.run()), Infinity)
+    } finally {
+      scenario.ended = true
+      scenario.root.close()
+    }
   }
 
   get #needsTeardown(): boolean {

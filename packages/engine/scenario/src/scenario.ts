@@ -44,6 +44,12 @@ export class Scenario implements ScenarioHandle {
   teardownsInProgress = 0
   /** Where `strict` is read from. */
   configured: (() => BaseConfiguration | undefined) | undefined
+  /** A test with no classes of its own is strict unless a setting says otherwise. */
+  isClassless: (() => boolean) | undefined
+  /** The instance of the tests class, which steps fall back on for a session or a browser. */
+  tests: object | undefined
+  /** The scenario of the latest `beforeAll` that stands before this one. */
+  predecessor: Scenario | undefined
   expectedDoubts: Set<DoubtKind> | undefined
   /** Each may find a doubt once the test's function has passed. */
   readonly lastLooks: Set<LastLook> = new Set()

@@ -15,6 +15,7 @@ export interface JestTest extends Declare {
 
 interface JestGlobals {
   readonly test: JestTest
+  beforeAll(hook: () => unknown, timeout: number): void
   afterAll(hook: () => unknown, timeout: number): void
   readonly expect: {
     getState(): { testPath?: string; currentTestName?: string; currentConcurrentTestName?: unknown }

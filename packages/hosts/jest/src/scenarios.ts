@@ -1,21 +1,15 @@
-import {
-  checkOptionNames,
-  formatDuration,
-  isError,
-  messageOf,
-  ThenwiseError,
-  TIMED_OUT,
-  within,
-} from '@thenwise/base/support'
+import { checkArguments, checkOptionNames, Cleanups, ThenwiseError } from '@thenwise/base/support'
 import { jestKey, keepJournal, sendToAllure } from '@thenwise/engine/report'
 import {
-  appendToMessage,
   closeShared,
-  ScenarioRun,
+  HOOK_NAME,
+  playToEnd,
+  ScenarioSuite,
   StepError,
   type AbstractTestsBase,
+  type Entry,
   type ScenarioContext,
-  type TestTitle,
+  type ScenariosOptions,
 } from '@thenwise/engine/scenario'
 import { enclosingBlocks, jestGlobals, runningTest, type AnyFunction, type JestTest } from './jest-api.ts'
 import type { ScenarioOptions, ScenarioTest } from './types.ts'
@@ -23,11 +17,19 @@ import type { ScenarioOptions, ScenarioTest } from './types.ts'
 // We keep the timeout ourselves: Jest would move on without aborting the steps or awaiting the teardown.
 const NO_TIMEOUT = 2 ** 31 - 1
 
+// Jest loads this module anew for each file.
+const FILE = {}
+const undoOfHooks = new WeakMap<object, Cleanups>()
+let closesAfterFile = false
+
 /** Gives a `test` that runs each of its scenarios with a new instance of the tests class. */
 export function scenarios<TTests extends AbstractTestsBase>(
-  testsType: new () => TTests,
+  testsType: abstract new () => TTests,
+  options?: ScenariosOptions,
 ): ScenarioTest<ScenarioContext<TTests>> {
-  jestGlobals().afterAll(closeShared, NO_TIMEOUT)
+  checkArguments('scenarios', arguments, 1, 2)
+  const suite = new ScenarioSuite(testsType, options)
+  closeAfter(enclosingBlocks().at(-1) ?? FILE)
   const backgrounds: { block: object | undefined; body: AnyFunction }[] = []
 
   const declaring =
@@ -45,7 +47,7 @@ export function scenarios<TTests extends AbstractTestsBase>(
           options.timeout,
           options.concurrent ? name : undefined,
         )
-        return runScenario(new ScenarioRun(testsType, title), title, declaredAt, async (context) => {
+        return runScenario(suite, { ...title, blocks: [FILE, ...blocks] }, declaredAt, async (context) => {
           for (const { block, body } of backgrounds) {
             if (!block || blocks.some((enclosing) => enclosing === block)) await body(context)
           }
@@ -65,6 +67,7 @@ export function scenarios<TTests extends AbstractTestsBase>(
       skipIf: (condition: unknown) => testWith(condition ? { ...modifiers, skip: true } : modifiers),
       runIf: (condition: unknown) => testWith(condition ? modifiers : { ...modifiers, skip: true }),
       todo: (name: string) => jestGlobals().test.todo(name),
+      beforeAll: (body: AnyFunction, timeout?: number) => declareBeforeAll(suite, body, timeout),
       beforeEach: (body: AnyFunction) => void backgrounds.push({ block: enclosingBlocks().at(-1), body }),
     })
     for (const name of ['skip', 'only', 'concurrent', 'fails', 'failing']) {
@@ -92,35 +95,54 @@ function isSelected(tags: readonly string[]): boolean {
 }
 
 async function runScenario<TTests extends AbstractTestsBase>(
-  run: ScenarioRun<TTests>,
-  { timeoutMs }: TestTitle,
+  suite: ScenarioSuite<TTests>,
+  entry: Entry,
   declaredAt: Error,
   body: (context: ScenarioContext<TTests>) => Promise<void>,
 ): Promise<void> {
-  const failures: unknown[] = []
-  try {
-    const work = run.setUp().then(() => run.runBody(() => body(run.context), declaredAt))
-    if ((await within(work, timeoutMs || Infinity)) === TIMED_OUT) {
-      const fix = 'To allow more, pass a timeout after the function, or set testTimeout.'
-      const timeout = new ThenwiseError(`The test timed out after ${formatDuration(timeoutMs)}. ${fix}`)
-      timeout.stack = declaredAt.stack?.replace(/^.*/, () => `${timeout.name}: ${timeout.message}`) ?? ''
-      throw timeout
-    }
-  } catch (error) {
-    failures.push(error)
-  }
-  const failed = failures.length > 0
-  const { errors, postscript } = await run.finish(
-    failed ? 'failed' : 'passed',
-    failed ? messageOf(failures[0]) : undefined,
-  )
+  const run = await suite.begin(entry)
+  const failure = await playToEnd(run, entry, declaredAt, body)
   keepJournal(jestKey(run.scenario.journal), run.scenario.journal)
   await sendToAllure(run.scenario.journal)
-  failures.push(...errors)
-  if (failures.length === 0) return
-  const [first, ...others] = failures
-  if (isError(first)) for (const paragraph of [...others.map(messageOf), postscript]) appendToMessage(first, paragraph)
+  if (failure) rethrow(failure.error)
+}
+
+function declareBeforeAll<TTests extends AbstractTestsBase>(
+  suite: ScenarioSuite<TTests>,
+  body: AnyFunction,
+  timeoutMs: number | undefined,
+): void {
+  if (typeof body !== 'function') throw new ThenwiseError('beforeAll needs a function.')
+  const declaredAt = new Error()
+  const blocks = enclosingBlocks()
+  const block = blocks.at(-1) ?? FILE
+  const undo = undoOfHooks.get(block) ?? new Cleanups()
+  undoOfHooks.set(block, undo)
+  jestGlobals().beforeAll(async () => {
+    const title = runningTest(
+      blocks.map(({ name }) => name),
+      timeoutMs,
+    )
+    const entry = { ...title, name: HOOK_NAME, blocks: [FILE, ...blocks] }
+    undo.add(await suite.runBeforeAll(entry, declaredAt, body).catch(rethrow))
+  }, NO_TIMEOUT)
+  jestGlobals().afterAll(() => undo.run(Infinity), NO_TIMEOUT)
+}
+
+/** Jest runs a block's `afterAll` hooks in the order of their declaration, so this one comes before the others. */
+function closeAfter(block: object): void {
+  closesAfterFile ||= block === FILE
+  jestGlobals().afterAll(async () => {
+    try {
+      await undoOfHooks.get(block)?.run(Infinity)
+    } finally {
+      if (block === FILE || !closesAfterFile) await closeShared()
+    }
+  }, NO_TIMEOUT)
+}
+
+function rethrow(error: unknown): never {
   // Jest takes this name for node:assert's, and would put "Expected value undefined" around the message.
-  if (first instanceof StepError && first.name === 'AssertionError') first.name = 'StepAssertionError'
-  throw first
+  if (error instanceof StepError && error.name === 'AssertionError') error.name = 'StepAssertionError'
+  throw error
 }

@@ -43,6 +43,8 @@ export interface ScenarioTest<TContext> extends Declare<[TContext]> {
   each(heading: TemplateStringsArray, ...cells: unknown[]): Declare<[Record<string, unknown>, TContext]>
   /** One test a row, which is passed whole. */
   for<TRow>(rows: readonly TRow[]): Declare<[TRow, TContext]>
+  /** Runs once before the scenarios of its block, as a scenario of its own. What it opens lasts until the block ends. */
+  beforeAll(body: (context: TContext) => unknown, timeout?: number): void
   /** Runs before each scenario of this `test`, after its set-up, as Gherkin's Background does. */
   beforeEach(body: (context: TContext) => unknown): void
 }

@@ -1,12 +1,17 @@
+import { checkArguments } from '@thenwise/base/support'
 import { keepJournal, sendToAllure } from '@thenwise/engine/report'
 import {
   appendToMessage,
   closeShared,
-  ScenarioRun,
+  HOOK_NAME,
+  ScenarioSuite,
   type AbstractTestsBase,
+  type Entry,
   type ScenarioContext,
+  type ScenarioRun,
+  type ScenariosOptions,
 } from '@thenwise/engine/scenario'
-import { test as baseTest, type TestAPI, type TestContext, type TestOptions } from 'vitest'
+import { test as baseTest, type RunnerTestSuite, type TestAPI, type TestContext, type TestOptions } from 'vitest'
 import { endWithRunner } from './orphans.ts'
 import { withScenarioBodies } from './wrapping.ts'
 
@@ -28,9 +33,14 @@ type WithEach<TContext> = {
 } & {
   [Modifier in 'skip' | 'only' | 'concurrent' | 'fails']: WithEach<TContext>
 }
+type WithBeforeAll<TContext> = {
+  /** Runs once before the scenarios of its block, as a scenario of its own. What it opens lasts until the block ends. */
+  beforeAll(body: (context: TContext, suite: Readonly<RunnerTestSuite>) => unknown, timeout?: number): void
+}
 
 /** Vitest's `test`, whose function also gets `steps`, `tests` and `configuration`; after the row's values in `each`. */
 export type ScenarioTest<TTests extends AbstractTestsBase> = WithEach<ScenarioContext<TTests> & TestContext> &
+  WithBeforeAll<ScenarioContext<TTests>> &
   TestAPI<ScenarioContext<TTests>>
 
 // Made at load, since Vitest refuses a file's fixture inside `describe`, where `scenarios` may be called.
@@ -51,11 +61,16 @@ const closingShared = (
 ) as TestAPI
 
 /** Gives a `test` that runs each of its scenarios with a new instance of the tests class. */
-export function scenarios<TTests extends AbstractTestsBase>(testsType: new () => TTests): ScenarioTest<TTests> {
+export function scenarios<TTests extends AbstractTestsBase>(
+  testsType: abstract new () => TTests,
+  options?: ScenariosOptions,
+): ScenarioTest<TTests> {
+  checkArguments('scenarios', arguments, 1, 2)
+  const suite = new ScenarioSuite(testsType, options)
   endWithRunner()
   const runs = new WeakMap<object, Promise<ScenarioRun<TTests>>>()
   const runOf = (context: Starter): Promise<ScenarioRun<TTests>> => {
-    const run = runs.get(context.task) ?? start(testsType, context, () => runs.delete(context.task))
+    const run = runs.get(context.task) ?? start(suite, context, () => runs.delete(context.task))
     runs.set(context.task, run)
     return run
   }
@@ -73,18 +88,19 @@ export function scenarios<TTests extends AbstractTestsBase>(testsType: new () =>
     },
     // A hook that asks for none of our fixtures has started no scenario, and may precede a plain test.
     hook: ({ task }, hook) => runs.get(task)?.then((run) => run.runHook(hook)) ?? hook(),
+    beforeAll(block, timeoutMs = hookTimeout(), hook, declaredAt) {
+      return suite.runBeforeAll({ name: HOOK_NAME, timeoutMs, ...placeOf(block) }, declaredAt, hook)
+    },
   }) as unknown as ScenarioTest<TTests>
 }
 
 type Starter = Pick<TestContext, 'task' | 'signal' | 'onTestFinished'>
 
 async function start<TTests extends AbstractTestsBase>(
-  testsType: new () => TTests,
+  suite: ScenarioSuite<TTests>,
   { task, signal, onTestFinished }: Starter,
   forget: () => void,
 ): Promise<ScenarioRun<TTests>> {
-  const suite: string[] = []
-  for (let parent = task.suite; parent; parent = parent.suite) suite.unshift(parent.name)
   const errorsOfEarlierTries = task.result?.errors?.length ?? 0
   let run: ScenarioRun<TTests> | undefined = undefined
   const abort = (): void => run?.scenario.abort(signal.reason)
@@ -109,7 +125,20 @@ async function start<TTests extends AbstractTestsBase>(
     if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors)
   }, NO_TIMEOUT)
 
-  run = new ScenarioRun(testsType, { name: task.name, suite, file: task.file.filepath, timeoutMs: task.timeout })
+  run = await suite.begin({ name: task.name, timeoutMs: task.timeout, ...placeOf(task.suite ?? task.file) })
   await run.setUp()
   return run
+}
+
+function placeOf(block: RunnerTestSuite): Pick<Entry, 'file' | 'suite' | 'blocks'> {
+  const { file } = block
+  const nested: RunnerTestSuite[] = []
+  for (let at: RunnerTestSuite | undefined = block; at && at !== file; at = at.suite) nested.unshift(at)
+  return { file: file.filepath, suite: nested.map(({ name }) => name), blocks: [file, ...nested] }
+}
+
+/** Vitest has no public way to read it. */
+function hookTimeout(): number {
+  const worker = Reflect.get(globalThis, '__vitest_worker__') as { config?: { hookTimeout?: number } } | undefined
+  return worker?.config?.hookTimeout ?? 10_000
 }

@@ -1,8 +1,8 @@
 import { checkOptionNames } from '@thenwise/base/support'
-import { AbstractTestsBase, type GenericSteps } from '@thenwise/engine/scenario'
+import { AbstractTestsBase, DEFAULTS, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
 import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
-import type { KafkaConfiguration } from './kafka-configuration.ts'
-import type { KafkaSteps } from './kafka-steps.ts'
+import { KafkaConfiguration } from './kafka-configuration.ts'
+import { KafkaSteps } from './kafka-steps.ts'
 import { openKafkaTransport } from './kafka-transport.ts'
 import { TopicHandler, type TopicHandlerOptions } from './topic-handler.ts'
 import { TOPIC_OPTION_NAMES } from './topic-options.ts'
@@ -14,6 +14,11 @@ export abstract class KafkaTests<
   TSteps extends GenericSteps = KafkaSteps<K, V>,
   TConfiguration extends KafkaConfiguration = KafkaConfiguration,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** @internal */
+  static readonly [DEFAULTS]: readonly Defaults[] = [{ stepsType: KafkaSteps, configurationType: KafkaConfiguration }]
+  /** Only a type: the steps that it has when no class of steps is named. */
+  declare readonly '~steps': KafkaSteps<K, V>
+
   /** Checks `[kafka]`, and connects to nothing. */
   override async setup(): Promise<void> {
     await super.setup()

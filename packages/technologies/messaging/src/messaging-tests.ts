@@ -1,6 +1,6 @@
 import { BaseConfiguration } from '@thenwise/base/config'
 import { badInput, checkOptionNames, show } from '@thenwise/base/support'
-import { AbstractTestsBase, GenericSteps } from '@thenwise/engine/scenario'
+import { AbstractTestsBase, DEFAULTS, GenericSteps, type Defaults } from '@thenwise/engine/scenario'
 import { Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
 import { HANDLER_OPTION_NAMES, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
 import { MessagingSteps } from './messaging-steps.ts'
@@ -14,6 +14,13 @@ export abstract class MessagingTests<
   TSteps extends GenericSteps = MessagingSteps<K, V>,
   TConfiguration extends BaseConfiguration = BaseConfiguration,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** @internal */
+  static readonly [DEFAULTS]: readonly Defaults[] = [
+    { stepsType: MessagingSteps, configurationType: BaseConfiguration },
+  ]
+  /** Only a type: the steps that it has when no class of steps is named. */
+  declare readonly '~steps': MessagingSteps<K, V>
+
   /** Opens a handler that is closed after the test. The settings are read and checked as a plan's are. */
   async messageHandler<TSchema extends StandardSchema, TKey = K, TValue = V>(
     protocol: Protocol<TSchema>,

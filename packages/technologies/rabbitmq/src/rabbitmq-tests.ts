@@ -1,12 +1,12 @@
 import { checkOptionNames } from '@thenwise/base/support'
-import { AbstractTestsBase, shared, type GenericSteps } from '@thenwise/engine/scenario'
+import { AbstractTestsBase, DEFAULTS, shared, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
 import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
 import { createHash } from 'node:crypto'
 import { RabbitMqAdmin } from './admin.ts'
 import { Connection, type Connect } from './connection.ts'
 import { QueueHandler, type QueueHandlerOptions } from './queue-handler.ts'
-import type { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
-import type { RabbitMqSteps } from './rabbitmq-steps.ts'
+import { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
+import { RabbitMqSteps } from './rabbitmq-steps.ts'
 import { ROUTE_OPTION_NAMES } from './route.ts'
 import { RabbitMqTransport } from './transport.ts'
 
@@ -17,6 +17,13 @@ export abstract class RabbitMqTests<
   TSteps extends GenericSteps = RabbitMqSteps<K, V>,
   TConfiguration extends RabbitMqConfiguration = RabbitMqConfiguration,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** @internal */
+  static readonly [DEFAULTS]: readonly Defaults[] = [
+    { stepsType: RabbitMqSteps, configurationType: RabbitMqConfiguration },
+  ]
+  /** Only a type: the steps that it has when no class of steps is named. */
+  declare readonly '~steps': RabbitMqSteps<K, V>
+
   /** Declares, binds, purges and deletes. What it creates is removed after the test. */
   get admin(): RabbitMqAdmin {
     return new RabbitMqAdmin(connectorOf(this.configuration), {

@@ -27,11 +27,13 @@ const contexts = new WeakMap<object, UiContext>()
 
 /** Browser steps that run on Playwright and on Selenium. */
 export class UiSteps<TConfiguration extends UiConfiguration = UiConfiguration> extends GenericSteps<TConfiguration> {
-  /** The context that `uiContext` was given. Read it inside a step's body. */
+  /** The context that `uiContext` was given, or else the test's own. Read it inside a step's body. */
   protected get ui(): UiContext {
-    const context = contexts.get(this)
+    const context = contexts.get(this) ?? (scenarioOf(this).tests as { uiContext?: UiContext } | undefined)?.uiContext
     if (context) return context
-    throw new ThenwiseError('There is no browser yet. Begin with given.uiContext(tests.uiContext).')
+    throw new ThenwiseError(
+      'There is no browser. Use PlaywrightTests or SeleniumTests, or begin with given.uiContext(…).',
+    )
   }
 
   /** Makes the following steps use this browser. */

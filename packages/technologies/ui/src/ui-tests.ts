@@ -1,5 +1,5 @@
 import { ThenwiseError } from '@thenwise/base/support'
-import { AbstractTestsBase, GenericSteps } from '@thenwise/engine/scenario'
+import { AbstractTestsBase, DEFAULTS, GenericSteps, type Defaults } from '@thenwise/engine/scenario'
 import type { UiBackend } from './backend.ts'
 import { UiContext } from './context.ts'
 import { UiConfiguration } from './ui-configuration.ts'
@@ -13,6 +13,11 @@ export abstract class UiTests<
   TConfiguration extends UiConfiguration = UiConfiguration,
   TContext extends UiContext = UiContext,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** @internal */
+  static readonly [DEFAULTS]: readonly Defaults[] = [{ stepsType: UiSteps, configurationType: UiConfiguration }]
+  /** Only a type: the steps that it has when no class of steps is named. */
+  declare readonly '~steps': UiSteps
+
   /** This test's page. */
   get uiContext(): TContext {
     const context = contexts.get(this)
