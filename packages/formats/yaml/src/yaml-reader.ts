@@ -1,5 +1,5 @@
-import { count, fileError, type Place } from '@thenwise/base/support'
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml'
+import { count, fileError, lazyDependency, type Place } from '@thenwise/base/support'
+import type * as Yaml from 'yaml'
 import { LIMITS } from './limits.ts'
 
 export interface YamlScalar {
@@ -21,7 +21,9 @@ export interface YamlCollection {
 
 export type YamlNode = YamlScalar | YamlCollection
 
-const FIXES: Partial<Record<YAMLError['code'], string>> = {
+const library = lazyDependency<typeof Yaml>('yaml')
+
+const FIXES: Partial<Record<Yaml.YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'Indent with spaces.',
   MULTIPLE_DOCS: 'Keep one document in a file: remove the second ---.',
   BLOCK_AS_IMPLICIT_KEY: 'Check the indentation, and quote a value that holds ": ".',
@@ -32,6 +34,7 @@ const TOO_DEEP = `it nests more than ${LIMITS.depth} levels deep. Flatten it.`
 /** The one YAML parser. Aliases are followed; what merge keys mean is left to the caller. */
 export function parseYaml(text: string, file: string): YamlNode {
   refuseDeepBrackets(text, file)
+  const { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument } = library()
   const lineCounter = new LineCounter()
   // Its own check of repeated keys takes quadratic time, and its pretty errors quote lines that may hold a secret.
   const document = parseDocument(text, { lineCounter, uniqueKeys: false, prettyErrors: false, merge: false })
