@@ -1,7 +1,8 @@
 import { fileError, isPlainObject, messageOf, show } from '@thenwise/base/support'
-import { stringifyJson } from '@thenwise/formats/bodies'
+import { parseJson, stringifyJson } from '@thenwise/formats/bodies'
 import type { ErrorObject, ValidateFunction } from 'ajv'
-import { createValidator, DECIMAL_MULTIPLES, type Draft } from './validator.ts'
+import { createExactValidator, takingBigints, withoutBigints } from './exact.ts'
+import type { Draft } from './validator.ts'
 
 // Draft 7 only adds to draft 6.
 const DRAFTS: Readonly<Record<string, Draft>> = {
@@ -12,8 +13,8 @@ const DRAFTS: Readonly<Record<string, Draft>> = {
   'draft/next': '2020-12',
 }
 
-/** The validator knows no bigint, date or bytes. */
-export const asPlainJson = (value: unknown): unknown => JSON.parse(stringifyJson(value))
+/** The validator knows no date or bytes. An integer past 2^53 is a `bigint`. */
+export const asPlainJson = (value: unknown): unknown => parseJson(stringifyJson(value), 'the value')
 
 /** Compiles a schema by the draft that it declares. */
 export function compileSchema(document: unknown, file: string): ValidateFunction {
@@ -25,10 +26,10 @@ export function compileSchema(document: unknown, file: string): ValidateFunction
   }
   let failure: unknown
   for (const candidate of draft ? [draft] : (['2020-12', '7'] as const)) {
-    const ajv = createValidator(candidate, DECIMAL_MULTIPLES)
+    const ajv = createExactValidator(candidate)
     try {
       // With the validator's own $async, it would give a promise, which is always truthy.
-      return ajv.compile({ ...schema, $async: false })
+      return takingBigints(ajv.compile(withoutBigints({ ...schema, $async: false })))
     } catch (error) {
       failure ??= error
     }

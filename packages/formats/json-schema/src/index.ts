@@ -1,3 +1,4 @@
 export { RandomDocuments } from './random/documents.ts'
-export { createValidator, DECIMAL_MULTIPLES, LENIENT_REG_EXP } from './validator.ts'
+export { LENIENT_REG_EXP } from './validator.ts'
+export { createExactValidator, takingBigints } from './exact.ts'
 export { compileSchema, asPlainJson, describeViolation } from './compiling.ts'

@@ -14,9 +14,6 @@ const formats = lazyDependency<(ajv: Ajv) => void>('ajv-formats')
 
 export type Draft = keyof typeof DRAFTS
 
-/** Without it, 0.07 is no multiple of 0.01. */
-export const DECIMAL_MULTIPLES: Options = { multipleOfPrecision: 9 }
-
 /** A quiet validator that knows the usual formats, and passes over keywords that it does not know. */
 export function createValidator(draft: Draft, options: Options = {}): Ajv {
   const ajv = new (DRAFTS[draft]().default)({ strict: false, logger: false, ownProperties: true, ...options })

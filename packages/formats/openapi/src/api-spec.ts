@@ -1,94 +1,106 @@
-import { count, maskSecrets, show, ThenwiseError } from '@thenwise/base/support'
+import { count, formatPlace, maskSecrets, ThenwiseError } from '@thenwise/base/support'
 import type { HttpMessage } from '@thenwise/formats/http-message'
-import { basename } from 'node:path'
-import { checkBody } from './bodies.ts'
-import { ApiDocument, mapOf } from './document.ts'
-import { type ApiOperation, findOperation, type FoundOperation } from './operations.ts'
-import { checkParameter, pathPairs, sentPairs } from './parameters.ts'
+import { basename, resolve } from 'node:path'
+import { ApiDocument, type Problem } from './document.ts'
+import { requestProblems, responseProblems } from './messages.ts'
+import { type ApiOperation, findOperation, type Operation } from './operations.ts'
+import { Routes } from './routes.ts'
 import { Schemas } from './schemas.ts'
-import { checkSecurity } from './security.ts'
-
-/** An OpenAPI 3.0 document. Checks give one line for each failure, and a fault in the document is a failure. */
-export interface ApiSpec {
-  checkRequest(operation: ApiOperation, message: HttpMessage): string[]
-  checkResponse(operation: ApiOperation, message: HttpMessage): string[]
-  /** Why the document does not have this operation. */
-  operationProblem(operation: ApiOperation): string | undefined
-}
 
 const MAX_LINES = 50
 
-/** Throws if the file is not an OpenAPI 3.0 document. */
-export function loadApiSpec(file: string): ApiSpec {
-  const document = new ApiDocument(file)
-  const [requests, responses] = [new Schemas(document, 'request'), new Schemas(document, 'response')]
-  function check(operation: ApiOperation, problemsOf: (found: FoundOperation) => string[]): string[] {
+/** The operation that a URL names. Its checks throw if the document has a fault. */
+export interface LocatedOperation {
+  /** In upper case. It is `GET` for a HEAD request that has no operation of its own. */
+  readonly method: string
+  /** As the document writes it. */
+  readonly path: string
+  /** The documented status that covers a code, such as `200`, `4XX` or `default`. */
+  statusFor(code: number): string | undefined
+  /** One line for each failure, with its file and line in the document. */
+  checkRequest(message: HttpMessage): string[]
+  /** The same. With `headOnly`, the body is not looked at. */
+  checkResponse(message: HttpMessage, options: { readonly headOnly: boolean }): string[]
+}
+
+/** An OpenAPI 3.0, OpenAPI 3.1 or Swagger 2 document. */
+export class ApiSpec {
+  readonly #document: ApiDocument
+  readonly #requests: Schemas
+  readonly #responses: Schemas
+  #routes: Routes | undefined
+
+  constructor(file: string) {
+    this.#document = new ApiDocument(file)
+    this.#requests = new Schemas(this.#document, 'request')
+    this.#responses = new Schemas(this.#document, 'response')
+  }
+
+  /** Whether one of the files that it has read is now different. */
+  get hasChanged(): boolean {
+    return this.#document.hasChanged
+  }
+
+  /** Those under `paths`, each with its documented statuses. */
+  get operations(): { method: string; path: string; statuses: string[] }[] {
+    this.#routes ??= new Routes(this.#document)
+    return this.#routes.all.map(({ method, path, operation }) => ({ method, path, statuses: operation.statuses }))
+  }
+
+  /** The operation, or a sentence on what the document lacks. `mount` is the path at which the service is known to be. */
+  locate(method: string, url: URL, mount?: string): LocatedOperation | string {
+    const route = (this.#routes ??= new Routes(this.#document)).find(method.toUpperCase(), url, mount)
+    if (typeof route === 'string') return this.#lacks(route)
+    const { operation } = route
+    const placed = ({ text, node, key }: Problem): string =>
+      `${text} (${formatPlace(this.#document.placeOf(node, key))})`
+    return {
+      method: route.method,
+      path: route.path,
+      statusFor: (code) => operation.statusFor(code),
+      checkRequest: (message) => linesOf(requestProblems(this.#requests, operation, message), placed),
+      checkResponse: (message, { headOnly }) =>
+        linesOf(responseProblems(this.#responses, operation, message, headOnly), placed),
+    }
+  }
+
+  /** For an operation that is known by name. It gives one line for each failure, and a fault in the document is one. */
+  checkRequest(operation: ApiOperation, message: HttpMessage): string[] {
+    return this.#check(operation, (found) => requestProblems(this.#requests, found, message))
+  }
+
+  checkResponse(operation: ApiOperation, message: HttpMessage): string[] {
+    const headOnly = operation.method.toUpperCase() === 'HEAD'
+    return this.#check(operation, (found) => responseProblems(this.#responses, found, message, headOnly))
+  }
+
+  #check(operation: ApiOperation, problemsOf: (found: Operation) => Problem[]): string[] {
     try {
-      const found = findOperation(document, operation)
-      const lines = typeof found === 'string' ? [`${basename(file)} has ${found}`] : problemsOf(found)
-      const more = lines.length > MAX_LINES ? [`and ${count(lines.length - MAX_LINES, 'more problem')}`] : []
-      return [...lines.slice(0, MAX_LINES).map(maskSecrets), ...more]
+      const found = findOperation(this.#document, operation)
+      return typeof found === 'string' ? [this.#lacks(found)] : linesOf(problemsOf(found), ({ text }) => text)
     } catch (error) {
       if (error instanceof ThenwiseError) return [error.message]
       throw error
     }
   }
-  return {
-    checkRequest: (operation, message) =>
-      check(operation, (found) => requestProblems(document, requests, operation, found, message)),
-    checkResponse: (operation, message) =>
-      check(operation, (found) => responseProblems(document, responses, found, message)),
-    operationProblem: (operation) => check(operation, () => [])[0],
+
+  #lacks(what: string): string {
+    return maskSecrets(`${basename(this.#document.file)} has ${what}`)
   }
 }
 
-function requestProblems(
-  document: ApiDocument,
-  schemas: Schemas,
-  operation: ApiOperation,
-  { node, parameters }: FoundOperation,
-  message: HttpMessage,
-): string[] {
-  const path = message.path ?? message.uri?.split('?')[0] ?? ''
-  const inPath = operation.callback ? [] : pathPairs(operation.path, path)
-  const body = document.resolve(node.requestBody)
-  return [
-    ...(inPath ? [] : [`path must end in ${operation.path}: found ${show(path)}`]),
-    ...parameters.flatMap((parameter) => {
-      if (parameter.in === 'path')
-        return checkParameter(document, schemas, { ...parameter, required: false }, inPath ?? [])
-      return checkParameter(document, schemas, parameter, sentPairs(message, parameter.in, String(parameter.name)))
-    }),
-    ...checkSecurity(document, node, message),
-    ...checkBody(document, schemas, mapOf(body.content), body.required === true, message),
-  ]
+function linesOf(problems: readonly Problem[], lineOf: (problem: Problem) => string): string[] {
+  const more = problems.length > MAX_LINES ? [`and ${count(problems.length - MAX_LINES, 'more problem')}`] : []
+  return [...problems.slice(0, MAX_LINES).map((problem) => maskSecrets(lineOf(problem))), ...more]
 }
 
-function responseProblems(
-  document: ApiDocument,
-  schemas: Schemas,
-  { node }: FoundOperation,
-  message: HttpMessage,
-): string[] {
-  const responses = mapOf(node.responses)
-  const listed = Object.keys(responses).filter((key) => !key.startsWith('x-'))
-  const status = String(message.status)
-  const key = [status, `${status[0]}xx`, 'default']
-    .map((wanted) => listed.find((name) => name.toLowerCase() === wanted))
-    .find(Boolean)
-  if (key === undefined) return [`status must be one of ${listed.join(', ')}: found ${status}`]
-  const response = document.resolve(responses[key])
-  const content = mapOf(response.content)
-  const required = status !== '204' && status !== '304' && Object.values(content).some((media) => mapOf(media).schema)
-  return [
-    ...Object.entries(mapOf(response.headers)).flatMap(([name, header]) =>
-      checkParameter(
-        document,
-        schemas,
-        { ...document.resolve(header), name, in: 'header' },
-        sentPairs(message, 'header', name),
-      ),
-    ),
-    ...checkBody(document, schemas, content, required, message),
-  ]
+const loaded = new Map<string, ApiSpec>()
+
+/** Throws if the file is no such document. It is parsed again only if it, or a file that it refers to, has changed. */
+export function loadApiSpec(file: string): ApiSpec {
+  // The name as it was given is in the messages.
+  const key = `${resolve(file)}\n${file}`
+  let spec = loaded.get(key)
+  if (!spec || spec.hasChanged) loaded.set(key, (spec = new ApiSpec(file)))
+  return spec
 }

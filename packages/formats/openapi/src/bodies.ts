@@ -1,51 +1,89 @@
-import { asBuffer, show } from '@thenwise/base/support'
-import { EMPTY_BODY, type HttpMessage, headerValues, isBodiless } from '@thenwise/formats/http-message'
-import { type ApiDocument, mapOf, type Node } from './document.ts'
-import { typed } from './parameters.ts'
+import { asBuffer, show, showBody } from '@thenwise/base/support'
+import {
+  decodeBody,
+  EMPTY_BODY,
+  type HttpMessage,
+  headerValues,
+  isBodiless,
+  showFound,
+} from '@thenwise/formats/http-message'
+import { mapOf, type Node, type Problem } from './document.ts'
+import { checkForm, checkMultipart } from './forms.ts'
+import { essence, fittingType, isJsonType, isXmlType } from './media-types.ts'
 import type { Schemas } from './schemas.ts'
+import { Shape } from './shapes.ts'
+import { jsonIn, typed } from './texts.ts'
+import { checkXml } from './xml.ts'
 
-const essence = (mediaType: string): string => mediaType.split(';')[0]!.trim().toLowerCase()
-const isJson = (type: string): boolean => /[/+]json$/.test(type)
+const SHOWN_LENGTH = 100
 
-/** `content` maps media types to their schemas. */
-export function checkBody(
-  document: ApiDocument,
-  schemas: Schemas,
-  content: Node,
-  required: boolean,
-  message: HttpMessage,
-): string[] {
+/** `owner` is a request body or a response, whose `content` maps media types to their schemas. */
+export function checkBody(schemas: Schemas, owner: Node, required: boolean, message: HttpMessage): Problem[] {
+  const content = mapOf(owner.content)
   const offered = Object.keys(content)
   if (offered.length === 0) return []
+  const problem = (text: string, key = 'content'): Problem[] => [{ text, node: owner, key }]
   const [header] = headerValues(message, 'content-type')
-  const type = essence(header ?? '')
-  const fitting = [type, isJson(type) ? 'application/json' : type, type.replace(/\/.*/, '/*'), '*/*']
-  const key = fitting.map((wanted) => offered.find((name) => essence(name) === wanted)).find(Boolean)
-  const { schema } = mapOf(content[key ?? offered[0]!])
+  const key = fittingType(offered, header ?? '')
+  const media = mapOf(content[key ?? offered[0]!])
   if (isBodiless(message)) {
-    // Without the bytes, null may be the text `null`.
-    const maybeNull = message.body !== EMPTY_BODY && !message.rawBody
-    if (!required || (maybeNull && schemas.check(schema, null, []).length === 0)) return []
-    return ['body is required']
+    if (!required || mayBeEmpty(schemas, media, message, header && key && header)) return []
+    return problem('body is required', owner.required ? 'required' : 'content')
   }
-  if (header === undefined) return [`headers.Content-Type is required: use ${offered.join(' or ')}`]
-  if (key === undefined) return [`headers.Content-Type must be ${offered.join(' or ')}: found ${show(header)}`]
-  const text = message.rawBody && asBuffer(message.rawBody).toString()
-  if (text === undefined) return schemas.check(schema, message.body, ['body'])
-  if (type === 'application/x-www-form-urlencoded') {
-    return schemas.check(schema, formFields(document, schema, text), ['body'])
+  if (key === undefined) {
+    const types = offered.join(' or ')
+    if (header === undefined) return problem(`headers.Content-Type is required: use ${types}`)
+    return problem(`headers.Content-Type must be ${types}: found ${show(header)}`)
   }
-  if (!isJson(type)) return document.resolve(schema).type === 'string' ? schemas.check(schema, text, ['body']) : []
-  if (message.body === null && text.trim() !== 'null') return [`body must be JSON: found ${show(text, 100)}`]
-  return schemas.check(schema, message.body, ['body'])
+  if (!message.rawBody) return schemas.check(media.schema, message.body, ['body'])
+  return checkBytes(schemas, media, key, header ?? '', asBuffer(message.rawBody))
 }
 
-function formFields(document: ApiDocument, schema: unknown, text: string): unknown {
-  const form = new URLSearchParams(text)
-  const properties = mapOf(document.resolve(schema).properties)
-  const fields = new Map<string, unknown>(form)
-  for (const name of Object.keys(properties)) {
-    if (fields.has(name) && document.resolve(properties[name]).type === 'array') fields.set(name, form.getAll(name))
+/** For a response that documents no content. */
+export function checkNoBody(response: Node, message: HttpMessage): Problem[] {
+  if (isBodiless(message)) return []
+  const found = message.body === null ? show(showBody(message.rawBody, SHOWN_LENGTH)) : showFound([], message.body)
+  return [{ text: `body must be empty, since the response documents none: found ${found}`, node: response }]
+}
+
+function mayBeEmpty(
+  schemas: Schemas,
+  { schema }: Node,
+  { body, rawBody }: HttpMessage,
+  type: string | undefined,
+): boolean {
+  // Without the bytes, null may be the text `null`.
+  if (!rawBody) return body !== EMPTY_BODY && schemas.check(schema, null, []).length === 0
+  // An empty text or file is still one.
+  const isText = type !== undefined && !isJsonType(type) && !new Shape(schemas.document, schema).isStructure
+  return isText && schemas.check(schema, '', []).length === 0
+}
+
+function checkBytes(schemas: Schemas, media: Node, listed: string, header: string, bytes: Buffer): Problem[] {
+  const type = essence(header)
+  const shape = new Shape(schemas.document, media.schema)
+  const check = (value: unknown): Problem[] => schemas.check(media.schema, value, ['body'])
+  // Read so, its length is that of its bytes.
+  if (shape.isFile) return check(bytes.toString('latin1'))
+  if (type === 'multipart/form-data' && !shape.may('string')) return checkMultipart(schemas, media, bytes, header)
+  const text = decodeBody(bytes, header)
+  const mustBe = (what: string): Problem[] => [
+    { text: `body must be ${what}: found ${show(text, SHOWN_LENGTH)}`, node: media, key: 'schema' },
+  ]
+  if (isJsonType(type)) {
+    const value = jsonIn(text)
+    return value === undefined ? mustBe('JSON') : check(value)
   }
-  return typed(document, schema, Object.fromEntries(fields))
+  if (shape.may('object') && type === 'application/x-www-form-urlencoded') return checkForm(schemas, media, text)
+  if (isXmlType(type) && !shape.may('string') && shape.types.length > 0) {
+    return checkXml(schemas, media, bytes) ?? mustBe('XML')
+  }
+  const value = shape.may('object') || shape.may('array') ? jsonIn(text) : undefined
+  if (!shape.isStructure)
+    return value !== undefined && check(value).length === 0 ? [] : check(typed(schemas, shape, text))
+  // A type that the document names, such as CSV or Protobuf, has its own way to write a structure.
+  if (!listed.includes('*') && type !== 'text/html' && type !== 'text/plain') return []
+  return value === undefined
+    ? mustBe(`${shape.may('object') ? 'an object' : 'a list'}, not ${type || 'untyped text'}`)
+    : check(value)
 }

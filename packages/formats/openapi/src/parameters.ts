@@ -1,12 +1,16 @@
-import { escapeRegExp } from '@thenwise/base/support'
-import { type HttpMessage, headerValues } from '@thenwise/formats/http-message'
-import { type ApiDocument, listOf, mapOf, type Node, percentDecoded } from './document.ts'
+import { type HttpMessage, headerValues, showFound } from '@thenwise/formats/http-message'
+import { mapOf, type Node, percentDecoded, type Problem } from './document.ts'
+import { isJsonType } from './media-types.ts'
 import type { Schemas } from './schemas.ts'
-
-type Pairs = readonly (readonly [name: string, value: string])[]
+import { Shape } from './shapes.ts'
+import { COLLECTION_SEPARATORS } from './swagger.ts'
+import type { Pairs } from './templates.ts'
+import { bracketed, firstFitting, groupBy, jsonIn, typed } from './texts.ts'
 
 const LABELS: Readonly<Record<string, string>> = { header: 'headers', cookie: 'cookies' }
 const SEPARATORS: Readonly<Record<string, string>> = { spaceDelimited: ' ', pipeDelimited: '|' }
+// OpenAPI 3 describes these by other means, and has a schema for one ignored.
+const DESCRIBED_ELSEWHERE = /^(?:accept|content-type|authorization)$/i
 
 /** The names and values that a message has in its query, its cookies or one of its headers. */
 export function sentPairs(message: HttpMessage, place: unknown, name: string): Pairs {
@@ -16,98 +20,86 @@ export function sentPairs(message: HttpMessage, place: unknown, name: string): P
   return cookies.map((cookie) => splitPair(cookie.trim())).map(([key, value]) => [key, percentDecoded(value)])
 }
 
-/** The parameters of a path that ends as the template says. A base path may come first. */
-export function pathPairs(template: string, path: string): Pairs | undefined {
-  const parts = template.replace(/\/$/, '').split(/\{([^}]*)\}/)
-  const source = parts.map((part, index) => (index % 2 ? '([^/]+)' : escapeRegExp(part))).join('')
-  const values = new RegExp(`${source}/?$`).exec(path)?.slice(1)
-  return values?.map((value, index) => [parts[index * 2 + 1]!, percentDecoded(value)])
+export function checkParameter(schemas: Schemas, parameter: Node, pairs: Pairs): Problem[] {
+  const [place, name] = [String(parameter.in), String(parameter.name)]
+  const path = [LABELS[place] ?? place, name]
+  const problem = (text: string, key: string): Problem[] => [
+    { text: `${path.join('.')} ${text}`, node: parameter, key },
+  ]
+  const [type, media] = Object.entries(mapOf(parameter.content))[0] ?? []
+  const schema = type === undefined ? parameter.schema : mapOf(media).schema
+  const shape = new Shape(schemas.document, schema)
+  const texts = pairs
+    .filter(([key]) => key === name)
+    .map(([, text]) => (place === 'path' ? percentDecoded(text) : text))
+  if (parameter.allowEmptyValue === true && texts.length > 0 && texts.every((text) => text === '')) return []
+  const prefix = { label: '.', matrix: ';' }[String(parameter.style)] ?? ''
+  if (place === 'path' && texts.some((text) => !text.startsWith(prefix))) {
+    return problem(`must begin with "${prefix}": found ${showFound(path, texts[0])}`, 'style')
+  }
+  const isJson = type !== undefined && isJsonType(type)
+  const values = isJson ? texts.map(jsonIn) : valuesOf(schemas, parameter, shape, pairs)
+  if (values.length === 0) return parameter.required === true ? problem('is required', 'required') : []
+  if (place === 'header' && schemas.document.version !== '2.0' && DESCRIBED_ELSEWHERE.test(name)) return []
+  return values.flatMap((value, index) =>
+    value === undefined
+      ? problem(`must be JSON: found ${showFound(path, texts[index])}`, 'content')
+      : schemas.check(schema, value, path),
+  )
 }
 
-export function checkParameter(document: ApiDocument, schemas: Schemas, parameter: Node, pairs: Pairs): string[] {
-  const place = String(parameter.in)
-  const path = [LABELS[place] ?? place, String(parameter.name)]
-  const media = Object.values(mapOf(parameter.content))[0]
-  const schema = media === undefined ? parameter.schema : mapOf(media).schema
-  const values = valuesOf(document, parameter, pairs)
-  if (values.length === 0) return parameter.required === true ? [`${path.join('.')} is required`] : []
-  return values.flatMap((value) => {
-    if (value === '' && parameter.allowEmptyValue === true) return []
-    if (media !== undefined) return schemas.check(schema, jsonOrText(String(value)), path)
-    const problems = schemas.check(schema, typed(document, schema, value), path)
-    // Where a schema offers several types, the text itself may be the one that fits.
-    return problems.length > 0 && schemas.check(schema, value, path).length === 0 ? [] : problems
-  })
-}
-
-/** Undoes the parameter's `style`. A scalar that is sent twice gives two values. */
-function valuesOf(document: ApiDocument, parameter: Node, pairs: Pairs): unknown[] {
+/** Undoes the `style` of a parameter or of a form's field. A scalar that is sent twice gives two values. */
+export function valuesOf(schemas: Schemas, parameter: Node, shape: Shape, pairs: Pairs): unknown[] {
   const name = String(parameter.name)
-  const types = typesOf(document, parameter.schema)
   const named = parameter.in === 'query' || parameter.in === 'cookie'
   const style = typeof parameter.style === 'string' ? parameter.style : named ? 'form' : 'simple'
   const explode = parameter.explode ?? style === 'form'
-  const texts = pairs
-    .filter(([key]) => key === name || (types.includes('array') && key === `${name}[]`))
-    .map(([, text]) => withoutPrefix(text, style, name))
-  const exploded = { label: '.', matrix: types.includes('array') ? `;${name}=` : ';' }[style]
-  const separator = (explode ? exploded : SEPARATORS[style]) ?? ','
-  const split = named && explode ? texts : texts.flatMap((text) => text.split(separator))
-  const items = parameter.in === 'header' ? split.map((item) => item.trim()) : split
-  if (types.includes('array')) return texts.length > 0 ? [items] : []
-  if (!types.includes('object')) return texts
-  let entries: Pairs
-  if (style === 'deepObject') {
-    entries = pairs
-      .filter(([key]) => key.startsWith(`${name}[`))
-      .map(([key, text]) => [key.slice(name.length + 1, -1), text])
-  } else if (named && explode) {
-    entries = pairs.filter(([key]) => Object.hasOwn(mapOf(document.resolve(parameter.schema).properties), key))
-  } else {
-    entries = explode
-      ? items.map(splitPair)
-      : items.flatMap((key, index) => (index % 2 ? [] : [[key, items[index + 1] ?? ''] as const]))
+  const texts = pairs.filter(([key]) => key === name).map(([, text]) => withoutPrefix(text, style, name))
+  const clean = (text: string): string =>
+    parameter.in === 'path' ? percentDecoded(text) : parameter.in === 'header' ? text.trim() : text
+  const itemsBy = (exploded: string): string[] => {
+    if (named && explode) return texts
+    const plain = COLLECTION_SEPARATORS[String(parameter.collectionFormat)] ?? SEPARATORS[style]
+    const separator = (explode ? { label: '.', matrix: exploded }[style] : plain) ?? ','
+    return texts.flatMap((text) => (text === '' ? [] : text.split(separator)))
   }
-  return entries.length > 0 ? [Object.fromEntries(entries)] : []
+  const deep = named && (shape.may('array') || shape.may('object')) ? bracketed(pairs, name) : undefined
+  const list = shape.may('array') && texts.length > 0 ? itemsBy(`;${name}=`).map(clean) : undefined
+  let members: Pairs = []
+  if (shape.may('object') && style !== 'deepObject') {
+    if (named && explode) members = spreadMembers(shape, pairs, name)
+    else if (explode) members = itemsBy(';').map(splitPair)
+    else members = itemsBy(';').flatMap((key, index, all) => (index % 2 ? [] : [[key, all[index + 1] ?? ''] as const]))
+  }
+  const groups = [...groupBy(members, ([key]) => clean(key))]
+  const object = groups.map(([key, group]) => [
+    key,
+    group.length > 1 ? group.map(([, text]) => clean(text)) : clean(group[0]![1]),
+  ])
+  const structures = [deep, list, object.length > 0 ? Object.fromEntries(object) : undefined]
+    .filter((structure) => structure !== undefined)
+    .map((structure) => typed(schemas, shape, structure))
+  const scalars = (): unknown[] =>
+    texts.map((text) => typed(schemas, shape, parameter.in === 'path' ? clean(text) : text))
+  if (structures.length === 0) return scalars()
+  const isAlsoScalar = texts.length === 1 && (['string', 'number', 'boolean'] as const).some((type) => shape.may(type))
+  return [firstFitting(schemas, shape, [...structures, ...(isAlsoScalar ? scalars() : [])])]
+}
+
+/** An exploded object's members stand among the other parameters, without its name. */
+function spreadMembers(shape: Shape, pairs: Pairs, name: string): Pairs {
+  const declared = shape.propertyNames
+  const isOpen = declared.length === 0 || shape.all('additionalProperties').some((schema) => typeof schema === 'object')
+  return pairs.filter(([key]) => declared.includes(key) || (isOpen && key !== '' && key.split('[')[0] !== name))
 }
 
 function withoutPrefix(text: string, style: string, name: string): string {
   if (style === 'label') return text.replace(/^\./, '')
-  return style === 'matrix' ? text.replace(new RegExp(`^;(?:${escapeRegExp(name)}=)?`), '') : text
+  if (style !== 'matrix') return text
+  return `${text}=`.startsWith(`;${name}=`) ? text.slice(name.length + 2) : text.replace(/^;/, '')
 }
 
 function splitPair(text: string): readonly [string, string] {
   const [key = '', ...rest] = text.split('=')
   return [key, rest.join('=')]
-}
-
-function typesOf(document: ApiDocument, value: unknown, seen = new Set<Node>()): unknown[] {
-  const schema = document.resolve(value)
-  if (seen.has(schema)) return []
-  seen.add(schema)
-  const parts = [schema.allOf, schema.anyOf, schema.oneOf].flatMap(listOf)
-  return [schema.type, ...parts.flatMap((part) => typesOf(document, part, seen))]
-}
-
-/** Text as the number or boolean that its schema asks for. */
-export function typed(document: ApiDocument, schema: unknown, value: unknown): unknown {
-  const { items, properties } = document.resolve(schema)
-  if (Array.isArray(value)) return value.map((item) => typed(document, items, item))
-  if (typeof value !== 'string') {
-    return Object.fromEntries(
-      Object.entries(mapOf(value)).map(([key, item]) => [key, typed(document, mapOf(properties)[key], item)]),
-    )
-  }
-  const types = typesOf(document, schema)
-  if (types.includes('boolean') && /^(?:true|false)$/i.test(value)) return value.toLowerCase() === 'true'
-  const numeric = types.includes('integer') || types.includes('number')
-  return numeric && /^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i.test(value) ? Number(value) : value
-}
-
-function jsonOrText(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return text
-  }
 }

@@ -1,20 +1,5 @@
-import { loadApiSpec } from '@thenwise/formats/openapi'
-import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { folderWith } from '../../../../test-support/folders.ts'
-
-const load = (text) => loadApiSpec(join(folderWith({ 'api.yaml': text }), 'api.yaml'))
-const specOf = (paths, rest = {}) => load(JSON.stringify({ openapi: '3.0.3', paths, ...rest }, null, 1))
-const ref = (name) => ({ $ref: `#/components/schemas/${name}` })
-const json = (schema) => ({ content: { 'application/json': { schema } } })
-const JSON_TYPE = { 'content-type': ['application/json'] }
-const POST = { path: '/a', method: 'POST' }
-const integer = { type: 'integer' }
-
-function requestsTo(post, rest) {
-  const spec = specOf({ '/a': { post } }, rest)
-  return (message) => spec.checkRequest(POST, { path: '/a', headers: JSON_TYPE, body: 'empty_body', ...message })
-}
+import { integer, json, JSON_TYPE, load, POST, ref, requestsTo, specOf } from './specs.ts'
 
 describe('schemas', () => {
   const schemas = {
@@ -125,9 +110,25 @@ describe('parameters', () => {
     ['header', { schema: list }, '1, 2', '1, x'],
     ['header', { schema: map }, 'a,1', 'a,x'],
     ['header', { schema: map, explode: true }, 'a=1', 'a=x'],
+    ['query', { schema: { allOf: [ref('List')] } }, 'p=1&p=2', 'p=1&p=x'],
+    ['query', { schema: { allOf: [map] }, style: 'deepObject' }, 'p[a]=1', 'p[a]=x'],
+    ['query', { schema: { anyOf: [map, { type: 'string', enum: [] }] } }, 'a=1', 'a=x'],
+    ['query', { schema: { properties: { m: map, l: list } }, style: 'deepObject' }, 'p[m][a]=1&p[l][]=2', 'p[l][0]=x'],
+    ['query', { schema: { type: 'object', additionalProperties: integer } }, 'x=1&y=2', 'x=1&y=z'],
+    ['query', { schema: list }, 'p[]=1&p[]=2', 'p[]=x'],
+    ['query', { schema: list, style: 'spaceDelimited' }, 'p=1%202', 'p=1|2'],
+    ['query', { schema: { oneOf: [list, { enum: ['all'] }] } }, 'p=all', 'p=none'],
+    ['query', { schema: { enum: [1, 2] } }, 'p=1', 'p=3'],
+    ['query', { schema: { ...integer, maximum: 2 ** 53 } }, 'p=9007199254740992', 'p=9007199254740993'],
+    ['query', { content: { 'text/plain': { schema: { type: 'string', maxLength: 1 } } } }, 'p=1', 'p=12'],
+    ['header', { schema: { allOf: [list] } }, '1, 2', '1, x'],
+    ['cookie', { schema: list, explode: false }, 'p=1,2', 'p=1,x'],
     ['cookie', { schema: integer }, 'o=x; p=%31', 'o=1; p=x'],
   ])('in the %s: %j', (place, definition, good, bad) => {
-    const check = requestsTo({ parameters: [{ name: 'p', in: place, required: true, ...definition }] })
+    const check = requestsTo(
+      { parameters: [{ name: 'p', in: place, required: true, ...definition }] },
+      { components: { schemas: { List: list } } },
+    )
     expect(check(sent(place, good))).toEqual([])
     expect(check(sent(place, bad))[0]).toContain('must')
     expect(check({})).toEqual([expect.stringMatching(/\.p is required$/)])
@@ -137,12 +138,26 @@ describe('parameters', () => {
     [{ schema: integer }, '%31', 'x'],
     [{ schema: list, style: 'label', explode: true }, '.1.2', '.1.x'],
     [{ schema: list, style: 'matrix', explode: true }, ';id=1;id=2', ';id=x'],
+    [{ schema: map, style: 'matrix', explode: true }, ';a=1;b=x', ';a=x'],
+    [{ schema: map, style: 'matrix' }, ';id=a,1', ';id=a,x'],
+    [{ schema: list }, '1,2', '1%2C2'],
   ])('in the path, after a base path: %j', (definition, good, bad) => {
     const spec = specOf({ '/a/{id}': { parameters: [{ name: 'id', in: 'path', ...definition }], get: {} } })
     const check = (path) => spec.checkRequest({ path: '/a/{id}', method: 'GET' }, { path, headers: {}, body: null })
     expect(check(`/v1/a/${good}`)).toEqual([])
     expect(check(`/v1/a/${bad}`)).toEqual([expect.stringMatching(/^path\.id.* must be integer/)])
     expect(check('/a/1/b')).toEqual(["path must end in /a/{id}: found '/a/1/b'"])
+  })
+
+  test('a style has its prefix, and Content-Type no schema', () => {
+    const parameters = [
+      { name: 'id', in: 'path', style: 'label', schema: integer },
+      { name: 'Content-Type', in: 'header', schema: { enum: ['text/plain'] } },
+    ]
+    const spec = specOf({ '/{id}': { get: { parameters } } })
+    expect(spec.checkRequest({ path: '/{id}', method: 'GET' }, { path: '/1', headers: JSON_TYPE, body: null })).toEqual(
+      [`path.id must begin with ".": found '1'`],
+    )
   })
 
   test("of an operation replace its path's", () => {
@@ -194,17 +209,20 @@ test('operations and callbacks are looked up by name', () => {
   expect(spec.checkRequest({ path: '/x', method: 'PUT', callback }, message)).toEqual([
     "body must be integer: found 'x'",
   ])
-  expect(spec.operationProblem(POST)).toBeUndefined()
+  const problemOf = (operation) => spec.checkRequest(operation, { ...message, path: '/a' })[0]
+  expect(problemOf(POST)).toBeUndefined()
   expect(spec.checkResponse({ ...POST, path: '/b' }, message)).toEqual(['api.yaml has no path /b. Did you mean "/a"?'])
-  expect(spec.operationProblem({ ...POST, method: 'get' })).toBe('api.yaml has no GET for /a. It has: POST.')
-  expect(spec.operationProblem({ ...POST, callback })).toContain('no POST for the callback "done" of POST /a')
-  expect(spec.operationProblem({ ...POST, callback: { ...callback, name: 'don' } })).toContain('Did you mean "done"?')
+  expect(problemOf({ ...POST, method: 'get' })).toBe('api.yaml has no GET for /a. It has: POST.')
+  expect(problemOf({ ...POST, callback })).toContain('no POST for the callback "done" of POST /a')
+  expect(problemOf({ ...POST, callback: { ...callback, name: 'don' } })).toContain('Did you mean "done"?')
 })
 
 describe('a faulty document', () => {
   test.each([
-    ['swagger: "2.0"', "its version is '2.0'"],
-    ['openapi: 3.1.0', "api.yaml:1: this is not an OpenAPI 3.0 document: its version is '3.1.0'"],
+    ['swagger: "1.2"', "its version is '1.2'"],
+    ['openapi: 4.0.0', 'api.yaml:1: this is not an OpenAPI 3.0, OpenAPI 3.1 or Swagger 2 document'],
+    ['{"openapi": "3.0.0",\n"paths": {]}', 'api.yaml:2: this is not valid YAML'],
+    [`{"openapi": ${'['.repeat(200)}${']'.repeat(200)}}`, 'more than 100 levels'],
     ['- a', 'no "openapi" key'],
     ['openapi: 3.0.0', 'needs a map of "paths"'],
   ])('%s is refused', (text, reason) => {
@@ -214,7 +232,10 @@ describe('a faulty document', () => {
   test.each([
     [ref('Nothing'), 'leads nowhere'],
     [ref('Loop'), 'leads back to itself'],
-    [{ $ref: 'other.yaml#/A' }, 'is outside this file'],
+    [{ $ref: 'other.yaml#/A' }, 'other.yaml: there is no such file'],
+    [{ $ref: 'https://schemas.test/a.json' }, 'is never fetched'],
+    [{ $ref: '.' }, 'it is not a file'],
+    [{ maximum: 'ten' }, 'is invalid'],
     [{ pattern: '(' }, 'is invalid'],
     [{ type: 'text' }, 'is invalid'],
   ])('%j fails every check that needs it', (items, reason) => {
