@@ -1,3 +1,4 @@
+import { coverageView } from './coverage.js'
 import { make, mark, number, paged } from './elements.js'
 import { isBad, resultView } from './result.js'
 
@@ -65,6 +66,7 @@ document.body.append(
     about,
     make('div', { class: 'tools' }, buttons, search, theme),
   ),
+  ...(report.contracts ?? []).map(coverageView),
   list,
 )
 show()

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { FORMAT, type Report } from './stored.ts'
 
 const DATA_START = '<script type="application/json" id="report">'
-const SCRIPTS = ['elements.js', 'sequence.js', 'delays.js', 'result.js', 'main.js']
+const SCRIPTS = ['elements.js', 'sequence.js', 'delays.js', 'result.js', 'coverage.js', 'main.js']
 const MAX_REPORT_BYTES = 500 * 1024 * 1024
 
 function pageFile(name: string): string {

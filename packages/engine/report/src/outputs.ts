@@ -1,6 +1,7 @@
 import { ThenwiseError } from '@thenwise/base/support'
 import { writeOutputFile } from '@thenwise/base/system'
 import { resolve } from 'node:path'
+import { coverageLine } from './coverage.ts'
 import { readReport, renderHtml } from './html.ts'
 import { renderJUnit } from './junit.ts'
 import { bareResult, concatenate, type Report } from './stored.ts'
@@ -31,6 +32,7 @@ export function writeReports(report: Report, options: ReportOptions): void {
   if (options.report === undefined) return
   writeOutputFile(options.report, renderHtml(report))
   process.stderr.write(`Report: ${resolve(options.report)}\n`)
+  for (const contract of report.contracts ?? []) process.stderr.write(`${coverageLine(contract)}\n`)
 }
 
 /** A shard that is not among the files becomes a broken result, since its failures would otherwise vanish. */

@@ -4,6 +4,7 @@ import {
   doubtLine,
   maskedContent,
   type Attachment,
+  type ContractOutline,
   type Journal,
   type Link,
   type Status,
@@ -11,6 +12,7 @@ import {
 } from '@thenwise/engine/scenario'
 import { isAbsolute, relative } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
+import { mergeContracts, type StoredContract } from './coverage.ts'
 
 /** The version of what a report stores. Raise it, and keep reading the old ones, when a field changes or goes. */
 export const FORMAT = 1
@@ -89,6 +91,8 @@ export interface Report {
   readonly results: readonly StoredResult[]
   readonly captures: readonly StoredCapture[]
   readonly attachments: readonly StoredAttachment[]
+  /** Left out where there are none, as in the reports of earlier versions. */
+  readonly contracts?: readonly StoredContract[] | undefined
 }
 
 /** A result that has no journal: a plain test, or an error outside any test. */
@@ -105,6 +109,20 @@ export function bareResult(title: Pick<StoredResult, 'name' | 'status'> & Partia
 }
 
 export function reportOf(journals: readonly Journal[]): Report {
+  const outlines = new Set(journals.flatMap(({ reached }) => [...(reached?.keys() ?? [])]))
+  return withOutlines(reportWithoutOutlines(journals), [...outlines].map(storedOutline))
+}
+
+export function withOutlines(report: Report, outlines: readonly StoredContract[]): Report {
+  return { ...report, ...mergeContracts([...outlines, ...(report.contracts ?? [])]) }
+}
+
+export function storedOutline({ file, operations }: ContractOutline): StoredContract {
+  return { file: shortPath(file), operations }
+}
+
+/** Of each contract, it has only what was reached. */
+export function reportWithoutOutlines(journals: readonly Journal[]): Report {
   const captures = new Map<Capture, number>()
   const attachments = new Map<Attachment, number>()
   const position = <T>(known: Map<T, number>, item: T): number =>
@@ -129,6 +147,7 @@ export function reportOf(journals: readonly Journal[]): Report {
     results,
     captures: [...captures.keys()].map(storedCapture),
     attachments: [...attachments.keys()].map(storedAttachment),
+    ...mergeContracts(journals.flatMap(reachedIn)),
   }
 }
 
@@ -151,7 +170,15 @@ export function concatenate(reports: readonly Report[]): Report {
     shards: reports.flatMap((report) => report.shards),
     captures: reports.flatMap((report) => report.captures),
     attachments: reports.flatMap((report) => report.attachments),
+    ...mergeContracts(reports.flatMap((report) => report.contracts ?? [])),
   }
+}
+
+function reachedIn({ reached }: Journal): StoredContract[] {
+  return [...(reached ?? [])].map(([{ file }, operations]) => ({
+    file: shortPath(file),
+    operations: [...operations].map(([name, statuses]) => ({ name, statuses: [], reached: [...statuses] })),
+  }))
 }
 
 function masked(text: string | undefined): string | undefined {

@@ -1,20 +1,56 @@
-import type { Journal } from '@thenwise/engine/scenario'
-import { randomUUID } from 'node:crypto'
-import { appendFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import type { ContractOutline, Journal } from '@thenwise/engine/scenario'
+import { createHash, randomUUID } from 'node:crypto'
+import {
+  appendFileSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { bareResult, concatenate, reportOf, type Report, type Shard, type StoredResult } from './stored.ts'
+import type { StoredContract } from './coverage.ts'
+import {
+  bareResult,
+  concatenate,
+  reportOf,
+  reportWithoutOutlines,
+  storedOutline,
+  withOutlines,
+  type Report,
+  type Shard,
+  type StoredResult,
+} from './stored.ts'
 
 /** Names the folder in which workers leave their journals. It is set only when a report is wanted. */
 export const JOURNALS_VARIABLE = 'THENWISE_JOURNALS'
 
 let ownFile: string | undefined
+const outlineFiles = new WeakMap<ContractOutline, string>()
 
 /** In a worker: keeps a scenario's journal for the report. `key` is what the runner's verdict will have too. */
 export function keepJournal(key: string, journal: Journal): void {
   const folder = process.env[JOURNALS_VARIABLE]
   if (!folder) return
-  appendFileSync(join(folder, (ownFile ??= `${randomUUID()}.jsonl`)), `${JSON.stringify([key, reportOf([journal])])}\n`)
+  const outlines = [...(journal.reached?.keys() ?? [])].map((outline) => keepOutline(folder, outline))
+  const line = JSON.stringify([key, reportWithoutOutlines([journal]), outlines])
+  appendFileSync(join(folder, (ownFile ??= `${randomUUID()}.jsonl`)), `${line}\n`)
+}
+
+/** A document's operations are kept once for all tests and workers, in a file that is named after them. */
+function keepOutline(folder: string, outline: ContractOutline): string {
+  const text = (): string => JSON.stringify(storedOutline(outline))
+  const name = outlineFiles.get(outline) ?? `${createHash('sha256').update(text()).digest('hex')}.outline`
+  outlineFiles.set(outline, name)
+  if (existsSync(join(folder, name))) return name
+  // A worker that is killed must not leave half a file under that name.
+  const draft = join(folder, randomUUID())
+  writeFileSync(draft, text())
+  renameSync(draft, join(folder, name))
+  return name
 }
 
 /** Jest gives a test no id that both its worker and its results know. */
@@ -36,12 +72,14 @@ export class JournalFolder {
   /** Uses up the journals so far. */
   report(verdicts: readonly Verdict[], shard: Shard | undefined): Report {
     const journals = new Map<string, Report[]>()
+    const outlines = new Set<string>()
     for (const file of readdirSync(this.path)
       .filter((name) => name.endsWith('.jsonl'))
       .map((name) => join(this.path, name))) {
       // What follows the last line break is empty, or half a line from a worker that was killed.
       for (const line of readFileSync(file, 'utf8').split('\n').slice(0, -1)) {
-        const [key, report] = JSON.parse(line) as [string, Report]
+        const [key, report, used] = JSON.parse(line) as [string, Report, string[]]
+        for (const name of used) outlines.add(name)
         if (!journals.get(key)?.push(report)) journals.set(key, [report])
       }
       rmSync(file)
@@ -55,7 +93,9 @@ export class JournalFolder {
       const message = result?.status === status ? (result.message ?? bare.message) : bare.message
       return { ...(kept ?? reportOf([])), results: [{ ...bare, ...result, status, message }] }
     })
-    return { ...concatenate(reports), shards: shard ? [shard] : [] }
+    const read = (name: string): StoredContract =>
+      JSON.parse(readFileSync(join(this.path, name), 'utf8')) as StoredContract
+    return withOutlines({ ...concatenate(reports), shards: shard ? [shard] : [] }, [...outlines].map(read))
   }
 
   remove(): void {

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { describeWith } from '../../../../test-support/brokers.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { renderHtml } from '../src/html.ts'
-import { capture, fullJournal, journal, MARKUP } from './samples.ts'
+import { capture, fullJournal, journal, MARKUP, reaching } from './samples.ts'
 
 describeWith('chromium', 'the report in a browser', () => {
   let browser
@@ -48,6 +48,19 @@ describeWith('chromium', 'the report in a browser', () => {
     await page.locator('.result > summary').first().click()
     await page.locator('pre.doubt').waitFor()
     expect(await page.locator('.doubt').allTextContents()).toEqual(['with doubts', `Doubt (backlog): ${MARKUP}`])
+  })
+
+  test('lists the operations and statuses that no test reached', async () => {
+    const operations = [
+      { name: 'GET /some', statuses: ['200', '404', 'default'] },
+      { name: 'GET /all', statuses: ['200'] },
+      { name: MARKUP, statuses: ['201'] },
+    ]
+    const outline = { file: 'api.yaml', operations }
+    const page = await open([reaching(outline, 'GET /some', '200'), reaching(outline, 'GET /all', '200')])
+    await page.getByText('Contract api.yaml · operations reached: 2 of 3 · statuses reached: 2 of 5').click()
+    await page.getByText('Operations that no test reached').waitFor()
+    expect(await page.locator('.operation > *').allTextContents()).toEqual([MARKUP, '201', 'GET /some', '404, default'])
   })
 
   test('filters by text and by status, and follows the colour scheme', async () => {

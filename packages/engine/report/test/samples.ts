@@ -1,5 +1,5 @@
 import { CaptureWriter } from '@thenwise/base/capture'
-import { createJournal } from '@thenwise/engine/scenario'
+import { createJournal, noteReached } from '@thenwise/engine/scenario'
 
 export const MARKUP = `</script><img src=x onerror="document.title='ran'"><!--`
 const PIXEL = Buffer.from(
@@ -13,6 +13,12 @@ export function journal(name, more = {}) {
     { status: 'passed' },
     more,
   )
+}
+
+export function reaching(outline, ...reached) {
+  const made = journal('reaches')
+  noteReached(made, outline, ...reached)
+  return made
 }
 
 export function capture(from, to, bodies) {

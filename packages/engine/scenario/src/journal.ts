@@ -42,6 +42,13 @@ interface DelaySeries {
   readonly boundMs: number
 }
 
+/** What an API's document offers. Journals share one, so it costs them nothing. */
+export interface ContractOutline {
+  readonly file: string
+  /** Each is named as in `GET /pets/{id}`, and has its documented statuses. */
+  readonly operations: readonly { readonly name: string; readonly statuses: readonly string[] }[]
+}
+
 /** What happened in one scenario, plan assertion or flow. Reports are made from this alone. */
 export interface Journal {
   readonly kind: 'scenario' | 'plan' | 'flow'
@@ -66,6 +73,29 @@ export interface Journal {
   readonly traffic: Capture[]
   readonly delays: DelaySeries[]
   readonly log: string[]
+  /** For each document in use, the operations that were reached, with their documented statuses that were. */
+  reached?: Map<ContractOutline, Map<string, Set<string>>> | undefined
+}
+
+/** Notes that a document is in use, and what of it was reached. */
+export function noteReached(
+  journal: Journal,
+  contract: ContractOutline,
+  operation?: string,
+  ...statuses: string[]
+): void {
+  const contracts = (journal.reached ??= new Map<ContractOutline, Map<string, Set<string>>>())
+  const operations = contracts.get(contract) ?? new Map<string, Set<string>>()
+  contracts.set(contract, operations)
+  if (operation !== undefined) operations.set(operation, new Set([...(operations.get(operation) ?? []), ...statuses]))
+}
+
+/** Credits one journal with what another, such as a hook's, has reached. */
+export function copyReached(from: Journal, to: Journal): void {
+  for (const [contract, operations] of from.reached ?? []) {
+    noteReached(to, contract)
+    for (const [operation, statuses] of operations) noteReached(to, contract, operation, ...statuses)
+  }
 }
 
 export function createJournal(title: Pick<Journal, 'kind' | 'name' | 'suite' | 'file' | 'startedAt'>): Journal {
