@@ -16,5 +16,17 @@ export {
   RestSession,
   RestSteps,
   RestTests,
+  serve,
 } from '@thenwise/technologies/rest'
-export type { RequestMetadata, ResponseMetadata, RestSessionOptions } from '@thenwise/technologies/rest'
+export type {
+  Credentials,
+  EventStreamHandler,
+  EventStreamOptions,
+  LoadOptions,
+  OAuthClient,
+  RequestMetadata,
+  ResponseMetadata,
+  RestSessionOptions,
+  WebSocketHandler,
+  WebSocketOptions,
+} from '@thenwise/technologies/rest'

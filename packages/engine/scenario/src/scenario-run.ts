@@ -14,7 +14,7 @@ import { activeQueue } from './context.ts'
 import { type DefaultSteps } from './defaults.ts'
 import { raiseDoubt } from './doubts.ts'
 import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
-import type { Journal, Status, StepRecord } from './journal.ts'
+import { copyReached, type Journal, type Status, type StepRecord } from './journal.ts'
 import { saveAttachments } from './saved-attachments.ts'
 import { bindScenario, Scenario } from './scenario.ts'
 import { stepLines, tellStory } from './story.ts'
@@ -68,8 +68,11 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
       return tests
     }
     scenario.predecessor = predecessor
-    // A hook has no result of its own in a report.
-    if (predecessor) scenario.journal.doubts.push(...predecessor.journal.doubts)
+    if (predecessor) {
+      // A hook has no result of its own in a report.
+      scenario.journal.doubts.push(...predecessor.journal.doubts)
+      copyReached(predecessor.journal, scenario.journal)
+    }
     scenario.tests = this.tests = activeQueue.run(scenario.root, () => withSettings(settings, make))
     bindScenario(this.tests, scenario)
     scenario.configured = () => this.tests.configuration

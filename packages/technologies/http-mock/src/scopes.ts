@@ -1,4 +1,5 @@
 import { currentScenario } from '@thenwise/engine/scenario'
+import { ownServers } from '@thenwise/technologies/http'
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { MockException } from './errors.ts'
 import type { Sent } from './request.ts'
@@ -64,6 +65,7 @@ function visible(): Activation[] {
 
 /** The mockers to ask, innermost first. Call it in the context of the code that sends. */
 export function mockersFor(url: string, client?: object): Activation[] {
+  for (const origin of ownServers) if (url.startsWith(`${origin}/`)) return []
   const seen = visible()
   const clients = [client, state.session.getStore()]
   const own = state.live.filter(

@@ -2,14 +2,14 @@ import { count, now, ThenwiseError } from '@thenwise/base/support'
 import { unescape } from 'node:querystring'
 import { Cookies } from './cookies.ts'
 import { ACCEPTED_ENCODINGS, decompress } from './decompress.ts'
-import { Routes } from './dispatchers.ts'
-import { exchange, type ExchangeLimits } from './exchange.ts'
+import { Routes, type TlsOptions } from './dispatchers.ts'
+import { exchange, type BodyStream, type RawResponse } from './exchange.ts'
 import { requestFailure } from './failures.ts'
 import { authorization, dropCredentials, joinHeaders, setHeaders, type HttpHeaders } from './headers.ts'
 import { redirected } from './redirects.ts'
 import { checkRequest, encodeBody, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
 import { HttpResponse } from './response.ts'
-import { checkClientOptions, type HttpClientOptions } from './settings.ts'
+import { checkClientOptions, type HttpAuth, type HttpClientOptions } from './settings.ts'
 import { appendQuery, encodeFields, parseHttpUrl, resolveUrl } from './urls.ts'
 
 const DEFAULT_TIMEOUT_MS = 30_000
@@ -19,16 +19,30 @@ const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 
 
 export interface SendContext {
   /** Called just before the request goes out, and not for redirects. */
-  readonly onSend?: (outgoing: OutgoingRequest) => void
+  readonly onSend?: ((outgoing: OutgoingRequest) => void) | undefined
+  /** Called with each response, a redirect too, and its request as it went out. */
+  readonly onResponse?: ((sent: OutgoingRequest, response: HttpResponse) => void) | undefined
+  /** With this, a 2xx response is given when its head is there, and with no body. */
+  readonly stream?: BodyStream | undefined
   /** Stops the request, as do the request's and the client's own signals. */
   readonly signal?: AbortSignal | undefined
+}
+
+/** What another library needs to open a connection as this client would. */
+export interface Handshake {
+  /** With its cookies. */
+  readonly request: OutgoingRequest
+  readonly tls: TlsOptions
+  readonly proxy: URL | undefined
+  /** Keeps the cookies of the answer. */
+  answered(raw: RawResponse): HttpResponse
 }
 
 /** Sends requests with shared settings and cookies. It is cheap to make, and needs no closing. */
 export class HttpClient {
   readonly baseUrl: URL | undefined
   readonly #options: HttpClientOptions
-  readonly #headers: HttpHeaders
+  #headers: HttpHeaders
   readonly #routes: Routes
   readonly #cookies: Cookies | undefined
 
@@ -40,18 +54,59 @@ export class HttpClient {
     if (options.auth) headers.authorization = authorization(options.auth)
     this.#options = options
     this.#headers = headers
-    this.#routes = new Routes(options)
+    this.#routes = new Routes(options, this.baseUrl)
     this.#cookies = options.cookies === false ? undefined : new Cookies()
   }
 
+  get timeoutMs(): number {
+    return this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS
+  }
+
+  get maxResponseBytes(): number {
+    return this.#options.maxResponseBytes ?? DEFAULT_MAX_RESPONSE_BYTES
+  }
+
+  /** Replaces the `Authorization` of later requests, or removes it. */
+  authenticate(auth: HttpAuth | undefined): void {
+    this.#headers = setHeaders({ ...this.#headers }, { authorization: auth && authorization(auth) })
+  }
+
+  /** Starts from a copy of another client's cookies. */
+  copyCookiesOf(other: HttpClient): void {
+    if (other.#cookies) this.#cookies?.copy(other.#cookies)
+  }
+
+  /** Whether the request would carry the client's own `Authorization`. */
+  usesOwnAuth({ path = '', auth, headers }: HttpRequest): boolean {
+    if (auth || Object.keys(headers ?? {}).some((name) => name.toLowerCase() === 'authorization')) return false
+    const url = resolveUrl(this.baseUrl, path)
+    return !this.baseUrl || url.origin === this.baseUrl.origin
+  }
+
+  /** Loads now what the first request would wait for. */
+  warmUp(): void {
+    if (this.baseUrl) this.#routes.dispatcherFor(this.baseUrl)
+  }
+
+  handshake(given: HttpRequest): Handshake {
+    const request = this.#withCookies(this.#prepare(given))
+    const { url } = request
+    const answered = (raw: RawResponse): HttpResponse => this.#responseOf(request, raw)
+    return { request, tls: this.#routes.tlsFor(url), proxy: this.#routes.proxyFor(url), answered }
+  }
+
   /** Sends once and reads the whole response, of any status. */
-  async send(request: HttpRequest, { onSend, signal: callers }: SendContext = {}): Promise<HttpResponse> {
+  async send(
+    request: HttpRequest,
+    { onSend, onResponse, stream, signal: callers }: SendContext = {},
+  ): Promise<HttpResponse> {
     const options = this.#options
     let outgoing = this.#prepare(request)
     const signals = [options.signal, request.signal, callers].filter((signal) => signal !== undefined)
-    const timeoutMs = request.timeoutMs ?? options.timeoutMs ?? DEFAULT_TIMEOUT_MS
+    const timeoutMs = request.timeoutMs ?? this.timeoutMs
     const follows = request.followRedirects ?? options.followRedirects ?? true
-    const { maxRedirects = DEFAULT_MAX_REDIRECTS, maxResponseBytes: maxBytes = DEFAULT_MAX_RESPONSE_BYTES } = options
+    const { maxRedirects = DEFAULT_MAX_REDIRECTS } = options
+    const maxBytes = this.maxResponseBytes
     let deadline: number | undefined
     for (let redirects = 0; ; redirects++) {
       for (const signal of signals) signal.throwIfAborted()
@@ -59,17 +114,21 @@ export class HttpClient {
       const dispatcher = this.#routes.dispatcherFor(outgoing.url)
       deadline ??= now() + timeoutMs
       if (redirects === 0) onSend?.(outgoing)
+      const sent = this.#withCookies(outgoing)
+      let response: HttpResponse
+      let next: OutgoingRequest | undefined
       try {
-        const response = await this.#exchange(dispatcher, outgoing, { deadline, maxBytes, signals })
-        const next = follows ? redirected(outgoing, response) : undefined
-        if (!next) return response
-        if (redirects === maxRedirects)
+        response = this.#responseOf(sent, await exchange(dispatcher, sent, { deadline, maxBytes, signals }, stream))
+        next = follows ? redirected(outgoing, response) : undefined
+        if (next && redirects === maxRedirects)
           throw new ThenwiseError(`still redirected after ${count(redirects, 'redirect')}.`)
-        outgoing = next
       } catch (error) {
         for (const signal of signals) signal.throwIfAborted()
         throw requestFailure(error, outgoing, timeoutMs, this.#routes.proxyFor(outgoing.url))
       }
+      onResponse?.(sent, response)
+      if (!next) return response
+      outgoing = next
     }
   }
 
@@ -91,20 +150,17 @@ export class HttpClient {
     return { method: methodOf(request), url, headers, body: body?.bytes }
   }
 
-  async #exchange(
-    dispatcher: ReturnType<Routes['dispatcherFor']>,
-    request: OutgoingRequest,
-    limits: ExchangeLimits,
-  ): Promise<HttpResponse> {
-    const { method, url } = request
-    const cookie = this.#cookies?.header(url, request.headers.cookie)
-    const sent = { ...request, headers: cookie === undefined ? { ...request.headers } : { ...request.headers, cookie } }
-    const raw = await exchange(dispatcher, sent, limits)
+  #withCookies(request: OutgoingRequest): OutgoingRequest {
+    const cookie = this.#cookies?.header(request.url, request.headers.cookie)
+    return { ...request, headers: cookie === undefined ? { ...request.headers } : { ...request.headers, cookie } }
+  }
+
+  #responseOf({ method, url }: OutgoingRequest, raw: RawResponse): HttpResponse {
     const received = raw.headers['set-cookie'] ?? []
     const setCookies = typeof received === 'string' ? [received] : received
     this.#cookies?.store(url, setCookies)
     const headers = joinHeaders(raw.headers)
-    const bytes = decompress(raw.bytes, headers['content-encoding'], limits.maxBytes)
+    const bytes = decompress(raw.bytes, headers['content-encoding'], this.maxResponseBytes)
     return new HttpResponse({
       status: raw.status,
       timestamp: raw.timestamp,

@@ -10,6 +10,11 @@ const SHORTEST_SECRET_COOKIE = 12
 export class Cookies {
   #jar: ToughCookie.CookieJar | undefined
 
+  /** Replaces the cookies with a copy of another client's. */
+  copy(other: Cookies): void {
+    this.#jar = other.#jar?.cloneSync()
+  }
+
   store(url: URL, setCookies: readonly string[]): void {
     for (const text of setCookies) {
       this.#jar ??= new (toughCookie().CookieJar)()

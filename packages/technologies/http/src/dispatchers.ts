@@ -1,12 +1,13 @@
-import { lazyDependency, messageOf, registerSecret, ThenwiseError } from '@thenwise/base/support'
+import { badInput, lazyDependency, messageOf, registerSecret, ThenwiseError } from '@thenwise/base/support'
 import { nodeTlsIdentity, type ClientTls } from '@thenwise/base/system'
 import { createHash } from 'node:crypto'
-import { createSecureContext, type ConnectionOptions } from 'node:tls'
+import { createSecureContext, type ConnectionOptions, type TLSSocket } from 'node:tls'
 import type * as Undici from 'undici'
 import type { HttpClientOptions } from './settings.ts'
 import { bypassesProxy, parseHttpUrl } from './urls.ts'
 
 type Dispatcher = Undici.Dispatcher
+export type TlsOptions = Pick<ConnectionOptions, 'secureContext' | 'rejectUnauthorized'>
 
 const undici = lazyDependency<typeof Undici>('undici')
 // A quarter of undici's files, and a third of its time to load.
@@ -23,13 +24,17 @@ export class Routes {
   readonly #tlsKey: string
   readonly #proxy: URL | undefined
   readonly #noProxy: string
+  readonly #http2: boolean
+  readonly #origin: string | undefined
 
-  constructor({ tls, proxy, noProxy = '' }: HttpClientOptions) {
+  constructor({ tls, proxy, noProxy = '', http2 = false }: HttpClientOptions, baseUrl: URL | undefined) {
     registerSecret(tls?.passphrase)
     this.#tls = tls && Object.values(tls).some((value) => value !== undefined) ? tls : undefined
     this.#tlsKey = this.#tls ? fingerprint(this.#tls) : ''
     this.#proxy = proxy ? parseHttpUrl(proxy, 'The proxy') : undefined
     this.#noProxy = noProxy
+    this.#http2 = http2
+    this.#origin = baseUrl?.origin
   }
 
   proxyFor(url: URL): URL | undefined {
@@ -38,11 +43,19 @@ export class Routes {
 
   dispatcherFor(url: URL): Dispatcher {
     const proxy = this.proxyFor(url)
-    if (!proxy && !this.#tls) return defaultDispatcher()
-    const key = `${this.#tlsKey} ${proxy?.href ?? ''}`
+    const http2 = this.#http2 && url.origin === (this.#origin ?? url.origin)
+    if (!proxy && !this.#tls && !http2) return defaultDispatcher()
+    if (proxy && http2)
+      throw badInput(`HTTP/2 cannot go through a proxy. Add ${url.host} to no_proxy, or turn http2 off.`)
+    const key = `${this.#tlsKey} ${http2 ? 'h2' : (proxy?.href ?? '')}`
     let agent = agents.get(key)
-    if (!agent) agents.set(key, (agent = createAgent(this.#tls ?? {}, proxy)))
+    if (!agent) agents.set(key, (agent = http2 ? http2Agent(this.#tls ?? {}) : createAgent(this.#tls ?? {}, proxy)))
     return agent
+  }
+
+  /** For a connection that another library makes. */
+  tlsFor(url: URL): TlsOptions {
+    return url.protocol === 'https:' && this.#tls ? connectionOptions(this.#tls) : {}
   }
 }
 
@@ -76,7 +89,23 @@ function createAgent(tls: ClientTls, proxy: URL | undefined): Dispatcher {
   return new ProxyAgent({ uri: proxy.href, requestTls: connect, proxyTls, proxyTunnel: false })
 }
 
-function connectionOptions(tls: ClientTls): Pick<ConnectionOptions, 'secureContext' | 'rejectUnauthorized'> {
+/** Without TLS, it speaks HTTP/2 at once, with no upgrade. */
+function http2Agent(tls: ClientTls): Dispatcher {
+  const { Agent, buildConnector } = undici()
+  const options = { ...connectionOptions(tls), allowH2: true, useH2c: true }
+  const open = buildConnector(options)
+  // Undici would fall back to HTTP/1.1, and the tests would prove nothing about HTTP/2.
+  const connect: Undici.buildConnector.connector = (target, done) =>
+    open(target, (error, socket) => {
+      if (error) return done(error, null)
+      if ((socket as TLSSocket).alpnProtocol === 'h2') return done(null, socket)
+      socket.destroy()
+      done(new ThenwiseError('the server does not offer HTTP/2. Turn http2 off.'), null)
+    })
+  return new Agent({ connect, allowH2: true })
+}
+
+function connectionOptions(tls: ClientTls): TlsOptions {
   try {
     return { secureContext: createSecureContext(nodeTlsIdentity(tls)), rejectUnauthorized: tls.verify !== false }
   } catch (cause) {

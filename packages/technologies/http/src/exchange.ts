@@ -9,6 +9,15 @@ export interface RawResponse {
   readonly timestamp: number
 }
 
+/** Takes the body of a 2xx response as it comes. The deadline and the signals then no longer apply. */
+export interface BodyStream {
+  /** Is given what cuts the connection. */
+  begin(close: () => void): void
+  data(chunk: Buffer): void
+  /** With an error, the body was cut short. */
+  end(error?: unknown): void
+}
+
 export interface ExchangeLimits {
   readonly deadline: number
   readonly maxBytes: number
@@ -28,11 +37,13 @@ export function exchange(
   dispatcher: Dispatcher,
   { method, url, headers, body }: OutgoingRequest,
   { deadline, maxBytes, signals }: ExchangeLimits,
+  stream?: BodyStream,
 ): Promise<RawResponse> {
   return new Promise((resolve, reject) => {
     let abort: ((reason: Error) => void) | undefined
     let head: Pick<RawResponse, 'status' | 'headers'> | undefined
     let settled = false
+    let streaming: BodyStream | undefined
     let size = 0
     const chunks: Buffer[] = []
 
@@ -67,19 +78,29 @@ export function exchange(
       },
       onHeaders(status, raw) {
         head = { status, headers: parseHeaders(raw) }
+        if (!stream || settled || status < 200 || status > 299) return true
+        settle()
+        streaming = stream
+        stream.begin(() => {
+          streaming = undefined
+          abort?.(new Error('closed'))
+        })
+        resolve({ ...head, bytes: Buffer.alloc(0), timestamp: now() })
         return true
       },
       onData(chunk) {
         size += chunk.length
-        if (size > maxBytes) stop(tooLarge(maxBytes))
+        if (streaming) streaming.data(chunk)
+        else if (size > maxBytes) stop(tooLarge(maxBytes))
         else chunks.push(chunk)
         return true
       },
       onComplete() {
+        if (streaming) return streaming.end()
         settle()
         resolve({ status: head!.status, headers: head!.headers, bytes: Buffer.concat(chunks), timestamp: now() })
       },
-      onError: fail,
+      onError: (error) => (streaming ? streaming.end(error) : fail(error)),
     }
     const path = url.pathname + url.search
     // Our own deadline replaces undici's, which run on timers that a test may fake.

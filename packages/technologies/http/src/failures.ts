@@ -29,6 +29,7 @@ const PERMANENT: Readonly<Record<string, string>> = {
   UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNTRUSTED,
   UNABLE_TO_GET_ISSUER_CERT_LOCALLY: UNTRUSTED,
   ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED: 'the server wants a client certificate',
+  ERR_HTTP2_ERROR: 'the server does not speak HTTP/2. Turn http2 off',
   ERR_SSL_WRONG_VERSION_NUMBER: 'the server does not speak TLS. Try http://',
 }
 

@@ -1,5 +1,7 @@
 export * from './client.ts'
 export { decompress } from './decompress.ts'
+export { DeadlinePassed, type BodyStream } from './exchange.ts'
+export { requestFailure } from './failures.ts'
 export * from './headers.ts'
 export * from './listening.ts'
 export * from './request.ts'

@@ -52,3 +52,9 @@ export function reachableName(host: string): string {
   if (host === '::') return '[::1]'
   return hostInUrl(host)
 }
+
+// Shared through globalThis, because the ES module and CommonJS builds can meet in one process.
+const shared = globalThis as { [key: symbol]: Set<string> | undefined }
+
+/** The origins of the applications that `serve` has put on loopback. They are under test, so no mock stands in. */
+export const ownServers: Set<string> = (shared[Symbol.for('thenwise.ownServers')] ??= new Set())

@@ -28,18 +28,20 @@ export interface HttpClientOptions {
   readonly proxy?: string | undefined
   /** Hosts that are reached directly, such as `localhost, .corp.test, api.test:8443`, or `*`. */
   readonly noProxy?: string | undefined
+  /** Speaks HTTP/2 to the origin of `baseUrl`, and fails if it cannot. Default: false. */
+  readonly http2?: boolean | undefined
   /** Stops every request, running or later. */
   readonly signal?: AbortSignal | undefined
 }
 
 // prettier-ignore
-const OPTION_NAMES = [
+export const CLIENT_OPTION_NAMES: readonly string[] = [
   'baseUrl', 'headers', 'auth', 'cookies', 'timeoutMs', 'followRedirects', 'maxRedirects', 'maxResponseBytes',
-  'tls', 'proxy', 'noProxy', 'signal',
+  'tls', 'proxy', 'noProxy', 'http2', 'signal',
 ]
 
 export function checkClientOptions(options: HttpClientOptions): void {
-  checkOptionNames('An HTTP session', options, OPTION_NAMES)
+  checkOptionNames('An HTTP session', options, CLIENT_OPTION_NAMES)
   if (options.timeoutMs !== undefined) checkMilliseconds('timeoutMs', options.timeoutMs)
   checkCount('maxRedirects', options.maxRedirects)
   checkCount('maxResponseBytes', options.maxResponseBytes)

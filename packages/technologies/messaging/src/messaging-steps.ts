@@ -9,10 +9,11 @@ import {
   show,
   ThenwiseError,
 } from '@thenwise/base/support'
-import { asMatcher, Mismatch, yieldsItem, type Expected, type Matcher } from '@thenwise/engine/matchers'
+import { anything, asMatcher, Mismatch, yieldsItem, type Expected, type Matcher } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
   passive,
+  returning,
   scenarioOf,
   watchCaptures,
   watchList,
@@ -23,6 +24,7 @@ import {
 } from '@thenwise/engine/scenario'
 import { MessageHandler, type Outgoing, type PublishOptions } from './handler.ts'
 import type { Message } from './message.ts'
+import { Picking } from './picking.ts'
 
 type Keep = (index: number) => boolean
 
@@ -82,10 +84,11 @@ export class MessagingSteps<
     checkArguments('theReceivedMessages', arguments, 1, 2)
     checkOptionNames('theReceivedMessages', options, ['timeoutMs', 'watchMs'])
     const matcher = asMatcher<readonly Message<V>[]>(expected)
-    const watch = (): Promise<void> => {
+    const watch = async (): Promise<void> => {
       const { handler } = this
       const list = (keep?: Keep): readonly Message<V>[] => messagesAmong(handler, keep)
-      return watchList(scenarioOf(this), { capture: handler.received, list, matcher }, watchTimes(this, options))
+      await watchList(scenarioOf(this), { capture: handler.received, list, matcher }, watchTimes(this, options))
+      noteCheck(this, handler, async (message) => (await holds(matcher, [message])) && !(await holds(matcher, [])))
     }
     return this.step('the received messages', passive(watch))
   }
@@ -110,8 +113,35 @@ export class MessagingSteps<
         const tally = `${count(handler.received.length, 'message')} arrived, ${list().length} with the key ${show(key)}.`
         throw new Mismatch(`${tally}\n${error.message}`, error.code === 'THENWISE_CANNOT_TELL')
       }
+      noteCheck(this, handler, (message) => list().includes(message) && holds(matcher, [message]))
     }
     return this.step(`the message with key ${show(key)}`, passive(watch))
+  }
+
+  /**
+   * Runs the chain, and gives the message that the check before it found. After any other step, it waits for the next
+   * message. With an expectation, it waits for the first that matches and that it has not given yet.
+   */
+  returningMessage(expected?: Expected<Message<V>>, options: WaitOptions = {}): Promise<Message<V>> {
+    checkArguments('returningMessage', arguments, 0, 2)
+    checkOptionNames('returningMessage', options, ['timeoutMs'])
+    const matcher = expected === undefined ? undefined : asMatcher<Message<V>>(expected)
+    return returning(this, 'a message', async () => {
+      const { handler } = this
+      const scenario = scenarioOf(this)
+      const picking = Picking.of(handler)
+      const found = await picking.found(handler.messages, scenario.actedAt)
+      if (found && !matcher) return picking.take(found)
+      const list = (keep: Keep = () => true): readonly Message<V>[] =>
+        handler.messages.filter(
+          (message, at) => keep(at) && (matcher ? !picking.wasReturned(message) : picking.isNew(message, at)),
+        )
+      const wanted = yieldsItem<Message<V>>(matcher ?? anything())
+      const times = { ...watchTimes(this, options), watchIsExplicit: true }
+      await watchList(scenario, { capture: handler.received, list, matcher: wanted }, times)
+      for (const message of list()) if (await holds(wanted, [message])) return picking.take(message)
+      throw new Mismatch(`A message matched "${wanted.description}" once, but not when it was looked at again.`, true)
+    })
   }
 
   /** Passes if nothing has arrived and nothing arrives for this long. `after` is the number that come first. */
@@ -145,4 +175,17 @@ export class MessagingSteps<
 
 function messagesAmong<V>({ messages }: { messages: readonly Message<V>[] }, keep?: Keep): readonly Message<V>[] {
   return keep ? messages.filter((_, index) => keep(index)) : messages
+}
+
+function noteCheck<K, V>(
+  steps: object,
+  handler: MessageHandler<K, V>,
+  isAbout: (message: Message<V>) => boolean | Promise<boolean>,
+): void {
+  Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).actedAt, seen: handler.received.length, isAbout })
+}
+
+async function holds<T>(matcher: Matcher<T>, value: T): Promise<boolean> {
+  // A matcher of the user's may not expect so short a list.
+  return (async () => (await matcher.evaluate(value)).matched)().catch(() => false)
 }

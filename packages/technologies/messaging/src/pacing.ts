@@ -1,4 +1,4 @@
-import { checkOptionNames, now, show, sleep, ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkOptionNames, now, show, sleep, ThenwiseError } from '@thenwise/base/support'
 
 /** Sending for longer without a pause would keep consumers from stamping what arrives. */
 export const LONGEST_BURST_MS = 5
@@ -32,6 +32,7 @@ export type Pace = ConstantPace | RisingPace | StagedPace
 
 /** When each item is due, in milliseconds after the first. It never ends. */
 export function schedule(pace: Pace): Iterator<number, never> {
+  if (Object(pace) !== pace) throw badInput(`A pace is an object such as { perSecond: 10 }, but this is ${show(pace)}.`)
   if ('stages' in pace) {
     checkOptionNames('A staged pace', pace, ['stages'])
     if (pace.stages.length === 0) throw new ThenwiseError('A staged pace needs at least one stage.')
@@ -85,6 +86,8 @@ function checkPositive(owner: string, values: object, required: string[], option
 export class Pacer {
   readonly #schedule: Iterator<number, never>
   #startedAt: number | undefined
+  /** When the latest item was due. */
+  dueAt = 0
 
   constructor(pace: Pace) {
     this.#schedule = schedule(pace)
@@ -92,7 +95,8 @@ export class Pacer {
 
   /** Call it before each item. It gives a promise only when the item is not due yet. */
   next(signal?: AbortSignal): Promise<void> | undefined {
-    const waitMs = (this.#startedAt ??= now()) + this.#schedule.next().value - now()
+    this.dueAt = (this.#startedAt ??= now()) + this.#schedule.next().value
+    const waitMs = this.dueAt - now()
     return waitMs > 0 ? sleep(waitMs, signal) : undefined
   }
 

@@ -2,6 +2,7 @@ import { BaseConfiguration, type IniParser } from '@thenwise/base/config'
 import { messageOf } from '@thenwise/base/support'
 import { SectionSettings, TLS_KEYS } from '@thenwise/base/system'
 import { HTTP_TOKEN, parseHttpUrl, resolveUrl, type HttpAuth } from '@thenwise/technologies/http'
+import { type OAuthClient } from './oauth.ts'
 import type { RestSessionOptions } from './rest-session.ts'
 
 const SECTION = 'rest'
@@ -9,7 +10,8 @@ const SECTION = 'rest'
 // prettier-ignore
 const KEYS = [
   'base_url', 'headers', 'basic_username', 'basic_password', 'bearer_token', 'cookies', 'timeout_ms',
-  'follow_redirects', 'max_redirects', 'max_response_bytes', ...TLS_KEYS, 'proxy', 'no_proxy',
+  'follow_redirects', 'max_redirects', 'max_response_bytes', ...TLS_KEYS, 'proxy', 'no_proxy', 'http2', 'openapi',
+  'oauth_token_url', 'oauth_client_id', 'oauth_client_secret', 'oauth_scope', 'oauth_audience', 'oauth_credentials_in',
 ]
 
 /** The `[rest]` section: where the service is, and how to talk to it. */
@@ -42,6 +44,7 @@ export class RestConfiguration extends BaseConfiguration {
       baseUrl: this.baseUrl,
       headers: readHeaders(ini, settings),
       auth: readAuth(ini, settings),
+      oauth: readOAuth(ini, settings),
       cookies: settings.flag('cookies'),
       timeoutMs: settings.amount('timeout_ms'),
       followRedirects: settings.flag('follow_redirects'),
@@ -50,6 +53,8 @@ export class RestConfiguration extends BaseConfiguration {
       tls: settings.tls(),
       proxy: settings.text('proxy'),
       noProxy: settings.text('no_proxy'),
+      http2: settings.flag('http2'),
+      openapi: settings.text('openapi') && ini.getPath(SECTION, 'openapi'),
     }
   }
 }
@@ -75,4 +80,27 @@ function readAuth(ini: IniParser, settings: SectionSettings): HttpAuth | undefin
   if (bearer !== undefined)
     throw ini.invalid(SECTION, 'bearer_token', 'and basic authentication are both set. Keep one.')
   return { username: ini.get(SECTION, 'basic_username'), password: ini.get(SECTION, 'basic_password') }
+}
+
+function readOAuth(ini: IniParser, settings: SectionSettings): OAuthClient | undefined {
+  const tokenUrl = settings.text('oauth_token_url')
+  if (tokenUrl === undefined) return undefined
+  const rival = ['bearer_token', 'basic_username'].find((key) => settings.text(key) !== undefined)
+  if (rival) throw ini.invalid(SECTION, 'oauth_token_url', `and ${rival} are both set. Keep one.`)
+  const required = (key: string): string => {
+    const value = ini.get(SECTION, key)
+    if (value === '') throw ini.invalid(SECTION, key, 'is empty, but oauth_token_url is set.')
+    return value
+  }
+  const credentialsIn = settings.text('oauth_credentials_in')?.toLowerCase()
+  if (credentialsIn !== undefined && credentialsIn !== 'header' && credentialsIn !== 'body')
+    throw ini.invalid(SECTION, 'oauth_credentials_in', 'must be header or body.')
+  return {
+    tokenUrl,
+    clientId: required('oauth_client_id'),
+    clientSecret: required('oauth_client_secret'),
+    scope: settings.text('oauth_scope'),
+    audience: settings.text('oauth_audience'),
+    credentialsIn,
+  }
 }

@@ -1,10 +1,10 @@
 import { CaptureWriter, type Capture } from '@thenwise/base/capture'
-import { maskSecrets, messageOf } from '@thenwise/base/support'
+import { checkOptionNames, maskSecrets, messageOf } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import {
   bodyExcerpt,
   formatStatus,
-  HttpClient,
+  CLIENT_OPTION_NAMES,
   maskHeaders,
   type HttpClientOptions,
   type HttpHeaders,
@@ -12,11 +12,18 @@ import {
   type HttpResponse,
   type OutgoingRequest,
 } from '@thenwise/technologies/http'
+import { AuthorizedClient, type Credentials } from './authorized-client.ts'
+import { Contract } from './contract.ts'
+import { type OAuthClient } from './oauth.ts'
 
 /** The settings of a session. */
 export interface RestSessionOptions extends HttpClientOptions {
   /** What failures and reports call the service. Default: the host of `baseUrl`. */
   readonly name?: string | undefined
+  /** Gets the session's bearer token, and renews it. */
+  readonly oauth?: OAuthClient | undefined
+  /** The path of an OpenAPI document that every exchange must keep to. */
+  readonly openapi?: string | undefined
 }
 
 /** What a capture keeps of a request, besides its body. */
@@ -35,20 +42,39 @@ export interface ResponseMetadata extends RequestMetadata {
   readonly status: number
 }
 
+interface Numbered {
+  /** The request's number in its session, from 1. Its response has the same. */
+  readonly sequence: number
+}
+
+/** What steps and streams use of a session. Under a symbol, so that a subclass's own members cannot collide with it. */
+export const INSIDE: unique symbol = Symbol.for('thenwise.session')
+
+export interface SessionInside {
+  readonly client: AuthorizedClient
+  readonly contract: Contract | undefined
+  /** With `dueAt`, the request is stamped with that time. */
+  send(request: HttpRequest, dueAt?: number): Promise<HttpResponse>
+}
+
 const SUMMARY_BODY_LENGTH = 120
 const NO_BODY = new Uint8Array()
 
 /** A conversation with an HTTP service: shared settings and cookies, and a record of the traffic. */
 export class RestSession {
-  readonly #client: HttpClient
-  readonly #requests: CaptureWriter<Uint8Array, RequestMetadata>
-  readonly #responses: CaptureWriter<Uint8Array, ResponseMetadata>
+  readonly #client: AuthorizedClient
+  readonly #contract: Contract | undefined
+  readonly #requests: CaptureWriter<Uint8Array, RequestMetadata & Numbered>
+  readonly #responses: CaptureWriter<Uint8Array, ResponseMetadata & Numbered>
   #lastResponse: HttpResponse | undefined
   #sent = 0
 
-  constructor({ name, ...options }: RestSessionOptions = {}) {
-    this.#client = new HttpClient(options)
-    const service = name ?? this.#client.baseUrl?.host ?? 'service'
+  constructor(settings: RestSessionOptions = {}) {
+    checkOptionNames('An HTTP session', settings, [...CLIENT_OPTION_NAMES, 'name', 'oauth', 'openapi'])
+    const { name, oauth, openapi, ...options } = settings
+    const client = (this.#client = new AuthorizedClient(options, oauth))
+    this.#contract = openapi === undefined ? undefined : new Contract(openapi, client.http.baseUrl)
+    const service = name ?? client.http.baseUrl?.host ?? 'service'
     this.#requests = new CaptureWriter({
       name: `${service} (requests)`,
       from: 'test',
@@ -64,12 +90,12 @@ export class RestSession {
   }
 
   /** Every request, stamped just before it went out. Redirects add none. */
-  get requests(): Capture<Uint8Array, RequestMetadata> {
+  get requests(): Capture<Uint8Array, RequestMetadata & Numbered> {
     return this.#requests
   }
 
   /** Every final response, stamped when its last byte arrived. */
-  get responses(): Capture<Uint8Array, ResponseMetadata> {
+  get responses(): Capture<Uint8Array, ResponseMetadata & Numbered> {
     return this.#responses
   }
 
@@ -78,8 +104,24 @@ export class RestSession {
     return this.#lastResponse
   }
 
+  /** @internal */
+  get [INSIDE](): SessionInside {
+    const send = (request: HttpRequest, dueAt?: number): Promise<HttpResponse> =>
+      dueAt === undefined ? this.send(request) : this.#send(request, dueAt)
+    return { client: this.#client, contract: this.#contract, send }
+  }
+
+  /** Sets the credentials of later requests. `null` removes them. Cookies stay. */
+  authenticateWith(credentials: Credentials): void {
+    this.#client.authenticate(credentials)
+  }
+
   /** Sends once and reads the whole response. Any status is a result, not an error. */
-  async send(request: HttpRequest): Promise<HttpResponse> {
+  send(request: HttpRequest): Promise<HttpResponse> {
+    return this.#send(request, undefined)
+  }
+
+  async #send(request: HttpRequest, dueAt: number | undefined): Promise<HttpResponse> {
     // The running test, not the one that made the session: it may be shared, or used in a teardown.
     const scenario = currentScenario()
     scenario?.track(this.#requests)
@@ -87,25 +129,30 @@ export class RestSession {
     const turn = ++this.#sent
     this.#lastResponse = undefined
     if (this.#requests.length === 0 && scenario?.idleListeners.size) await scenario.beforeFirstInput()
-    let from: number | undefined
+    let sequence = 0
     const onSend = ({ method, url, headers, body }: OutgoingRequest): void => {
-      from = this.#requests.length
-      this.#requests.append(body ?? NO_BODY, { method, url: url.href, headers: maskHeaders(headers) })
+      sequence = this.#requests.length + 1
+      this.#requests.append(body ?? NO_BODY, { method, url: url.href, headers: maskHeaders(headers), sequence }, dueAt)
     }
-    const response = await this.#client.send(request, { onSend, signal: scenario?.signal }).catch((error: unknown) => {
-      const reason = messageOf(error)
-      if (from !== undefined) this.#requests.provenance.unsent.push({ from, to: from + 1, refused: false, reason })
+    // Judged at the end, so that the failure shows the response among the traffic.
+    const hops: [OutgoingRequest, HttpResponse][] = []
+    const onResponse = this.#contract && ((sent: OutgoingRequest, hop: HttpResponse) => void hops.push([sent, hop]))
+    const context = { onSend, onResponse, signal: scenario?.signal }
+    const response = await this.#client.send(request, context).catch((error: unknown) => {
+      const unsent = { from: sequence - 1, to: sequence, refused: false, reason: messageOf(error) }
+      if (sequence > 0) this.#requests.provenance.unsent.push(unsent)
       throw error
     })
     const { method, url, status, headers, bytes, timestamp } = response
-    this.#responses.append(bytes, { method, url, status, headers: maskHeaders(headers) }, timestamp)
+    this.#responses.append(bytes, { method, url, status, headers: maskHeaders(headers), sequence }, timestamp)
     if (status >= 500) scenario?.queue.noteServerError(this.#responses.summary(this.#responses.length - 1)!)
     if (turn === this.#sent) this.#lastResponse = response
+    for (const [sent, hop] of hops) this.#contract!.check(sent, hop, scenario?.journal)
     return response
   }
 
   #summarize(prefix: string, { method, url, headers }: RequestMetadata, body: Uint8Array): string {
-    const origin = this.#client.baseUrl?.origin
+    const origin = this.#client.http.baseUrl?.origin
     const target = origin !== undefined && url.startsWith(`${origin}/`) ? url.slice(origin.length) : url
     const excerpt = bodyExcerpt(body, headers['content-type'], SUMMARY_BODY_LENGTH)
     return `${prefix}${method} ${maskSecrets(target)} ${excerpt}`.trimEnd()

@@ -1,26 +1,20 @@
-import { checkArguments, checkOptionNames, inheritedCode, show, ThenwiseError } from '@thenwise/base/support'
-import { asMatcher, assertThat, Mismatch, type Matcher } from '@thenwise/engine/matchers'
+import { checkArguments, checkOptionNames, count, show, surplusOf, ThenwiseError } from '@thenwise/base/support'
+import type { Matcher } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
   keepTrying,
   passive,
-  raiseDoubt,
+  returning,
   scenarioOf,
   stepTimeout,
-  type Scenario,
   type WaitOptions,
 } from '@thenwise/engine/scenario'
-import {
-  checkRequest,
-  isSafeMethod,
-  isTransientStatus,
-  methodOf,
-  responseError,
-  type HttpRequest,
-  HttpResponse,
-} from '@thenwise/technologies/http'
+import { checkRequest, isSafeMethod, methodOf, type HttpRequest, type HttpResponse } from '@thenwise/technologies/http'
+import { checkCredentials, type Credentials } from './authorized-client.ts'
+import { checkResponse, distrustErrorPage, requireSuccess, responseMatcher } from './checking.ts'
+import { checkLoad, sendAll, type LoadOptions, type Requests } from './load.ts'
 import type { RestConfiguration } from './rest-configuration.ts'
-import type { RestSession } from './rest-session.ts'
+import { INSIDE, type RestSession } from './rest-session.ts'
 
 const sessions = new WeakMap<object, RestSession>()
 
@@ -28,7 +22,7 @@ const sessions = new WeakMap<object, RestSession>()
 export class RestSteps<
   TConfiguration extends RestConfiguration = RestConfiguration,
 > extends GenericSteps<TConfiguration> {
-  /** The session that `aRestSession` was given. Read it inside a step's body. */
+  /** The session that `aRestSession` was given, or else the test's own. Read it inside a step's body. */
   protected get session(): RestSession {
     return sessionOf(this)
   }
@@ -47,13 +41,47 @@ export class RestSteps<
     )
   }
 
-  /** Sends a request once, and fails unless the status is 2xx. */
-  invoking(request: HttpRequest): this {
-    checkArguments('invoking', arguments, 1)
+  /** Sets the session's credentials from here on. `null` removes them. A function is called when the step runs. */
+  authenticatingWith(credentials: Credentials | (() => Credentials | PromiseLike<Credentials>)): this {
+    checkArguments('authenticatingWith', arguments, 1)
+    if (typeof credentials !== 'function') checkCredentials(credentials)
+    const authenticate = async (): Promise<void> =>
+      sessionOf(this).authenticateWith(typeof credentials === 'function' ? await credentials() : credentials)
+    return this.step(credentials === null ? 'no credentials' : 'authenticating', passive(authenticate))
+  }
+
+  /** Sends a request once. The response must match, whatever its status. With no matcher, the status must be 2xx. */
+  invoking(request: HttpRequest, expected?: Matcher<HttpResponse>): this {
+    checkArguments('invoking', arguments, 1, 2)
+    const matcher = surplusOf(arguments, 1).length > 0 ? responseMatcher(expected!) : undefined
     return this.step(`invoking ${titleOf(request)}`, async () => {
       const response = await sessionOf(this).send(request)
-      if (!response.ok) throw responseError(response)
+      if (matcher) return judge(this, response, matcher)
+      requireSuccess(response, (status) => `invoking(request, ${status}), or theInvocation(request, ${status})`)
     })
+  }
+
+  /** Sends each request once, at a pace or several at a time, and ends when all are answered. An empty list fails. */
+  invokingAll(requests: Requests, options: LoadOptions = {}): this {
+    checkArguments('invokingAll', arguments, 1, 2)
+    checkLoad(requests, options)
+    const matcher = 'expecting' in options ? responseMatcher(options.expecting!) : undefined
+    return this.step(
+      `invoking ${Array.isArray(requests) ? count(requests.length, 'request') : 'requests'}`,
+      async () => {
+        const scenario = scenarioOf(this)
+        const session = sessionOf(this)
+        const { client, send } = session[INSIDE]
+        // Before the schedule starts, which would otherwise begin with a burst.
+        await client.warmUp()
+        if (session.requests.length === 0) await scenario.beforeFirstInput()
+        await sendAll(scenario, requests, options, async (request, dueAt) => {
+          const response = await send(request, dueAt)
+          if (matcher) return judge(this, response, matcher)
+          requireSuccess(response, (status) => `invokingAll(requests, { expecting: ${status} })`)
+        })
+      },
+    )
   }
 
   /** Checks the response to a request. GET, HEAD, OPTIONS and TRACE are repeated until it matches; others go once. */
@@ -62,11 +90,7 @@ export class RestSteps<
     checkOptionNames('theInvocation', options, ['timeoutMs'])
     const matcher = responseMatcher(expected)
     return this.step(`the invocation ${titleOf(request)}`, () => {
-      const attempt = async (): Promise<void> => {
-        const response = await sessionOf(this).send(request)
-        await check(response, matcher)
-        await distrustErrorPage(scenarioOf(this), response, matcher)
-      }
+      const attempt = async (): Promise<void> => judge(this, await sessionOf(this).send(request), matcher)
       if (!isSafeMethod(methodOf(request))) return attempt()
       return keepTrying(scenarioOf(this), attempt, { timeoutMs: stepTimeout(this, options) })
     })
@@ -76,54 +100,42 @@ export class RestSteps<
   theResponse(expected: Matcher<HttpResponse>): this {
     checkArguments('theResponse', arguments, 1)
     const matcher = responseMatcher(expected)
-    return this.step('the response', () => {
-      const response = sessionOf(this).lastResponse
-      if (!response) throw new ThenwiseError('There is no response to check: nothing was sent, or nothing came back.')
-      return check(response, matcher)
-    })
+    return this.step('the response', () => checkResponse(lastResponseOf(this), matcher))
+  }
+
+  /** Runs the chain, and gives the response to the session's latest request. */
+  returningResponse(): Promise<HttpResponse> {
+    checkArguments('returningResponse', arguments, 0)
+    return returning(this, 'the response', () => lastResponseOf(this))
+  }
+
+  /** Runs the chain, and gives the JSON of the latest response. The type is your claim: nothing checks it. */
+  returningJson<T = unknown>(): Promise<T> {
+    checkArguments('returningJson', arguments, 0)
+    return returning(this, 'the JSON', () => lastResponseOf(this).json<T>())
   }
 }
 
 function sessionOf(steps: object): RestSession {
-  const session = sessions.get(steps)
+  const session =
+    sessions.get(steps) ?? (scenarioOf(steps).tests as { restSession?: RestSession } | undefined)?.restSession
   if (session) return session
-  const advice = "Begin with given.aRestSession(tests.restSession), and read this.session inside a step's body."
+  const advice = "Use RestTests, or begin with given.aRestSession(…) and read this.session inside a step's body."
   throw new ThenwiseError(`There is no REST session yet. ${advice}`)
+}
+
+function lastResponseOf(steps: object): HttpResponse {
+  const response = sessionOf(steps).lastResponse
+  if (response) return response
+  throw new ThenwiseError('There is no response to check: nothing was sent, or nothing came back.')
+}
+
+async function judge(steps: object, response: HttpResponse, matcher: Matcher<HttpResponse>): Promise<void> {
+  await checkResponse(response, matcher)
+  await distrustErrorPage(scenarioOf(steps), response, matcher)
 }
 
 function titleOf(request: HttpRequest): string {
   checkRequest(request)
   return `${methodOf(request)} ${request.path || '/'}`
-}
-
-// A plain value equals no response, and the check would wait out its timeout to say so.
-function responseMatcher(expected: Matcher<HttpResponse>): Matcher<HttpResponse> {
-  if (typeof expected === 'object' && expected !== null) return asMatcher<HttpResponse>(expected)
-  throw new ThenwiseError(`A response is checked with a matcher, such as hasStatus(200), not with ${show(expected)}.`)
-}
-
-async function check(response: HttpResponse, matcher: Matcher<HttpResponse>): Promise<void> {
-  try {
-    await assertThat(response, matcher)
-  } catch (error) {
-    const permanent = response.status >= 400 && !isTransientStatus(response.status)
-    throw permanent && error instanceof Mismatch
-      ? new ThenwiseError(error.message, { code: inheritedCode(error) })
-      : error
-  }
-}
-
-/** An error page lacks whatever the real answer should lack. */
-async function distrustErrorPage(
-  scenario: Scenario,
-  response: HttpResponse,
-  matcher: Matcher<HttpResponse>,
-): Promise<void> {
-  if (response.status < 500 && response.status !== 429) return
-  const blank = new HttpResponse({ ...response, status: 200, headers: {}, setCookies: [], bytes: Buffer.from('{}') })
-  // A matcher of the user's may not expect a blank answer.
-  const isAbsence = await (async () => (await matcher.evaluate(blank)).matched)().catch(() => false)
-  if (!isAbsence) return
-  const message = `The check passed on the status ${response.status}, and would on an empty answer. Add hasStatus().`
-  raiseDoubt(scenario, { kind: 'server-error', message })
 }

@@ -1,7 +1,36 @@
-import { AbstractTestsBase, type GenericSteps } from '@thenwise/engine/scenario'
-import type { RestConfiguration } from './rest-configuration.ts'
-import { RestSession } from './rest-session.ts'
-import type { RestSteps } from './rest-steps.ts'
+import { badInput, checkArguments, checkOptionNames, show } from '@thenwise/base/support'
+import { AbstractTestsBase, DEFAULTS, scenarioOf, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
+import type { HttpRequest } from '@thenwise/technologies/http'
+import {
+  HANDLER_OPTION_NAMES,
+  openHandler,
+  type HandlerOptions,
+  type MessageHandler,
+} from '@thenwise/technologies/messaging'
+import { RestConfiguration } from './rest-configuration.ts'
+import { INSIDE, RestSession } from './rest-session.ts'
+import { RestSteps } from './rest-steps.ts'
+import { EventStreamHandler } from './streams/event-stream.ts'
+import { StreamState } from './streams/stream.ts'
+import { WebSocketHandler } from './streams/web-socket.ts'
+
+interface StreamOptions<K, V> extends HandlerOptions<K, V> {
+  /** Whose cookies and credentials it uses. Default: `tests.restSession`. */
+  readonly session?: RestSession | undefined
+}
+
+/** The request that opens an event stream, and how its events are read. */
+export interface EventStreamOptions<K = unknown, V = string> extends Omit<HttpRequest, 'signal'>, StreamOptions<K, V> {}
+
+/** The request that opens a WebSocket, and how its messages are read and written. */
+export interface WebSocketOptions<K = unknown, V = string>
+  extends Pick<HttpRequest, 'path' | 'query' | 'headers' | 'auth' | 'timeoutMs'>, StreamOptions<K, V> {
+  /** The subprotocols to offer. */
+  readonly protocols?: readonly string[] | undefined
+}
+
+const OF_HANDSHAKE = ['path', 'query', 'headers', 'auth', 'timeoutMs']
+const OF_REQUEST = [...OF_HANDSHAKE, 'method', 'json', 'form', 'multipart', 'body', 'followRedirects']
 
 const sessions = new WeakMap<object, RestSession>()
 
@@ -10,11 +39,68 @@ export abstract class RestTests<
   TSteps extends GenericSteps = RestSteps,
   TConfiguration extends RestConfiguration = RestConfiguration,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
-  /** This test's session, with the settings of `[rest]` and cookies of its own. */
+  /** @internal */
+  static readonly [DEFAULTS]: readonly Defaults[] = [{ stepsType: RestSteps, configurationType: RestConfiguration }]
+  /** Only a type: the steps that it has when no class of steps is named. */
+  declare readonly '~steps': RestSteps
+
+  /** This test's session, with the settings of `[rest]`. It starts with a copy of what `beforeAll` has logged in with. */
   get restSession(): RestSession {
     // No teardown: the end of the test stops its requests, and teardown actions may still send some.
     let session = sessions.get(this)
-    if (!session) sessions.set(this, (session = new RestSession(this.configuration.restSessionOptions)))
+    if (session) return session
+    sessions.set(this, (session = new RestSession(this.configuration.restSessionOptions)))
+    const earlier = sessionOfHooks(this)
+    if (earlier) session[INSIDE].client.continueFrom(earlier[INSIDE].client)
     return session
   }
+
+  /** Opens a stream of server-sent events, and consumes it until the test ends. */
+  async eventStreamHandler<K = unknown, V = string>(
+    options: EventStreamOptions<K, V> = {},
+  ): Promise<EventStreamHandler<K, V>> {
+    checkArguments('eventStreamHandler', arguments, 0, 1)
+    checkOptionNames('eventStreamHandler', options, [...OF_REQUEST, ...HANDLER_OPTION_NAMES, 'session'])
+    return opened(this, new EventStreamHandler(stateOf(this, options), options))
+  }
+
+  /** Opens a WebSocket, and consumes it until the test ends. A full URL may begin with `ws://` or `wss://`. */
+  async webSocketHandler<K = unknown, V = string>(
+    options: WebSocketOptions<K, V> = {},
+  ): Promise<WebSocketHandler<K, V>> {
+    checkArguments('webSocketHandler', arguments, 0, 1)
+    checkOptionNames('webSocketHandler', options, [...OF_HANDSHAKE, ...HANDLER_OPTION_NAMES, 'session', 'protocols'])
+    const state = stateOf(this, { ...options, path: options.path?.replace(/^ws(s?:\/\/)/i, 'http$1') })
+    return opened(this, new WebSocketHandler(state, [options.protocols ?? []].flat(), options))
+  }
+}
+
+function sessionOfHooks(tests: object): RestSession | undefined {
+  for (let hook = scenarioOf(tests).predecessor; hook; hook = hook.predecessor) {
+    const session = sessions.get(hook.tests!)
+    if (session) return session
+  }
+  return undefined
+}
+
+function stateOf(
+  tests: RestTests<GenericSteps>,
+  options: HttpRequest & { session?: RestSession | undefined },
+): StreamState {
+  const { session = tests.restSession } = options
+  if (!(INSIDE in Object(session))) throw badInput(`session must be a RestSession, but is ${show(session)}.`)
+  const request = Object.fromEntries(Object.entries(options).filter(([name]) => OF_REQUEST.includes(name)))
+  return new StreamState(session[INSIDE], request, scenarioOf(tests))
+}
+
+/** A stream keeps nothing for a late consumer, so it is consumed from the start. */
+async function opened<T extends Pick<MessageHandler, 'consume' | 'close'>>(tests: object, handler: T): Promise<T> {
+  await openHandler(tests, async () => handler)
+  try {
+    await handler.consume()
+  } catch (error) {
+    await handler.close()
+    throw error
+  }
+  return handler
 }
