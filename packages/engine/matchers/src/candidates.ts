@@ -1,4 +1,5 @@
 import { recognise } from './foreign.ts'
+import { canonical } from './integers.ts'
 import { classOf, COMPARED_AS, isComparable, isObject, tagOf } from './kinds.ts'
 import { plainValueOf, type Matcher } from './verdict.ts'
 
@@ -34,7 +35,7 @@ export function candidatesAmong(matchers: readonly Matcher<unknown>[]): (item: u
 
 function contentOf(value: unknown): string {
   if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('latin1')
-  return isObject(value) ? '' : String(value)
+  return isObject(value) ? '' : String(canonical(value))
 }
 
 /** What the value holds where the model has a primitive or bytes. Values that equal the model share its outline. */

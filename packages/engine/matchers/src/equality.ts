@@ -1,6 +1,7 @@
 import { checkArguments, isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/base/support'
 import { display, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
+import { canonical, roundingAdvice } from './integers.ts'
 import {
   classOf,
   COMPARED_AS,
@@ -75,7 +76,7 @@ function located(verdict: Verdict, path: string): Verdict {
 function* compare(actual: unknown, expected: unknown, path: string, trail: Trail): Work<Verdict> {
   const matcher = recognise(expected)
   if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
-  if (actual === expected || Object.is(actual, expected)) return MATCH
+  if (canonical(actual) === canonical(expected) || Object.is(actual, expected)) return MATCH
   if (isThenable(actual)) return located(UNAWAITED, path)
   const slip = slipIn(actual, expected)
   if (slip) return located(slip, path)
@@ -105,6 +106,8 @@ function slipIn(actual: unknown, expected: unknown): Verdict | undefined {
     const fix = 'Call it if it makes a matcher, or give it to satisfying() if it is a test.'
     return mismatch(() => `was compared with a function. ${fix}`, true)
   }
+  const rounding = roundingAdvice(actual, expected)
+  if (rounding) return mismatch(() => `${display(actual)} is not ${canonical(expected as number)}. ${rounding}`, true)
   if ((!isObject(actual) && !isObject(expected)) || !differInKind(actual, expected)) return undefined
   const advice = envelopeAdvice(actual) ?? conversionFor(actual, expected)
   return advice ? mismatch(() => `was compared with a value of another kind. ${advice}`, true, true) : undefined

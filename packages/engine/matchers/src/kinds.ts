@@ -1,3 +1,5 @@
+import { isNumeric } from './integers.ts'
+
 /**
  * Key of a method by which a class gives the plain data that `is` compares and messages show.
  * It is called on both sides with the expected instance, so it can leave out what that does not specify.
@@ -49,6 +51,7 @@ export function classOf(value: object): string {
 
 /** `null` and `undefined` can stand for any kind, and instances of the user's classes are all of one. */
 export function differInKind(a: unknown, b: unknown): boolean {
+  if (isNumeric(a) && isNumeric(b)) return false
   const isPlain = (value: unknown): boolean => isObject(value) && classOf(value) === 'Object'
   return a != null && b != null && (tagOf(a) !== tagOf(b) || isPlain(a) !== isPlain(b))
 }

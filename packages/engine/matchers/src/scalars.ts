@@ -1,44 +1,23 @@
-import { badInput, checkArguments, ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkArguments } from '@thenwise/base/support'
 import { display } from './display.ts'
+import { checkOperands, within, type Domain } from './domains.ts'
 import { fromHamjest, hamjest, isMatcher } from './foreign.ts'
+import { isNumeric } from './integers.ts'
 import { tagOf } from './kinds.ts'
-import { requireFunction, requireSome, satisfying, wrongType } from './matcher.ts'
-import { MATCH, mismatch, valueMatcher, type Matcher } from './verdict.ts'
-
-interface Domain {
-  readonly name: string
-  readonly has: (value: unknown) => boolean
-}
+import { requireFunction, requireSome, satisfying } from './matcher.ts'
+import type { Matcher } from './verdict.ts'
 
 const TEXT: Domain = { name: 'a string', has: (value) => typeof value === 'string' }
-const NUMBER: Domain = { name: 'a number', has: (value) => typeof value === 'number' && !Number.isNaN(value) }
-const DATE: Domain = { name: 'a valid date', has: (value) => tagOf(value) === 'Date' && !Number.isNaN(Number(value)) }
-
-function checkOperands(name: string, domain: Domain, operands: readonly unknown[]): void {
-  const index = operands.findIndex((operand) => !domain.has(operand))
-  if (index >= 0) throw new ThenwiseError(`${name}() needs ${domain.name}, but was given ${display(operands[index])}.`)
-}
-
-function within<T>(domain: Domain, describe: () => string, test: (actual: T) => boolean): Matcher<T> {
-  return valueMatcher<T>(describe, (actual) => {
-    if (!domain.has(actual)) return wrongType(actual, domain.name)
-    return test(actual) ? MATCH : mismatch(() => `was ${display(actual)}`)
-  })
-}
 
 /** hamjest judges; we check the types, so that `not` cannot pass on a wrong one. */
-function borrowed<T>(name: string, domain: Domain, ...operands: unknown[]): Matcher<T> {
-  checkOperands(name, domain, operands)
+function borrowed(name: string, ...operands: string[]): Matcher<string> {
+  checkOperands(name, TEXT, operands)
   const matcher = hamjest()[name]!(...operands)
   return within(
-    domain,
+    TEXT,
     () => fromHamjest(matcher).description,
     (actual) => matcher.matches(actual) === true,
   )
-}
-
-function asLowerBound(matcher: Matcher<number>): Matcher<number> {
-  return Object.assign(matcher, { isLowerBound: true })
 }
 
 /** Any value but a promise. */
@@ -117,10 +96,10 @@ export function func(): Matcher<unknown> {
   return ofType('func', 'a function')
 }
 
-/** Any number. */
+/** Any number, also a `bigint`. */
 export function number(): Matcher<unknown> {
   checkArguments('number', arguments, 0)
-  return ofType('number', 'a number')
+  return satisfying('a number', (actual) => isNumeric(actual) || tagOf(actual) === 'Number')
 }
 
 /** Any object. */
@@ -144,85 +123,25 @@ export function string(): Matcher<unknown> {
 /** Text that has this part. */
 export function containsString(part: string): Matcher<string> {
   checkArguments('containsString', arguments, 1)
-  return borrowed('containsString', TEXT, part)
+  return borrowed('containsString', part)
 }
 
 /** Text that starts so. */
 export function startsWith(prefix: string): Matcher<string> {
   checkArguments('startsWith', arguments, 1)
-  return borrowed('startsWith', TEXT, prefix)
+  return borrowed('startsWith', prefix)
 }
 
 /** Text that ends so. */
 export function endsWith(suffix: string): Matcher<string> {
   checkArguments('endsWith', arguments, 1)
-  return borrowed('endsWith', TEXT, suffix)
-}
-
-/** A number above the limit. */
-export function greaterThan(limit: number): Matcher<number> {
-  checkArguments('greaterThan', arguments, 1)
-  return asLowerBound(borrowed('greaterThan', NUMBER, limit))
-}
-
-/** A number at or above the limit. */
-export function greaterThanOrEqualTo(limit: number): Matcher<number> {
-  checkArguments('greaterThanOrEqualTo', arguments, 1)
-  return asLowerBound(borrowed('greaterThanOrEqualTo', NUMBER, limit))
-}
-
-/** A number below the limit. */
-export function lessThan(limit: number): Matcher<number> {
-  checkArguments('lessThan', arguments, 1)
-  return borrowed('lessThan', NUMBER, limit)
-}
-
-/** A number at or below the limit. */
-export function lessThanOrEqualTo(limit: number): Matcher<number> {
-  checkArguments('lessThanOrEqualTo', arguments, 1)
-  return borrowed('lessThanOrEqualTo', NUMBER, limit)
-}
-
-/** A later date. */
-export function after(limit: Date): Matcher<Date> {
-  checkArguments('after', arguments, 1)
-  return borrowed('after', DATE, limit)
-}
-
-/** The same or a later date. */
-export function afterOrEqualTo(limit: Date): Matcher<Date> {
-  checkArguments('afterOrEqualTo', arguments, 1)
-  return borrowed('afterOrEqualTo', DATE, limit)
-}
-
-/** An earlier date. */
-export function before(limit: Date): Matcher<Date> {
-  checkArguments('before', arguments, 1)
-  return borrowed('before', DATE, limit)
-}
-
-/** The same or an earlier date. */
-export function beforeOrEqualTo(limit: Date): Matcher<Date> {
-  checkArguments('beforeOrEqualTo', arguments, 1)
-  return borrowed('beforeOrEqualTo', DATE, limit)
-}
-
-/** A number at most `delta` from `value`. */
-export function closeTo(value: number, delta: number): Matcher<number> {
-  checkArguments('closeTo', arguments, 0, 2)
-  return borrowed('closeTo', NUMBER, value, delta)
-}
-
-/** A number from `start` up to, but not including, `end`. */
-export function inRange(start: number, end: number): Matcher<number> {
-  checkArguments('inRange', arguments, 2)
-  return borrowed('inRange', NUMBER, start, end)
+  return borrowed('endsWith', suffix)
 }
 
 /** Text that has all these parts. */
 export function containsStrings(...parts: string[]): Matcher<string> {
   requireSome('containsStrings', parts)
-  return borrowed('containsStrings', TEXT, ...parts)
+  return borrowed('containsStrings', ...parts)
 }
 
 /** Text that has this part, in any letter case. */
@@ -247,19 +166,5 @@ export function matchesPattern(pattern: RegExp | string): Matcher<string> {
     TEXT,
     () => `a string matching ${expression}`,
     (actual) => actual.search(expression) >= 0,
-  )
-}
-
-/** A date from `start` to `end`, both included. One bound may be `undefined`. */
-export function withinDates(start: Date | undefined, end: Date | undefined): Matcher<Date> {
-  checkArguments('withinDates', arguments, 0, 2)
-  const bounds = [start, end].filter((bound) => bound !== undefined)
-  requireSome('withinDates', bounds)
-  checkOperands('withinDates', DATE, bounds)
-  if (start && end && start > end) throw new ThenwiseError('withinDates() was given a start after its end. Swap them.')
-  return within(
-    DATE,
-    () => `a date${start ? ` from ${display(start)}` : ''}${end ? ` up to ${display(end)}` : ''}`,
-    (actual) => (!start || actual >= start) && (!end || actual <= end),
   )
 }

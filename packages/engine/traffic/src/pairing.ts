@@ -1,11 +1,12 @@
 import { show } from '@thenwise/base/support'
+import { canonical } from '@thenwise/engine/matchers'
 import { reasonOf, requireInput, type Role, type TrafficSide } from './items.ts'
 import { KeyIndex, NONE } from './key-index.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import { Unjudgeable } from './result.ts'
 import { listed } from './wording.ts'
 
-/** What identifies an item. `1` and `'1'` differ. */
+/** What identifies an item. `1` and `'1'` differ, but `1` and `1n` do not. */
 export type TrafficKey = string | number | bigint
 
 /** Extracts an item's key. No key, or an error, makes the assertion `broken`. */
@@ -89,7 +90,7 @@ export function readKey<T>(kind: string, role: Role, keyOf: KeyOf<T>, item: T, i
   } catch (error) {
     throw new Unjudgeable(`The ${kind} of ${role} item ${index + 1} could not be read: ${reasonOf(error)}`)
   }
-  if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return key as TrafficKey
+  if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return canonical(key as TrafficKey)
   throw new Unjudgeable(
     `The ${kind} of ${role} item ${index + 1} is ${show(key, 60)}, not a string or a number. The item: ${show(item)}`,
   )

@@ -32,7 +32,7 @@ describe('exactlyOnce', () => {
   })
 
   test('pairs many keys of every kind in any order, as a Set does', () => {
-    const keys = range(5000).flatMap((n) => [n, `${n}`, BigInt(n), n + 0.5, -n - 1, 2 ** 40 + n])
+    const keys = range(5000).flatMap((n) => [n, `${n}`, 2n ** 53n + BigInt(n), n + 0.5, -n - 1, 2 ** 40 + n])
     expect(once(keys, keys.toReversed()).status).toBe('passed')
     expect(once(keys, [5000, -0, ...keys.slice(2)])).toMatchObject({ lost: ['0'], duplicated: [], unexpected: [5000] })
   })

@@ -1,4 +1,5 @@
 export * from './csv.ts'
+export { parseExactJson, stringifyExactJson } from './exact-json.ts'
 export { type Format } from './format.ts'
 export * from './json-path.ts'
 export { parseJson, readJson, stringifyJson, json } from './json.ts'

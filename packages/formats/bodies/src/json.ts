@@ -1,13 +1,8 @@
 import { decodeText, fileError, messageOf, ThenwiseError } from '@thenwise/base/support'
-import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
+import { marked, unmarked, withBigIntegers } from './exact-json.ts'
 import type { Format } from './format.ts'
-import { isBytes, mapLeaves, narrowInteger } from './values.ts'
-
-// Node 20's JSON has no way to reach a number's digits, so long ones pass through it as marked text.
-const MARK = randomUUID()
-const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g')
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
+import { isBytes } from './values.ts'
 
 /** Parses JSON text. A whole number that a `number` would round becomes a `bigint`. */
 export function parseJson(text: string, origin: string): unknown {
@@ -19,11 +14,7 @@ export function parseJson(text: string, origin: string): unknown {
     const problem = messageOf(error).replace(/(?: in JSON)? at position.*|, (?:\.\.\.)?".*is not valid JSON/s, '')
     throw fileError({ file: origin, line }, `it is not JSON: ${problem}.`)
   }
-  if (!/(?<![\d."])\d{16}/.test(text)) return value
-  const marked = text.replace(STRING_OR_NUMBER, (token) => (/^-?\d{16,}$/.test(token) ? `"${MARK}${token}"` : token))
-  return mapLeaves(JSON.parse(marked), (leaf) =>
-    typeof leaf === 'string' && leaf.startsWith(MARK) ? narrowInteger(BigInt(leaf.slice(MARK.length))) : leaf,
-  )
+  return withBigIntegers(text, value, () => false)
 }
 
 /** The length of the longest start of the text that could still become JSON. Not all of V8's messages tell. */
@@ -50,16 +41,15 @@ function faultPosition(text: string): number {
 export function stringifyJson(value: unknown, indent?: number): string {
   const text = JSON.stringify(value, writable, indent) as string | undefined
   if (text === undefined) throw new ThenwiseError(`JSON cannot hold a value of type ${typeof value}.`)
-  return text.replace(MARKED, '$1')
+  return unmarked(text)
 }
 
 function writable(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const original = this[key]
   if (isBytes(original)) return Buffer.from(original).toString('base64')
-  if (typeof value === 'bigint') return `${MARK}${value}`
   if (typeof value === 'number' && !Number.isFinite(value)) throw new ThenwiseError(`JSON cannot hold ${value}.`)
   if (types.isMap(value)) return Object.fromEntries(value)
-  return types.isSet(value) ? [...value] : value
+  return types.isSet(value) ? [...value] : marked(value)
 }
 
 export function readJson(bytes: Uint8Array, origin: string): unknown {

@@ -1,6 +1,7 @@
 import type { Capture } from '@thenwise/base/capture'
 import { checkOptionNames, count, indent, inheritedCode, messageOf, ThenwiseError } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
+import { stringifyExactJson } from '@thenwise/formats/bodies'
 import type { RequestMetadata, ResponseMetadata } from '@thenwise/technologies/rest'
 import { MockException, NoMockAddress } from './errors.ts'
 import { install } from './interception.ts'
@@ -18,7 +19,7 @@ export interface HttpMockerOptions {
   readonly realHttp?: boolean
   /** Whether the letter case of paths and queries counts. Default: `HttpMocker.caseSensitive`. */
   readonly caseSensitive?: boolean
-  /** Default: `JSON.stringify`. */
+  /** Default: as `JSON.stringify`, with a `bigint` written as a number. */
   readonly jsonEncoder?: JsonEncoder
   /** Mocks only this client: a `RestSession`, an undici dispatcher or an `http.Agent`. */
   readonly session?: object
@@ -195,7 +196,7 @@ export class HttpMocker extends MockRouter {
   async #reply(request: MockRequest, response: MockResponse): Promise<Reply> {
     request.matcher?.record(request)
     try {
-      const whole = await replyTo(request, response, this.#options.jsonEncoder ?? JSON.stringify)
+      const whole = await replyTo(request, response, this.#options.jsonEncoder ?? stringifyExactJson)
       const bodiless = request.method === 'HEAD' || whole.status === 204 || whole.status === 304
       const reply = bodiless ? { ...whole, body: NO_BODY } : whole
       this.#traffic.answered(request, reply)

@@ -1,4 +1,5 @@
 import { ENVELOPE } from '@thenwise/engine/matchers'
+import { parseExactJson } from '@thenwise/formats/bodies'
 import type { HttpHeaders } from '@thenwise/technologies/http'
 import type { MockRoute } from './route.ts'
 
@@ -83,9 +84,9 @@ export class MockRequest {
     return new TextDecoder().decode(this.body)
   }
 
-  /** The body, parsed. */
+  /** The body, parsed. An integer that a `number` cannot keep is a `bigint`. */
   json<T = unknown>(): T {
-    return JSON.parse(this.text) as T
+    return parseExactJson(this.text) as T
   }
 
   /** The method and the URL. */

@@ -26,7 +26,7 @@ export type JsonEncoder = (value: unknown) => string
 /** One response, with at most one of `json`, `text`, `content`, `body` and `raw`. */
 export interface MockResponse extends Partial<ResponseContext> {
   /** Sent as `application/json`, unless `headers` names another type. */
-  json?: MockBody<object | string | number | boolean>
+  json?: MockBody<object | string | number | bigint | boolean>
   /** Encoded in the charset of the content type, else UTF-8. */
   text?: MockBody<string>
   /** Bytes. */

@@ -6,6 +6,7 @@ import {
   show,
   ThenwiseError,
 } from '@thenwise/base/support'
+import { stringifyExactJson } from '@thenwise/formats/bodies'
 import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
 import { HTTP_TOKEN, type HttpHeaders } from './headers.ts'
@@ -36,7 +37,7 @@ export interface HttpRequest {
   readonly headers?: Readonly<Record<string, string | undefined>> | undefined
   /** Replaces the session's authentication. */
   readonly auth?: HttpAuth | undefined
-  /** A value to send as JSON. */
+  /** A value to send as JSON. A `bigint` goes out as a number. */
   readonly json?: unknown
   /** Fields to send URL-encoded. */
   readonly form?: Fields | undefined
@@ -104,7 +105,7 @@ export function encodeBody({ json, form, multipart, body }: HttpRequest): Encode
 
 function toJson(value: unknown): string {
   try {
-    const text = JSON.stringify(value) as string | undefined
+    const text = stringifyExactJson(value) as string | undefined
     if (text === undefined) throw new TypeError(`it is ${show(value)}`)
     return text
   } catch (cause) {

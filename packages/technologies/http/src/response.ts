@@ -1,5 +1,6 @@
 import { count, maskSecrets, shorten, ThenwiseError } from '@thenwise/base/support'
 import { ENVELOPE } from '@thenwise/engine/matchers'
+import { parseExactJson } from '@thenwise/formats/bodies'
 import { STATUS_CODES } from 'node:http'
 import type { HttpHeaders } from './headers.ts'
 
@@ -58,10 +59,10 @@ export class HttpResponse {
     return decodeBody(this.bytes, this.headers['content-type'])
   }
 
-  /** The body as JSON, whatever the status. The type is not checked. */
+  /** The body as JSON, whatever the status. An integer that a `number` cannot keep is a `bigint`. The type is not checked. */
   json<T = unknown>(): T {
     try {
-      return JSON.parse(this.text()) as T
+      return parseExactJson(this.text()) as T
     } catch {
       // The parser's error quotes a piece of the body, which could be half a secret.
       throw responseError(this, 'The body is not JSON: ')

@@ -80,7 +80,7 @@ describe('requests', () => {
     [{ json: 1 }, 'needs a method'],
     [{ method: 'PUT', json: 1, body: '' }, 'has json and body'],
     [{ method: 'PUT', body: {} }, 'For JSON, use "json"'],
-    [{ method: 'PUT', json: 1n }, 'cannot be written as JSON'],
+    [{ method: 'PUT', json: () => 1 }, 'cannot be written as JSON'],
     [{ query: { a: {} } }, '"a" in query must be text'],
     [{ headers: { a: 'b\r\nc: d' } }, 'has a line break'],
     [{ method: 'GET /' }, 'not an HTTP method'],

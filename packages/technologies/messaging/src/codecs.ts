@@ -1,4 +1,5 @@
 import { show, ThenwiseError } from '@thenwise/base/support'
+import { parseExactJson, stringifyExactJson } from '@thenwise/formats/bodies'
 import { isUtf8 } from 'node:buffer'
 
 /** Turns a message's bytes into its content, and back. Spread one into a handler's options. */
@@ -19,9 +20,9 @@ export function asText(): Codec<string> {
   return { consumingBy: utf8, publishingBy: (text) => text }
 }
 
-/** JSON. The type is your claim: nothing checks it. */
+/** JSON, with a `bigint` for an integer that a `number` cannot keep. The type is your claim: nothing checks it. */
 export function asJson<V = unknown>(): Codec<V> {
-  return { consumingBy: (bytes) => JSON.parse(utf8(bytes)) as V, publishingBy: (content) => JSON.stringify(content) }
+  return { consumingBy: (bytes) => parseExactJson(utf8(bytes)) as V, publishingBy: stringifyExactJson }
 }
 
 /** The bytes as they are. */

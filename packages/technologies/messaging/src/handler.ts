@@ -11,7 +11,9 @@ import {
   ThenwiseError,
   within,
 } from '@thenwise/base/support'
+import { canonical } from '@thenwise/engine/matchers'
 import { createLogger, currentScenario, scenarioOf } from '@thenwise/engine/scenario'
+import { stringifyExactJson } from '@thenwise/formats/bodies'
 import { asText, toBytes, type Codec } from './codecs.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
@@ -262,6 +264,6 @@ function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Mes
 
 /** A Map compares objects by identity, and users mean their value. */
 function comparable(key: unknown): unknown {
-  if (typeof key !== 'object' || key === null) return key
-  return `\0${ArrayBuffer.isView(key) ? asBuffer(key as Uint8Array).toString('base64') : JSON.stringify(key)}`
+  if (typeof key !== 'object' || key === null) return canonical(key)
+  return `\0${ArrayBuffer.isView(key) ? asBuffer(key as Uint8Array).toString('base64') : stringifyExactJson(key)}`
 }

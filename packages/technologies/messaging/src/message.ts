@@ -69,7 +69,7 @@ function pick(source: object | undefined, wanted: object, asText: boolean): obje
   const picked = Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name))
   const asSent = ([name, value]: [string, unknown]): [string, unknown] => {
     const sent: unknown = Reflect.get(wanted, name)
-    return [name, /^(?:number|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
+    return [name, /^(?:number|bigint|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
   }
   return Object.fromEntries(asText ? picked.map(asSent) : picked)
 }

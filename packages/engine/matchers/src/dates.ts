@@ -1,0 +1,64 @@
+import { checkArguments, ThenwiseError } from '@thenwise/base/support'
+import { display } from './display.ts'
+import { checkOperands, within, type Domain } from './domains.ts'
+import { compareInstants, instantOf } from './instants.ts'
+import { requireSome } from './matcher.ts'
+import type { Matcher } from './verdict.ts'
+
+const DATE: Domain = {
+  name: 'a valid date, or ISO text with a time zone such as 2030-01-31T12:00:00Z',
+  has: (value) => instantOf(value) !== undefined,
+}
+
+function compared(
+  name: string,
+  relation: string,
+  limit: Date | string,
+  holds: (order: number) => boolean,
+): Matcher<Date | string> {
+  checkOperands(name, DATE, [limit])
+  return within(
+    DATE,
+    () => `a date ${relation} ${JSON.stringify(limit)}`,
+    (actual) => holds(compareInstants(actual, limit)),
+  )
+}
+
+/** A later date. Like the other date matchers, it also reads ISO text. */
+export function after(limit: Date | string): Matcher<Date | string> {
+  checkArguments('after', arguments, 1)
+  return compared('after', 'after', limit, (order) => order > 0)
+}
+
+/** The same or a later date. */
+export function afterOrEqualTo(limit: Date | string): Matcher<Date | string> {
+  checkArguments('afterOrEqualTo', arguments, 1)
+  return compared('afterOrEqualTo', 'after or equal to', limit, (order) => order >= 0)
+}
+
+/** An earlier date. */
+export function before(limit: Date | string): Matcher<Date | string> {
+  checkArguments('before', arguments, 1)
+  return compared('before', 'before', limit, (order) => order < 0)
+}
+
+/** The same or an earlier date. */
+export function beforeOrEqualTo(limit: Date | string): Matcher<Date | string> {
+  checkArguments('beforeOrEqualTo', arguments, 1)
+  return compared('beforeOrEqualTo', 'before or equal to', limit, (order) => order <= 0)
+}
+
+/** A date from `start` to `end`, both included. One bound may be `undefined`. */
+export function withinDates(start: Date | string | undefined, end: Date | string | undefined): Matcher<Date | string> {
+  checkArguments('withinDates', arguments, 0, 2)
+  const bounds = [start, end].filter((bound) => bound !== undefined)
+  requireSome('withinDates', bounds)
+  checkOperands('withinDates', DATE, bounds)
+  if (start && end && compareInstants(start, end) > 0)
+    throw new ThenwiseError('withinDates() was given a start after its end. Swap them.')
+  return within(
+    DATE,
+    () => `a date${start ? ` from ${display(start)}` : ''}${end ? ` up to ${display(end)}` : ''}`,
+    (actual) => (!start || compareInstants(actual, start) >= 0) && (!end || compareInstants(actual, end) <= 0),
+  )
+}

@@ -1,0 +1,23 @@
+/** Either kind of number. JSON gives a `bigint` for an integer that a `number` cannot keep. */
+export type Numeric = number | bigint
+
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === 'number' || typeof value === 'bigint'
+}
+
+/** One form for each integer, so that `===` and a Map compare by value: a `number` up to 2^53, then a `bigint`. */
+export function canonical<T>(value: T): T | Numeric {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
+  return isUnsafe(value) ? BigInt(value) : value
+}
+
+function isUnsafe(value: unknown): value is number {
+  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER && Number.isFinite(value)
+}
+
+/** Advice where the two differ, although the test may have spelt the very digits of the actual integer. */
+export function roundingAdvice(actual: unknown, expected: unknown): string | undefined {
+  if (typeof actual !== 'bigint' || !isUnsafe(expected)) return undefined
+  if (Number(actual) !== expected || BigInt(expected) === actual) return undefined
+  return `JavaScript rounds a number past 2^53. Write the expected integer with an n, as in ${actual}n.`
+}
