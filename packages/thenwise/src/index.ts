@@ -19,6 +19,6 @@ export {
   type WaitOptions,
   type WatchOptions,
 } from '@thenwise/engine/scenario'
-export { registerSecret, ThenwiseError, type ErrorCode } from '@thenwise/base/support'
+export { registerSecret, ThenwiseError, unmaskField, type ErrorCode } from '@thenwise/base/support'
 export * from './assertions.ts'
 export * from './matchers.ts'

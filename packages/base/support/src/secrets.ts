@@ -8,18 +8,23 @@ const SECRET_NAME = new RegExp(
   'i',
 )
 const NAME = `(?:${SECRET_WORDS})(?:[-_]?key)?`
+/** Never harmless: being secret also keeps these from following a redirect to another origin. */
+export const CREDENTIAL_HEADER: RegExp = /^(?:(?:proxy-)?authorization|(?:set-)?cookie)$/i
+
+type Shape = readonly [pattern: RegExp, replacement: string]
 
 // Each starts at a literal, so that none takes more than linear time on a long line.
-const SHAPES: readonly (readonly [RegExp, string])[] = [
+// `unless` follows a name, and rules out the harmless ones.
+const shapesOf = (unless: string): readonly Shape[] => [
   [/(:\/\/[^\s:/@]{0,256}:)[^\s/]{1,1024}@/g, `$1${MASK}@`],
   // A long user name with no password is a token, and a signed URL is as good as a key.
   [/(:\/\/)[\w.~%-]{20,1024}@/g, `$1${MASK}@`],
-  [/([?&](?:sig|signature|x-amz-signature)=)[^\s&'"\\]+/gi, `$1${MASK}`],
+  [new RegExp(`([?&](?:sig|signature|x-amz-signature)${unless}=)[^\\s&'"\\\\]+`, 'gi'), `$1${MASK}`],
   [/\b(Bearer|Basic) (?=[\w.~+/-]*[\d=._A-Z-][\w.~+/=-]{4})[\w.~+/-]{8,}=*/g, `$1 ${MASK}`],
-  [new RegExp(`(${NAME}=)(?!\\$\\{)[^\\s&;,'"\\\\]+`, 'gi'), `$1${MASK}`],
-  [new RegExp(`(${NAME}\\\\": ?\\\\")[^"\\\\]+`, 'gi'), `$1${MASK}`],
-  [new RegExp(`(${NAME}["']? ?: ?")(?:[^"\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
-  [new RegExp(`(${NAME}["']? ?: ?')(?:[^'\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
+  [new RegExp(`(${NAME}${unless}=)(?!\\$\\{)[^\\s&;,'"\\\\]+`, 'gi'), `$1${MASK}`],
+  [new RegExp(`(${NAME}${unless}\\\\": ?\\\\")[^"\\\\]+`, 'gi'), `$1${MASK}`],
+  [new RegExp(`(${NAME}${unless}["']? ?: ?")(?:[^"\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
+  [new RegExp(`(${NAME}${unless}["']? ?: ?')(?:[^'\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
   [/(-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)[^-]+/g, `$1${MASK}`],
 ]
 
@@ -27,13 +32,38 @@ const SHAPES: readonly (readonly [RegExp, string])[] = [
 const WELL_KNOWN = new Set(['admin', 'guest', 'password', 'secret', 'token', 'test', 'true', 'false', 'null', 'none'])
 const SHORTEST_SECRET = 4
 
+interface Known {
+  readonly values: Set<string>
+  pattern?: RegExp | undefined
+  harmless?: { readonly names: ReadonlySet<string>; readonly ending: RegExp; readonly shapes: readonly Shape[] }
+}
+
 // Shared through globalThis, because the ES module and CommonJS builds can meet in one process.
-const shared = globalThis as { [key: symbol]: { values: Set<string>; pattern?: RegExp | undefined } | undefined }
+const shared = globalThis as { [key: symbol]: Known | undefined }
 const known = (shared[Symbol.for('thenwise.secrets')] ??= { values: new Set() })
+const SHAPES = shapesOf('')
 
 /** Whether a setting, header or field of this name holds a secret. */
 export function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name) || /[a-z]Pass$/.test(name)
+  return (SECRET_NAME.test(name) || /[a-z]Pass$/.test(name)) && !isHarmlessName(name)
+}
+
+/** Whether the user has unmasked this name, or the last name of this path. */
+export function isHarmlessName(name: string): boolean {
+  return known.harmless?.ending.test(name) ?? false
+}
+
+export function addHarmlessName(name: string): void {
+  const names = new Set(known.harmless?.names).add(name)
+  // The whole name, so that `token` does not unmask `access_token`.
+  const whole = `(?<![\\w-])(?:${[...names].map(escapeRegExp).join('|')})`
+  known.harmless = { names, ending: new RegExp(`${whole}$`, 'i'), shapes: shapesOf(`(?<!${whole})`) }
+}
+
+/** Ends the sentence of a mismatch whose values are hidden because of this name, or the last name of this path. */
+export function unmaskAdvice(path: string): string {
+  const name = path.split(/[\s.]/).at(-1)!
+  return CREDENTIAL_HEADER.test(name) ? '' : `. If it is harmless, unmaskField('${name}') shows it.`
 }
 
 /** Hides this value from now on in every log, error and report. Values under four characters are ignored. */
@@ -63,7 +93,7 @@ export function maskSecrets(text: string): string {
     known.pattern ??= new RegExp(longestFirst().map(escapeRegExp).join('|'), 'g')
     masked = masked.replace(known.pattern, MASK)
   }
-  for (const [shape, replacement] of SHAPES) masked = masked.replace(shape, replacement)
+  for (const [shape, replacement] of known.harmless?.shapes ?? SHAPES) masked = masked.replace(shape, replacement)
   return masked
 }
 

@@ -1,4 +1,4 @@
-import { isSecretName, show, ThenwiseError } from '@thenwise/base/support'
+import { isSecretName, show, ThenwiseError, unmaskAdvice } from '@thenwise/base/support'
 import { setHeaders } from '@thenwise/technologies/http'
 import { isRegExp } from 'node:util/types'
 import { queryPairs, type MockRequest } from './request.ts'
@@ -82,6 +82,6 @@ function hasHeader(name: string, expected: string): Check {
   return ({ headers: { [name]: actual } }) => {
     if (actual === expected) return false
     if (actual === undefined) return `the header ${name} is missing`
-    return `the header ${name} ${isSecretName(name) ? 'has another value' : `is ${show(actual)}, not ${show(expected)}`}`
+    return `the header ${name} ${isSecretName(name) ? `has another value${unmaskAdvice(name)}` : `is ${show(actual)}, not ${show(expected)}`}`
   }
 }
