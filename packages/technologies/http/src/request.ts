@@ -7,23 +7,13 @@ import {
   ThenwiseError,
 } from '@thenwise/base/support'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
-import { randomUUID } from 'node:crypto'
-import { types } from 'node:util'
+import { isBlob, isFormData, readBlob, toBytes } from './contents.ts'
 import { HTTP_TOKEN, type HttpHeaders } from './headers.ts'
+import { encodeMultipart, loadParts, type MultipartFile, type Part } from './multipart.ts'
 import type { HttpAuth } from './settings.ts'
-import { encodeFields, fieldText, type Fields } from './urls.ts'
+import { encodeFields, type Fields } from './urls.ts'
 
-/** A file, or another part with its own type, in a multipart body. */
-export interface MultipartFile {
-  /** The part's bytes, or text that is sent as UTF-8. */
-  readonly content: string | Uint8Array
-  /** The name that the server is told. */
-  readonly filename?: string
-  /** Default: `application/octet-stream`. */
-  readonly contentType?: string
-}
-
-type Part = string | number | boolean | MultipartFile
+export type { MultipartFile }
 
 /** One request. It has at most one of `json`, `form`, `multipart` and `body`. */
 export interface HttpRequest {
@@ -42,9 +32,9 @@ export interface HttpRequest {
   /** Fields to send URL-encoded. */
   readonly form?: Fields | undefined
   /** Fields and files to send as `multipart/form-data`. */
-  readonly multipart?: Readonly<Record<string, Part | readonly Part[] | undefined>> | undefined
-  /** Text or bytes to send as they are. */
-  readonly body?: string | Uint8Array | undefined
+  readonly multipart?: Readonly<Record<string, Part | readonly Part[] | undefined>> | FormData | undefined
+  /** Text, bytes or a file to send as they are. `FormData` goes as `multipart` does. */
+  readonly body?: string | Uint8Array | Blob | FormData | undefined
   /** Replaces the session's timeout. */
   readonly timeoutMs?: number | undefined
   /** Replaces the session's setting. */
@@ -113,37 +103,21 @@ function toJson(value: unknown): string {
   }
 }
 
-function toBytes(content: unknown, what: string): Uint8Array {
-  if (typeof content === 'string' || types.isUint8Array(content)) return Buffer.from(content)
-  throw new ThenwiseError(`"${what}" must be text or a Uint8Array, but is ${show(content)}. For JSON, use "json".`)
+/**
+ * The same request with its blobs read and its `FormData` as parts, which `encodeBody` needs.
+ * Gives nothing if there is none, so that an ordinary request does not wait.
+ */
+export function loadBlobs(request: HttpRequest): Promise<HttpRequest> | undefined {
+  checkRequest(request)
+  const { body, multipart = isFormData(body) ? body : undefined } = request
+  if (isBlob(body)) return withBlobBody(request, body)
+  const loading = multipart === undefined ? undefined : loadParts(multipart)
+  return loading?.then((parts) => ({ ...request, body: undefined, multipart: parts }))
 }
 
-function encodeMultipart(fields: NonNullable<HttpRequest['multipart']>): EncodedBody {
-  if (!isPlainObject(fields)) throw new ThenwiseError('multipart must be a plain object of fields and files.')
-  const boundary = `thenwise-${randomUUID()}`
-  const chunks: Uint8Array[] = []
-  for (const [name, parts] of Object.entries(fields)) {
-    for (const part of [parts].flat()) {
-      if (part === undefined) continue
-      const [head, content] = encodePart(name, part)
-      const disposition = `Content-Disposition: form-data; name=${quote(name)}`
-      chunks.push(Buffer.from(`--${boundary}\r\n${disposition}${head}\r\n\r\n`), content, Buffer.from('\r\n'))
-    }
-  }
-  chunks.push(Buffer.from(`--${boundary}--\r\n`))
-  return { bytes: Buffer.concat(chunks), type: `multipart/form-data; boundary=${boundary}` }
-}
-
-function encodePart(name: string, part: Part): [head: string, content: Uint8Array] {
-  if (!isPlainObject(part)) return ['', Buffer.from(fieldText(name, part, 'multipart'))]
-  checkOptionNames(`The part "${name}"`, part, ['content', 'filename', 'contentType'])
-  const { content, filename, contentType = 'application/octet-stream' } = part as MultipartFile
-  if (/[\r\n]/.test(contentType)) throw new ThenwiseError(`The contentType of the part "${name}" has a line break.`)
-  const file = filename === undefined ? '' : `; filename=${quote(filename)}`
-  return [`${file}\r\nContent-Type: ${contentType}`, toBytes(content, `${name}.content`)]
-}
-
-// The escapes that browsers use.
-function quote(text: string): string {
-  return `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`
+async function withBlobBody(request: HttpRequest, blob: Blob): Promise<HttpRequest> {
+  const { headers = {} } = request
+  // The blob's type is more exact than the session's, and less than the request's own.
+  const typed = blob.type !== '' && isPlainObject(headers) ? { 'content-type': blob.type, ...headers } : headers
+  return { ...request, headers: typed, body: await readBlob(blob, 'body') }
 }

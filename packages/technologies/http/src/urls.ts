@@ -1,8 +1,9 @@
 import { isPlainObject, registerSecretsIn, show, ThenwiseError } from '@thenwise/base/support'
+import { types } from 'node:util'
 
-type FieldValue = string | number | boolean | bigint
+export type FieldValue = string | number | boolean | bigint | Date
 
-/** A query or a form. A list repeats its name; `undefined` leaves it out. */
+/** A query or a form. A date goes as ISO text, a list repeats its name, and `undefined` leaves it out. */
 export type Fields = Readonly<Record<string, FieldValue | readonly FieldValue[] | undefined>> | URLSearchParams
 
 const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\//i
@@ -39,10 +40,17 @@ export function encodeFields(fields: Fields, what: string): string {
   const encoded = new URLSearchParams()
   for (const [name, values] of isPlainObject(fields) ? Object.entries(fields) : fields) {
     for (const value of [values].flat()) {
-      if (value !== undefined) encoded.append(name, fieldText(name, value, what))
+      if (value !== undefined) encoded.append(name, fieldOrDateText(name, value, what))
     }
   }
   return encoded.toString()
+}
+
+/** Not for headers, whose dates have another format. */
+export function fieldOrDateText(name: string, value: unknown, what: string): string {
+  if (!types.isDate(value)) return fieldText(name, value, what)
+  if (Number.isNaN(value.getTime())) throw new ThenwiseError(`"${name}" in ${what} is an invalid date.`)
+  return value.toISOString()
 }
 
 /** Refuses what would go out as `[object Object]` or `null`. */
