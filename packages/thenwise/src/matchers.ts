@@ -31,6 +31,7 @@ export {
   hasExactlyOneItem,
   hasItem,
   hasItems,
+  hasJsonLike,
   hasProperties,
   hasProperty,
   hasSize,
@@ -65,6 +66,8 @@ export {
   yieldsItem,
   yieldsItems,
   type Expected,
+  type JsonLike,
   type Matcher,
   type Verdict,
 } from '@thenwise/engine/matchers'
+export { hasJsonPath, matchesSchema, type StandardSchema } from '@thenwise/formats/json-matchers'

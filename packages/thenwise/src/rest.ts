@@ -1,4 +1,6 @@
 export type { ClientTls } from '@thenwise/base/system'
+export { hasJsonLike, type JsonLike } from '@thenwise/engine/matchers'
+export { hasJsonPath, matchesSchema, type StandardSchema } from '@thenwise/formats/json-matchers'
 export type {
   Fields,
   HttpAuth,
@@ -9,12 +11,19 @@ export type {
 } from '@thenwise/technologies/http'
 export {
   hasBodyText,
+  hasCookie,
   hasHeader,
   hasJson,
   hasStatus,
+  respondsWithin,
   RestConfiguration,
   RestSession,
   RestSteps,
   RestTests,
 } from '@thenwise/technologies/rest'
-export type { RequestMetadata, ResponseMetadata, RestSessionOptions } from '@thenwise/technologies/rest'
+export type {
+  CookieAttributes,
+  RequestMetadata,
+  ResponseMetadata,
+  RestSessionOptions,
+} from '@thenwise/technologies/rest'

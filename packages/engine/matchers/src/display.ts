@@ -1,4 +1,4 @@
-import { isSecretName, lazyDependency, MASK, maskSecrets, shorten, show } from '@thenwise/base/support'
+import { isSecretName, lazyDependency, MASK, maskSecrets, shorten, show, unmaskAdvice } from '@thenwise/base/support'
 import { inspect } from 'node:util'
 import { recognise } from './foreign.ts'
 import { classOf, COMPARED_AS, isComparable, isObject, tagOf } from './kinds.ts'
@@ -37,6 +37,11 @@ function displayable(value: unknown, expected: unknown, budget = { nodes: MAX_NO
 /** A value on one line. */
 export function display(value: unknown, expected: unknown = value): string {
   return show(displayable(value, expected))
+}
+
+/** Stands for the reason of a mismatch under a secret name. */
+export function hiddenDifference(name: string): string {
+  return `differs (a secret)${unmaskAdvice(name)}`
 }
 
 function linesOf(value: unknown, expected: unknown): string[] {

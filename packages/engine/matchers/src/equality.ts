@@ -1,5 +1,5 @@
-import { checkArguments, isError, isSecretName, isThenable, ThenwiseError } from '@thenwise/base/support'
-import { display, lineDiff } from './display.ts'
+import { checkArguments, isError, isSecretName, isThenable, MASK, ThenwiseError } from '@thenwise/base/support'
+import { display, hiddenDifference, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
 import { canonical, roundingAdvice } from './integers.ts'
 import {
@@ -29,7 +29,7 @@ import {
 } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
-const MAX_DEPTH = 500
+export const MAX_DEPTH = 500
 
 /** Makers of matchers for functions. Left uncalled, one would look like an expected function. */
 export const MATCHES_FUNCTIONS: WeakSet<object> = new WeakSet()
@@ -57,7 +57,8 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   const explain = (): string => {
     const reason = verdict.mismatch
     const whole = `was ${display(actual, expected)}`
-    return `${whole}${reason.startsWith('in ') || isInapplicable(verdict) ? `\n${reason}` : ''}${lineDiff(expected, actual)}`
+    const detail = reason.startsWith('in ') || isInapplicable(verdict) ? `\n${reason}` : maskedAlike(actual, expected)
+    return `${whole}${detail}${lineDiff(expected, actual)}`
   }
   const inapplicable = isInapplicable(verdict)
   return mismatch(
@@ -67,10 +68,24 @@ function* judgeEquality(actual: unknown, expected: unknown): Work<Verdict> {
   )
 }
 
-function located(verdict: Verdict, path: string): Verdict {
+/** A line of advice where masking hides the only difference. */
+function maskedAlike(actual: unknown, expected: unknown): string {
+  const shown = display(actual)
+  if (!shown.includes(MASK) || shown !== display(expected)) return ''
+  return '\nThey differ in a masked part. If it belongs to a harmless field, unmaskField(name) shows it.'
+}
+
+export function located(verdict: Verdict, path: string): Verdict {
   if (path === '') return verdict
-  const secret = (): boolean => path.split(/[.[]/).some(isSecretName)
-  return reworded(verdict, (reason) => `in ${path}: ${secret() ? 'differs (a secret)' : reason}`)
+  return reworded(verdict, (reason) => {
+    const secret = path.split(/[.[]/).find(isSecretName)
+    return `in ${path}: ${secret === undefined ? reason : hiddenDifference(secret)}`
+  })
+}
+
+/** Compares one part of a larger value. */
+export function compareAt(actual: unknown, expected: unknown, path: string): Work<Verdict> {
+  return compare(actual, expected, path, [])
 }
 
 function* compare(actual: unknown, expected: unknown, path: string, trail: Trail): Work<Verdict> {
@@ -83,7 +98,7 @@ function* compare(actual: unknown, expected: unknown, path: string, trail: Trail
   if (isPatternFor(actual, expected) && actual.search(expected as RegExp) >= 0) return MATCH
   const differs = (): Verdict =>
     located(
-      mismatch(() => `expected ${display(expected)}, was ${display(actual)}`),
+      mismatch(() => `expected ${display(expected)}, was ${display(actual)}${maskedAlike(actual, expected)}`),
       path,
     )
   if (
@@ -120,7 +135,7 @@ function conversionFor(actual: unknown, expected: unknown): string | undefined {
   if (ArrayBuffer.isView(other)) return 'Bytes never equal text: decode them first.'
   if (isError(other)) return "An error never equals text: use typedError(), or hasProperty('message', …)."
   if (tagOf(other) === 'Date')
-    return /^\d{4}-\d\d/.test(text) ? 'A date never equals text: convert one of them.' : undefined
+    return /^\d{4}-\d\d/.test(text) ? 'A date never equals text: convert one of them, or use withinDates().' : undefined
   return looksLikeJson(text) ? 'JSON text never equals a value: parse it first.' : undefined
 }
 
@@ -148,16 +163,8 @@ function* compareObjects(actual: Fields, expected: Fields, path: string, trail: 
   }
   for (const key of keys) {
     const here = list ? `${path}[${String(key)}]` : `${path}.${String(key)}`
-    if (!(key in actual))
-      return located(
-        mismatch(() => 'is missing'),
-        here,
-      )
-    if (!(key in expected))
-      return located(
-        mismatch(() => 'was not expected'),
-        here,
-      )
+    if (!(key in actual)) return mismatch(() => `in ${here}: is missing`)
+    if (!(key in expected)) return mismatch(() => `in ${here}: was not expected`)
     const verdict = yield* compare(actual[key], expected[key], here, trail)
     if (!verdict.matched) return verdict
   }

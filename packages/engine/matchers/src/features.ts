@@ -1,5 +1,5 @@
 import { badInput, checkArguments, isError, isSecretName, isThenable, MASK, messageOf } from '@thenwise/base/support'
-import { display } from './display.ts'
+import { display, hiddenDifference } from './display.ts'
 import { MATCHES_FUNCTIONS } from './equality.ts'
 import { recognise } from './foreign.ts'
 import { classOf, isObject } from './kinds.ts'
@@ -44,7 +44,7 @@ function labelled(name: string, matcher: Matcher<never>): string {
 }
 
 function named(name: string, verdict: Verdict): Verdict {
-  return reworded(verdict, (reason) => `${name} ${isSecretName(name) ? 'differs (a secret)' : reason}`)
+  return reworded(verdict, (reason) => `${name} ${isSecretName(name) ? hiddenDifference(name) : reason}`)
 }
 
 type Property = readonly [path: Path, matcher: Matcher<unknown>]

@@ -8,7 +8,16 @@ export function isNumeric(value: unknown): value is Numeric {
 /** One form for each integer, so that `===` and a Map compare by value: a `number` up to 2^53, then a `bigint`. */
 export function canonical<T>(value: T): T | Numeric {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
-  return isUnsafe(value) ? BigInt(value) : value
+  return isUnsafe(value) ? integerMeantBy(value) : value
+}
+
+/**
+ * Up to 15 digits survive in a `number`, so `Date.now() * 1e6` is the integer that it prints and is sent as.
+ * Any other, such as `2 ** 60`, is the integer that it holds.
+ */
+function integerMeantBy(value: number): bigint {
+  const [, first, rest = '', exponent] = /^(-?\d)(?:\.(\d+))?e\+(\d+)$/.exec(value.toExponential())!
+  return rest.length < 15 ? BigInt(first + rest.padEnd(Number(exponent), '0')) : BigInt(value)
 }
 
 function isUnsafe(value: unknown): value is number {
@@ -18,6 +27,6 @@ function isUnsafe(value: unknown): value is number {
 /** Advice where the two differ, although the test may have spelt the very digits of the actual integer. */
 export function roundingAdvice(actual: unknown, expected: unknown): string | undefined {
   if (typeof actual !== 'bigint' || !isUnsafe(expected)) return undefined
-  if (Number(actual) !== expected || BigInt(expected) === actual) return undefined
+  if (Number(actual) !== expected || canonical(expected) === actual) return undefined
   return `JavaScript rounds a number past 2^53. Write the expected integer with an n, as in ${actual}n.`
 }

@@ -12,6 +12,18 @@ export const COMPARED_AS: unique symbol = Symbol.for('thenwise.comparedAs')
  */
 export const ENVELOPE: unique symbol = Symbol.for('thenwise.envelope')
 
+/** Key of the `Cargo` of an envelope, which the JSON matchers judge in its place. */
+export const CARGO: unique symbol = Symbol.for('thenwise.cargo')
+
+export interface Cargo {
+  /** As in "the JSON". */
+  readonly name: string
+  /** Throws if there is none. */
+  readonly read: () => unknown
+  /** A likelier cause of a mismatch than whatever differs, such as an error status. */
+  readonly remark?: (() => string) | undefined
+}
+
 /** Marks what a step hands to its matcher. */
 export function asEnvelope<T extends object>(
   value: T,

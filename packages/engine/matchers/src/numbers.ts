@@ -1,6 +1,6 @@
 import { checkArguments } from '@thenwise/base/support'
 import { checkOperands, within, type Domain } from './domains.ts'
-import { roundingAdvice, type Numeric } from './integers.ts'
+import { canonical, roundingAdvice, type Numeric } from './integers.ts'
 import { reworded, valueMatcher, type Matcher, type Verdict } from './verdict.ts'
 
 const NUMBER: Domain = {
@@ -16,7 +16,7 @@ function ofNumbers(
   test: (actual: Numeric) => boolean,
 ): Matcher<Numeric> {
   checkOperands(name, NUMBER, operands)
-  const matcher = within(NUMBER, describe, test)
+  const matcher = within<Numeric>(NUMBER, describe, (actual) => test(canonical(actual)))
   return valueMatcher(describe, (actual) =>
     reworded(matcher.evaluate(actual) as Verdict, (reason) =>
       [reason, ...operands.flatMap((operand) => roundingAdvice(actual, operand) ?? []).slice(0, 1)].join('\n'),
@@ -40,25 +40,27 @@ function asLowerBound(matcher: Matcher<Numeric>): Matcher<Numeric> {
 /** A number above the limit. */
 export function greaterThan(limit: number | bigint): Matcher<number | bigint> {
   checkArguments('greaterThan', arguments, 1)
-  return asLowerBound(compared('greaterThan', 'greater than', limit, (actual) => actual > limit))
+  return asLowerBound(compared('greaterThan', 'greater than', limit, (actual) => actual > canonical(limit)))
 }
 
 /** A number at or above the limit. */
 export function greaterThanOrEqualTo(limit: number | bigint): Matcher<number | bigint> {
   checkArguments('greaterThanOrEqualTo', arguments, 1)
-  return asLowerBound(compared('greaterThanOrEqualTo', 'greater than or equal to', limit, (actual) => actual >= limit))
+  return asLowerBound(
+    compared('greaterThanOrEqualTo', 'greater than or equal to', limit, (actual) => actual >= canonical(limit)),
+  )
 }
 
 /** A number below the limit. */
 export function lessThan(limit: number | bigint): Matcher<number | bigint> {
   checkArguments('lessThan', arguments, 1)
-  return compared('lessThan', 'less than', limit, (actual) => actual < limit)
+  return compared('lessThan', 'less than', limit, (actual) => actual < canonical(limit))
 }
 
 /** A number at or below the limit. */
 export function lessThanOrEqualTo(limit: number | bigint): Matcher<number | bigint> {
   checkArguments('lessThanOrEqualTo', arguments, 1)
-  return compared('lessThanOrEqualTo', 'less than or equal to', limit, (actual) => actual <= limit)
+  return compared('lessThanOrEqualTo', 'less than or equal to', limit, (actual) => actual <= canonical(limit))
 }
 
 /** A number at most `delta` from `value`. */
@@ -68,7 +70,7 @@ export function closeTo(value: number | bigint, delta: number | bigint): Matcher
     'closeTo',
     [value, delta],
     () => `a number within <${delta}> of <${value}>`,
-    (actual) => distance(actual, value) <= delta,
+    (actual) => distance(actual, canonical(value)) <= canonical(delta),
   )
 }
 
@@ -85,6 +87,6 @@ export function inRange(start: number | bigint, end: number | bigint): Matcher<n
     'inRange',
     [start, end],
     () => `a number in range [${start}, ${end})`,
-    (actual) => (start <= end ? actual >= start && actual < end : actual >= end && actual < start),
+    (actual) => actual >= canonical(start <= end ? start : end) && actual < canonical(start <= end ? end : start),
   )
 }

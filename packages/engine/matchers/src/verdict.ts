@@ -23,7 +23,7 @@ export interface Matcher<T> {
 }
 
 /** A runner's asymmetric matcher, or one of hamjest's. */
-type ForeignMatcher =
+export type ForeignMatcher =
   | { asymmetricMatch(actual: never): unknown }
   | { matches(actual: never): unknown; describeTo(description: never): unknown }
 

@@ -42,7 +42,7 @@ test.each([
   [
     { a: 2, password: 'x' },
     m.hasProperties({ password: 'y', a: 1 }),
-    'an object with { password: ***, a: 1 } | password differs (a secret)',
+    "an object with { password: ***, a: 1 } | password differs (a secret). If it is harmless, unmaskField('password') shows it.",
   ],
   [() => 2, m.returns(1), 'a function that returns 1 | was 2'],
   [1, m.willBe(1), 'a promise fulfilled with 1 | was 1, which is not a promise'],
@@ -74,7 +74,7 @@ test.each([
   [{ a: [{ b: 1 }] }, { a: [{ b: 2 }] }, '\nin .a[0].b: expected 2, was 1\n'],
   [{}, { a: 1 }, '\nin .a: is missing\n'],
   [{ a: 1 }, {}, '\nin .a: was not expected\n'],
-  [{ a: { password: 'x' } }, { a: { password: 'y' } }, /\nin .a.password: differs \(a secret\)$/],
+  [{ a: { password: 'x' } }, { a: { password: 'y' } }, /\nin .a.password: differs \(a secret\)\. If it .* shows it\.$/],
   [new Letter({ a: 1, b: 2 }), new Letter({ a: 2 }), 'Letter { a: 2 } | was Letter { a: 1 }\n'],
   [new Letter({ a: 1 }), { a: 1 }, 'was Letter { a: 1 }'],
   [[new Letter({ a: 1, b: 2 })], [new Letter({ a: 2 })], 'was [ Letter { a: 1 } ]\n'],

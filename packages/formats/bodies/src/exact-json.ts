@@ -11,7 +11,7 @@ type Holder = Record<string, unknown>
 
 /** As `JSON.parse`, but an integer is a `bigint` where a `number` would hold or print other digits. */
 export function parseExactJson(text: string): unknown {
-  return withBigIntegers(text, JSON.parse(text), (token) => String(Number(token)) === token && isExact(token))
+  return withBigIntegers(text, JSON.parse(text), fitsNumber)
 }
 
 /** As `JSON.stringify`, but a `bigint` is written as a number. */
@@ -95,10 +95,10 @@ function bigIntegerOf(token: string, staysNumber: (token: string) => boolean): s
   // Where the exponent stands for digits, as in 6.02e23, the number is a measure and has none to lose.
   if (point > written.length || /[^0]/.test(written.slice(point))) return undefined
   const digits = sign! + written.slice(0, point)
-  return isExact(digits) ? undefined : digits
+  return fitsNumber(digits) ? undefined : digits
 }
 
-function isExact(digits: string): boolean {
-  const number = Number(digits)
-  return Number.isFinite(number) && BigInt(number) === BigInt(digits)
+/** Whether a `number` both holds and prints these digits. */
+function fitsNumber(digits: string): boolean {
+  return String(Number(digits)) === digits && BigInt(Number(digits)) === BigInt(digits)
 }

@@ -1,4 +1,5 @@
-import { ENVELOPE } from '@thenwise/engine/matchers'
+import { showBody, ThenwiseError } from '@thenwise/base/support'
+import { CARGO, ENVELOPE, type Cargo } from '@thenwise/engine/matchers'
 import { parseExactJson } from '@thenwise/formats/bodies'
 import type { HttpHeaders } from '@thenwise/technologies/http'
 import type { MockRoute } from './route.ts'
@@ -48,6 +49,19 @@ export class MockRequest {
   /** @internal */
   get [ENVELOPE](): string {
     return 'This is a request. Check what its json() or text gives.'
+  }
+
+  /** @internal */
+  get [CARGO](): Cargo {
+    const read = (): unknown => {
+      try {
+        return this.json()
+      } catch {
+        // The parser's error quotes a piece of the body, which could be half a secret.
+        throw new ThenwiseError(`The body of ${this.toString()} is not JSON: ${showBody(this.body)}`)
+      }
+    }
+    return { name: 'the JSON', read }
   }
 
   /** `http` or `https`. */

@@ -1,5 +1,5 @@
 import { count, maskSecrets, shorten, ThenwiseError } from '@thenwise/base/support'
-import { ENVELOPE } from '@thenwise/engine/matchers'
+import { CARGO, ENVELOPE, type Cargo } from '@thenwise/engine/matchers'
 import { parseExactJson } from '@thenwise/formats/bodies'
 import { STATUS_CODES } from 'node:http'
 import type { HttpHeaders } from './headers.ts'
@@ -24,10 +24,17 @@ export class HttpResponse {
   readonly bytes: Uint8Array
   /** When the last byte arrived, in epoch milliseconds. */
   readonly timestamp: number
+  /** From sending the request to the last byte of the body, with any redirects. */
+  readonly durationMs: number
+  /** @internal The `Set-Cookie` headers of the redirects that led here. */
+  readonly earlierCookies: readonly string[]
 
   /** @internal */
   constructor(
-    parts: Pick<HttpResponse, 'method' | 'url' | 'status' | 'headers' | 'setCookies' | 'bytes' | 'timestamp'>,
+    parts: Pick<HttpResponse, 'method' | 'url' | 'status' | 'headers' | 'setCookies' | 'bytes' | 'timestamp'> & {
+      durationMs?: number | undefined
+      earlierCookies?: readonly string[] | undefined
+    },
   ) {
     this.method = parts.method
     this.url = parts.url
@@ -36,11 +43,18 @@ export class HttpResponse {
     this.setCookies = parts.setCookies
     this.bytes = parts.bytes
     this.timestamp = parts.timestamp
+    this.durationMs = parts.durationMs ?? NaN
+    this.earlierCookies = parts.earlierCookies ?? []
   }
 
   /** @internal */
   get [ENVELOPE](): string {
     return 'This is a response. Reach into it with hasJson(), hasBodyText(), hasHeader() or hasStatus().'
+  }
+
+  /** @internal */
+  get [CARGO](): Cargo {
+    return { name: 'the JSON', read: () => this.json(), remark: this.ok ? undefined : () => this.toString() }
   }
 
   /** Whether the status is 2xx. */

@@ -1,5 +1,14 @@
 import { checkArguments, checkOptionNames } from '@thenwise/base/support'
-import { adapted, COMPARED_AS, ENVELOPE, onlyOf, type ExpectedOf, type Matcher } from '@thenwise/engine/matchers'
+import {
+  adapted,
+  CARGO,
+  COMPARED_AS,
+  ENVELOPE,
+  onlyOf,
+  type Cargo,
+  type ExpectedOf,
+  type Matcher,
+} from '@thenwise/engine/matchers'
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
 export interface MessageMetadata {
@@ -38,6 +47,11 @@ export class Message<V = unknown> {
   /** @internal */
   get [ENVELOPE](): string {
     return 'This is a message. Reach into it with hasContent(), or expect a new Message(…).'
+  }
+
+  /** @internal */
+  get [CARGO](): Cargo {
+    return { name: 'the content', read: () => this.content }
   }
 
   /** @internal */

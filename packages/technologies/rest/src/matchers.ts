@@ -1,16 +1,26 @@
-import { badInput, checkArguments, isSecretName, isThenable, MASK, messageOf, show } from '@thenwise/base/support'
+import {
+  badInput,
+  checkArguments,
+  checkMilliseconds,
+  isSecretName,
+  MASK,
+  messageOf,
+  show,
+} from '@thenwise/base/support'
 import {
   adapted,
   asMatcher,
   asTextMatcher,
   isMatcher,
-  openMatcher,
-  reworded,
+  MATCH,
+  mismatch,
   type Expected,
   type Matcher,
-  type Verdict,
 } from '@thenwise/engine/matchers'
 import type { HttpResponse } from '@thenwise/technologies/http'
+import { ofResponse, reword, withStatus, type Outcome } from './judging.ts'
+
+export { hasCookie, type CookieAttributes } from './has-cookie.ts'
 
 /** The status code matches: `hasStatus(201)`, `hasStatus(lessThan(400))`. */
 export function hasStatus(expected: Expected<number>): Matcher<HttpResponse> {
@@ -60,33 +70,34 @@ export function hasBodyText(expected: Expected<string>): Matcher<HttpResponse> {
   return responseWith('text', matcher, (response) => judgePart('the text', response.text(), matcher, response))
 }
 
-type Outcome = Verdict | Promise<Verdict>
+/** The whole exchange, with its redirects and body, took at most this long. The status is not checked. */
+export function respondsWithin(limitMs: number): Matcher<HttpResponse> {
+  checkArguments('respondsWithin', arguments, 1)
+  checkMilliseconds('The limit of respondsWithin()', limitMs)
+  return ofResponse(
+    () => `a response within ${limitMs} ms`,
+    (response) => {
+      const { durationMs } = response
+      if (!Number.isFinite(durationMs)) return mismatch(() => 'was not timed', true)
+      // Rounded up, so that a time just past the limit does not read as the limit.
+      const explain = (): string => withStatus(`took ${Math.ceil(durationMs * 10) / 10} ms`, response)
+      return durationMs <= limitMs ? MATCH : mismatch(explain)
+    },
+  )
+}
 
 function responseWith(
   part: string,
   matcher: Matcher<never> | undefined,
   evaluate: (response: HttpResponse) => Outcome,
 ): Matcher<HttpResponse> {
-  return openMatcher(
+  return ofResponse(
     () => `a response with ${part}${matcher ? ` ${isSecretName(part) ? MASK : matcher.description}` : ''}`,
-    (response) =>
-      typeof (response as Partial<HttpResponse> | undefined)?.header === 'function'
-        ? evaluate(response)
-        : { matched: false, mismatch: 'was not a response of a REST session', inapplicable: true },
+    evaluate,
   )
 }
 
 function judgePart<T>(name: string, value: T, matcher: Matcher<T>, response: HttpResponse): Outcome {
   const outcome = adapted<HttpResponse, T>(name, () => value, matcher).evaluate(response)
   return reword(outcome, (reason) => withStatus(reason, response))
-}
-
-// An error status is the likelier cause than whatever differs.
-function withStatus(reason: string, response: HttpResponse): string {
-  return response.ok ? reason : `${reason}\n          ${response.toString()}`
-}
-
-function reword(outcome: Outcome, change: (reason: string) => string): Outcome {
-  if (isThenable(outcome)) return outcome.then((verdict) => reword(verdict, change))
-  return reworded(outcome, change)
 }

@@ -29,7 +29,10 @@ const capture = () => createCapture({ name: 'out' })
 /** The first pattern that fits `name: type` gives the argument. */
 const ARGUMENTS = [
   [/^kind: DoubtKind/, () => 'backlog'],
-  [/: (?:Expected|Operand)<number>|: number$/, () => 1],
+  [/^schema: /, () => ({ type: 'object' })],
+  [/^attributes: /, () => ({ secure: true })],
+  [/: NoInfer<JsonLike/, () => ({ a: 1 })],
+  [/: (?:Expected|Operand)<number>|: (?:bigint \| )?number$/, () => 1],
   [/: (?:Expected|Operand)<string>|: string(?:\[\])?$|: RegExp \| string|^path:|^error:/, () => 'a'],
   [/: Date/, () => new Date(1)],
   [/^type: /, () => Error],
@@ -57,10 +60,12 @@ const ARGUMENTS = [
 const SUBJECTS = [
   [/^(?:hasSize|isEmpty) /, 'text list object traffic bytes'],
   [/^has(?:Property|Properties|DeepProperties) /, 'object traffic date function'],
+  [/^hasJson(?:Like|Path) /, 'object response message'],
+  [/^matchesSchema /, 'text number null boolean date list object response message traffic'],
   [/ (?:T|unknown)$/, 'anything'],
+  [/ Date \| string$/, 'date'],
   [/ string$/, 'text'],
   [/ number$/, 'number'],
-  [/ Date$/, 'date'],
   [/ Items</, 'list bytes'],
   [/ \(\) =>/, 'function'],
   [/ PromiseLike/, 'promise'],
