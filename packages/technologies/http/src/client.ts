@@ -7,7 +7,7 @@ import { exchange, type ExchangeLimits } from './exchange.ts'
 import { requestFailure } from './failures.ts'
 import { authorization, dropCredentials, joinHeaders, setHeaders, type HttpHeaders } from './headers.ts'
 import { redirected } from './redirects.ts'
-import { checkRequest, encodeBody, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
+import { checkRequest, encodeBody, loadBlobs, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
 import { HttpResponse } from './response.ts'
 import { checkClientOptions, type HttpClientOptions } from './settings.ts'
 import { appendQuery, encodeFields, parseHttpUrl, resolveUrl } from './urls.ts'
@@ -47,25 +47,29 @@ export class HttpClient {
   /** Sends once and reads the whole response, of any status. */
   async send(request: HttpRequest, { onSend, signal: callers }: SendContext = {}): Promise<HttpResponse> {
     const options = this.#options
-    let outgoing = this.#prepare(request)
+    const loading = loadBlobs(request)
+    let outgoing = this.#prepare(loading ? await loading : request)
     const signals = [options.signal, request.signal, callers].filter((signal) => signal !== undefined)
     const timeoutMs = request.timeoutMs ?? options.timeoutMs ?? DEFAULT_TIMEOUT_MS
     const follows = request.followRedirects ?? options.followRedirects ?? true
     const { maxRedirects = DEFAULT_MAX_REDIRECTS, maxResponseBytes: maxBytes = DEFAULT_MAX_RESPONSE_BYTES } = options
-    let deadline: number | undefined
+    let startedAt: number | undefined
+    let earlierCookies: readonly string[] = []
     for (let redirects = 0; ; redirects++) {
       for (const signal of signals) signal.throwIfAborted()
       // First, so that loading undici counts neither as the request's time nor towards its timeout.
       const dispatcher = this.#routes.dispatcherFor(outgoing.url)
-      deadline ??= now() + timeoutMs
+      startedAt ??= now()
+      const limits = { deadline: startedAt + timeoutMs, maxBytes, signals }
       if (redirects === 0) onSend?.(outgoing)
       try {
-        const response = await this.#exchange(dispatcher, outgoing, { deadline, maxBytes, signals })
+        const response = await this.#exchange(dispatcher, outgoing, limits, { startedAt, earlierCookies })
         const next = follows ? redirected(outgoing, response) : undefined
         if (!next) return response
         if (redirects === maxRedirects)
           throw new ThenwiseError(`still redirected after ${count(redirects, 'redirect')}.`)
         outgoing = next
+        earlierCookies = [...earlierCookies, ...response.setCookies]
       } catch (error) {
         for (const signal of signals) signal.throwIfAborted()
         throw requestFailure(error, outgoing, timeoutMs, this.#routes.proxyFor(outgoing.url))
@@ -95,6 +99,7 @@ export class HttpClient {
     dispatcher: ReturnType<Routes['dispatcherFor']>,
     request: OutgoingRequest,
     limits: ExchangeLimits,
+    { startedAt, earlierCookies }: { startedAt: number; earlierCookies: readonly string[] },
   ): Promise<HttpResponse> {
     const { method, url } = request
     const cookie = this.#cookies?.header(url, request.headers.cookie)
@@ -108,6 +113,8 @@ export class HttpClient {
     return new HttpResponse({
       status: raw.status,
       timestamp: raw.timestamp,
+      durationMs: raw.timestamp - startedAt,
+      earlierCookies,
       method,
       url: url.href,
       headers,
