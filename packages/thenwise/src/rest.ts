@@ -1,4 +1,6 @@
 export type { ClientTls } from '@thenwise/base/system'
+export { hasJsonLike, type JsonLike } from '@thenwise/engine/matchers'
+export { hasJsonPath, matchesSchema, type StandardSchema } from '@thenwise/formats/json-matchers'
 export type {
   Fields,
   HttpAuth,
@@ -9,9 +11,11 @@ export type {
 } from '@thenwise/technologies/http'
 export {
   hasBodyText,
+  hasCookie,
   hasHeader,
   hasJson,
   hasStatus,
+  respondsWithin,
   RestConfiguration,
   RestSession,
   RestSteps,
@@ -19,6 +23,7 @@ export {
   serve,
 } from '@thenwise/technologies/rest'
 export type {
+  CookieAttributes,
   Credentials,
   EventStreamHandler,
   EventStreamOptions,

@@ -1,3 +1,5 @@
+import { isNumeric } from './integers.ts'
+
 /**
  * Key of a method by which a class gives the plain data that `is` compares and messages show.
  * It is called on both sides with the expected instance, so it can leave out what that does not specify.
@@ -9,6 +11,18 @@ export const COMPARED_AS: unique symbol = Symbol.for('thenwise.comparedAs')
  * A name that it lacks, or a value of another kind, is then a slip in the test and no evidence.
  */
 export const ENVELOPE: unique symbol = Symbol.for('thenwise.envelope')
+
+/** Key of the `Cargo` of an envelope, which the JSON matchers judge in its place. */
+export const CARGO: unique symbol = Symbol.for('thenwise.cargo')
+
+export interface Cargo {
+  /** As in "the JSON". */
+  readonly name: string
+  /** Throws if there is none. */
+  readonly read: () => unknown
+  /** A likelier cause of a mismatch than whatever differs, such as an error status. */
+  readonly remark?: (() => string) | undefined
+}
 
 /** Marks what a step hands to its matcher. */
 export function asEnvelope<T extends object>(
@@ -49,6 +63,7 @@ export function classOf(value: object): string {
 
 /** `null` and `undefined` can stand for any kind, and instances of the user's classes are all of one. */
 export function differInKind(a: unknown, b: unknown): boolean {
+  if (isNumeric(a) && isNumeric(b)) return false
   const isPlain = (value: unknown): boolean => isObject(value) && classOf(value) === 'Object'
   return a != null && b != null && (tagOf(a) !== tagOf(b) || isPlain(a) !== isPlain(b))
 }

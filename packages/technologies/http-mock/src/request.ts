@@ -1,4 +1,6 @@
-import { ENVELOPE } from '@thenwise/engine/matchers'
+import { showBody, ThenwiseError } from '@thenwise/base/support'
+import { CARGO, ENVELOPE, type Cargo } from '@thenwise/engine/matchers'
+import { parseExactJson } from '@thenwise/formats/bodies'
 import type { HttpHeaders } from '@thenwise/technologies/http'
 import type { MockRoute } from './route.ts'
 
@@ -49,6 +51,19 @@ export class MockRequest {
     return 'This is a request. Check what its json() or text gives.'
   }
 
+  /** @internal */
+  get [CARGO](): Cargo {
+    const read = (): unknown => {
+      try {
+        return this.json()
+      } catch {
+        // The parser's error quotes a piece of the body, which could be half a secret.
+        throw new ThenwiseError(`The body of ${this.toString()} is not JSON: ${showBody(this.body)}`)
+      }
+    }
+    return { name: 'the JSON', read }
+  }
+
   /** `http` or `https`. */
   get scheme(): string {
     return this.#url.protocol.slice(0, -1)
@@ -83,9 +98,9 @@ export class MockRequest {
     return new TextDecoder().decode(this.body)
   }
 
-  /** The body, parsed. */
+  /** The body, parsed. An integer that a `number` cannot keep is a `bigint`. */
   json<T = unknown>(): T {
-    return JSON.parse(this.text) as T
+    return parseExactJson(this.text) as T
   }
 
   /** The method and the URL. */

@@ -7,7 +7,7 @@ import { exchange, type BodyStream, type RawResponse } from './exchange.ts'
 import { requestFailure } from './failures.ts'
 import { authorization, dropCredentials, joinHeaders, setHeaders, type HttpHeaders } from './headers.ts'
 import { redirected } from './redirects.ts'
-import { checkRequest, encodeBody, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
+import { checkRequest, encodeBody, loadBlobs, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
 import { HttpResponse } from './response.ts'
 import { checkClientOptions, type HttpAuth, type HttpClientOptions } from './settings.ts'
 import { appendQuery, encodeFields, parseHttpUrl, resolveUrl } from './urls.ts'
@@ -91,7 +91,8 @@ export class HttpClient {
   handshake(given: HttpRequest): Handshake {
     const request = this.#withCookies(this.#prepare(given))
     const { url } = request
-    const answered = (raw: RawResponse): HttpResponse => this.#responseOf(request, raw)
+    const startedAt = now()
+    const answered = (raw: RawResponse): HttpResponse => this.#responseOf(request, raw, startedAt, [])
     return { request, tls: this.#routes.tlsFor(url), proxy: this.#routes.proxyFor(url), answered }
   }
 
@@ -101,24 +102,27 @@ export class HttpClient {
     { onSend, onResponse, stream, signal: callers }: SendContext = {},
   ): Promise<HttpResponse> {
     const options = this.#options
-    let outgoing = this.#prepare(request)
+    const loading = loadBlobs(request)
+    let outgoing = this.#prepare(loading ? await loading : request)
     const signals = [options.signal, request.signal, callers].filter((signal) => signal !== undefined)
     const timeoutMs = request.timeoutMs ?? this.timeoutMs
     const follows = request.followRedirects ?? options.followRedirects ?? true
     const { maxRedirects = DEFAULT_MAX_REDIRECTS } = options
     const maxBytes = this.maxResponseBytes
-    let deadline: number | undefined
+    let startedAt: number | undefined
+    let earlierCookies: readonly string[] = []
     for (let redirects = 0; ; redirects++) {
       for (const signal of signals) signal.throwIfAborted()
       // First, so that loading undici counts neither as the request's time nor towards its timeout.
       const dispatcher = this.#routes.dispatcherFor(outgoing.url)
-      deadline ??= now() + timeoutMs
+      startedAt ??= now()
+      const limits = { deadline: startedAt + timeoutMs, maxBytes, signals }
       if (redirects === 0) onSend?.(outgoing)
       const sent = this.#withCookies(outgoing)
       let response: HttpResponse
       let next: OutgoingRequest | undefined
       try {
-        response = this.#responseOf(sent, await exchange(dispatcher, sent, { deadline, maxBytes, signals }, stream))
+        response = this.#responseOf(sent, await exchange(dispatcher, sent, limits, stream), startedAt, earlierCookies)
         next = follows ? redirected(outgoing, response) : undefined
         if (next && redirects === maxRedirects)
           throw new ThenwiseError(`still redirected after ${count(redirects, 'redirect')}.`)
@@ -129,6 +133,7 @@ export class HttpClient {
       onResponse?.(sent, response)
       if (!next) return response
       outgoing = next
+      earlierCookies = [...earlierCookies, ...response.setCookies]
     }
   }
 
@@ -155,7 +160,12 @@ export class HttpClient {
     return { ...request, headers: cookie === undefined ? { ...request.headers } : { ...request.headers, cookie } }
   }
 
-  #responseOf({ method, url }: OutgoingRequest, raw: RawResponse): HttpResponse {
+  #responseOf(
+    { method, url }: OutgoingRequest,
+    raw: RawResponse,
+    startedAt: number,
+    earlierCookies: readonly string[],
+  ): HttpResponse {
     const received = raw.headers['set-cookie'] ?? []
     const setCookies = typeof received === 'string' ? [received] : received
     this.#cookies?.store(url, setCookies)
@@ -164,6 +174,8 @@ export class HttpClient {
     return new HttpResponse({
       status: raw.status,
       timestamp: raw.timestamp,
+      durationMs: raw.timestamp - startedAt,
+      earlierCookies,
       method,
       url: url.href,
       headers,

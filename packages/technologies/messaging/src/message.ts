@@ -1,5 +1,14 @@
 import { checkArguments, checkOptionNames } from '@thenwise/base/support'
-import { adapted, COMPARED_AS, ENVELOPE, onlyOf, type ExpectedOf, type Matcher } from '@thenwise/engine/matchers'
+import {
+  adapted,
+  CARGO,
+  COMPARED_AS,
+  ENVELOPE,
+  onlyOf,
+  type Cargo,
+  type ExpectedOf,
+  type Matcher,
+} from '@thenwise/engine/matchers'
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
 export interface MessageMetadata {
@@ -41,6 +50,11 @@ export class Message<V = unknown> {
   }
 
   /** @internal */
+  get [CARGO](): Cargo {
+    return { name: 'the content', read: () => this.content }
+  }
+
+  /** @internal */
   [COMPARED_AS](expected: Message): object {
     const compared: Record<string, unknown> = { content: this.content }
     for (const field of METADATA_FIELDS) {
@@ -69,7 +83,7 @@ function pick(source: object | undefined, wanted: object, asText: boolean): obje
   const picked = Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name))
   const asSent = ([name, value]: [string, unknown]): [string, unknown] => {
     const sent: unknown = Reflect.get(wanted, name)
-    return [name, /^(?:number|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
+    return [name, /^(?:number|bigint|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
   }
   return Object.fromEntries(asText ? picked.map(asSent) : picked)
 }
