@@ -8,16 +8,17 @@ const folder = join(root, '.cache', 'docs')
 rmSync(folder, { recursive: true, force: true })
 mkdirSync(folder, { recursive: true })
 
+const packed = (code) => code.replace(/\s+/g, '')
 const examples = readdirSync(join(root, 'examples'), { recursive: true })
   .filter((name) => name.endsWith('.ts'))
-  .map((name) => readFileSync(join(root, 'examples', name), 'utf8'))
+  .map((name) => packed(readFileSync(join(root, 'examples', name), 'utf8')))
 let faults = 0
 const pages = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'))
 for (const page of ['README.md', 'CONTRIBUTING.md', ...pages.map((name) => `docs/${name}`)]) {
   const text = readFileSync(join(root, page), 'utf8')
   for (const block of text.matchAll(/^```ts\n(.*?)^```/gms)) {
     // An excerpt of an example is compiled and run there.
-    if (examples.some((example) => example.includes(block[1]))) continue
+    if (examples.some((example) => example.includes(packed(block[1])))) continue
     // Blank lines keep the page's line numbers in the compiler's messages.
     const line = text.slice(0, block.index).split('\n').length
     writeFileSync(join(folder, `${page.replace(/\W/g, '-')}-${line}.ts`), `${'\n'.repeat(line)}${block[1]}export {}\n`)

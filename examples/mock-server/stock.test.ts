@@ -24,12 +24,10 @@ const test = scenarios(ShopTests)
 
 test('shows when the stock runs out', async ({ steps, tests }) => {
   const mocker = await tests.startMocker(new URL('mocker.qaas.yaml', import.meta.url), { hooks })
-  // prettier-ignore
-  await steps
-    .given.aMocker(mocker)
-    .and.theShopSays('pear', '12 left')
-    .when.switchingStub('readStock', 'soldOut')
-    .then.theShopSays('pear', 'sold out')
-    .and.theRequestsTo('readStock', hasSize(2))
-    .and.theResponsesOf('readStock', yieldsItem(hasProperties({ text: 'sold out' })))
+  await steps.given.aMocker(mocker)
+  await steps.and.theShopSays('pear', '12 left')
+  await steps.when.switchingStub('readStock', 'soldOut')
+  await steps.then.theShopSays('pear', 'sold out')
+  await steps.and.theRequestsTo('readStock', hasSize(2))
+  await steps.and.theResponsesOf('readStock', yieldsItem(hasProperties({ text: 'sold out' })))
 })

@@ -27,12 +27,10 @@ describe.runIf(broker)('a protocol of your own', () => {
 
   test('carries a reading over MQTT', async ({ steps, tests }) => {
     const hall = await tests.messageHandler(mqtt, { Url: url, Topic: 'sensors/hall' }, asJson<Reading>())
-    // prettier-ignore
-    await steps
-      .given.aHandler(hall)
-      .when.consuming()
-      .and.publishing([{ celsius: 21 }])
-      .then.theReceivedMessages(contains(hasContent({ celsius: 21 })))
+    await steps.given.aHandler(hall)
+    await steps.when.consuming()
+    await steps.and.publishing([{ celsius: 21 }])
+    await steps.then.theReceivedMessages(contains(hasContent({ celsius: 21 })))
   })
 
   const here = (name: string): string => join(import.meta.dirname, name)

@@ -34,16 +34,19 @@ const maximumNegativeDelayBufferMs = 2000
 test('invoices every order once, in order and in time', async ({ steps, tests }) => {
   const { orders, invoices } = await tests.startShop({ batchSize: 2 })
   const traffic = { input: orders.received, output: invoices.received }
-  // prettier-ignore
-  await steps
-    .given.aRestSession(tests.restSession)
-    .when.placing(ORDERS)
-    .and.aQueueHandler(orders)
-    .then.theReceivedMessages(yieldsItem(hasContent(ORDERS[5]!)))
-    .and.theTraffic(traffic, isDeliveredExactlyOnce(byId))
-    .and.theTraffic(traffic, keepsOrderPerKey({ ...byId, orderKey: customer }))
-    .and.theTraffic(traffic, hasDelayByChunks({ input: pairs, output: pairs, maximumDelayMs, maximumNegativeDelayBufferMs }))
-    .and.theTraffic(traffic, hasLatencyPercentiles({ ...byId, maximumDelayMs: { p99: maximumDelayMs }, maximumNegativeDelayBufferMs }))
+  await steps.when.placing(ORDERS)
+  await steps.and.aQueueHandler(orders)
+  await steps.then.theReceivedMessages(yieldsItem(hasContent(ORDERS[5]!)))
+  await steps.and.theTraffic(traffic, isDeliveredExactlyOnce(byId))
+  await steps.and.theTraffic(traffic, keepsOrderPerKey({ ...byId, orderKey: customer }))
+  await steps.and.theTraffic(
+    traffic,
+    hasDelayByChunks({ input: pairs, output: pairs, maximumDelayMs, maximumNegativeDelayBufferMs }),
+  )
+  await steps.and.theTraffic(
+    traffic,
+    hasLatencyPercentiles({ ...byId, maximumDelayMs: { p99: maximumDelayMs }, maximumNegativeDelayBufferMs }),
+  )
 })
 
 test.each([
@@ -54,13 +57,10 @@ test.each([
 ] as const)('notices the fault $fault', async ({ fault, failing, says }, { steps, tests }) => {
   const { orders, invoices } = await tests.startShop({ batchSize: 2, fault })
   const last = yieldsItem(hasContent<Order>(ORDERS[5]!))
-  // prettier-ignore
-  await steps
-    .given.aRestSession(tests.restSession)
-    .when.placing(ORDERS)
-    .then.theReceivedMessages(last)
-    .and.aQueueHandler(orders)
-    .and.theReceivedMessages(last)
+  await steps.when.placing(ORDERS)
+  await steps.then.theReceivedMessages(last)
+  await steps.and.aQueueHandler(orders)
+  await steps.and.theReceivedMessages(last)
 
   // The same assertions as pure functions.
   const [input, output] = [

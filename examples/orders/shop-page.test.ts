@@ -1,7 +1,7 @@
 import { containsStringIgnoringCase, yieldsItem, type AbstractTestsBase } from 'thenwise'
 import { PlaywrightTests } from 'thenwise/playwright'
 import { SeleniumTests } from 'thenwise/selenium'
-import { By, hasText, type UiContext } from 'thenwise/ui'
+import { By, hasText } from 'thenwise/ui'
 import { scenarios } from 'thenwise/vitest'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { canRun } from './prerequisites'
@@ -19,16 +19,11 @@ class OnSelenium extends SeleniumTests<ShopSteps, ShopConfiguration> {
   readonly configuration = new ShopConfiguration()
 }
 
-type PageTests = AbstractTestsBase<ShopSteps, ShopConfiguration> & { uiContext: UiContext }
+type PageTests = AbstractTestsBase<ShopSteps, ShopConfiguration>
 
 /** A section that several tests begin with. */
-function loginSection({ steps, uiContext, configuration: { user } }: PageTests): ShopSteps {
-  // prettier-ignore
-  return steps
-    .given.uiContext(uiContext)
-    .and.at()
-    .when.loggingInAs(user)
-    .then.theUserLoggedIn(user.name)
+function loginSection({ steps, configuration: { user } }: PageTests): ShopSteps {
+  return steps.given.at().when.loggingInAs(user).then.theUserLoggedIn(user.name)
 }
 
 let server: Awaited<ReturnType<typeof startServer>>
@@ -46,13 +41,10 @@ describe.each([
 
   test('logs in', ({ tests }) => loginSection(tests))
 
-  test('refuses a wrong password', async ({ steps, tests }) => {
-    // prettier-ignore
-    await steps
-      .given.uiContext(tests.uiContext)
-      .and.at()
-      .when.loggingInAs({ name: 'shopper', password: 'a-wrong-guess' })
-      .then.theElement(By.id('status'), hasText('Wrong name or password'))
+  test('refuses a wrong password', async ({ steps }) => {
+    await steps.given.at()
+    await steps.when.loggingInAs({ name: 'shopper', password: 'a-wrong-guess' })
+    await steps.then.theElement(By.id('status'), hasText('Wrong name or password'))
   })
 
   test('gives search hints', async ({ steps, tests }) => {

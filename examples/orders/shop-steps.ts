@@ -9,11 +9,9 @@ import type { User } from './shop_configuration'
 // Written on UiSteps, so they run on Playwright and on Selenium.
 export class ShopSteps extends combine(UiSteps, RestSteps, RabbitMqSteps<string, Order>, KafkaSteps<string, Order>) {
   loggingInAs({ name, password }: User): this {
-    // prettier-ignore
-    return this.step(`logging in as ${name}`, () => this
-      .typing(By.label('Name'), name)
-      .typing(By.label('Password'), password)
-      .clicking(By.text('Log in')))
+    return this.step(`logging in as ${name}`, () =>
+      this.typing(By.label('Name'), name).typing(By.label('Password'), password).clicking(By.text('Log in')),
+    )
   }
 
   theUserLoggedIn(expected: Expected<string>): this {

@@ -10,19 +10,17 @@ class ShopTests extends combine(OrderTests, PlaywrightTests) {}
 
 const test = scenarios(ShopTests).runIf(new ShopConfiguration().hasBrokers && canRun('playwright'))
 
-// prettier-ignore
 test('an order in the browser reaches REST, RabbitMQ and Kafka', async ({ steps, tests, configuration }) => {
   const { orders, invoices } = await tests.startShop({ batchSize: 1 })
   const theMug = hasProperty('item', 'Hello Kitty mug')
-  await steps
-    .given.uiContext(tests.uiContext).at()
-    .and.aRestSession(tests.restSession)
-    .when.loggingInAs(configuration.user)
-    .and.ordering('Hello Kitty mug')
-    .then.theOrders(yieldsItem(theMug))
-    .and.aQueueHandler(orders).theReceivedMessages(yieldsItem(hasContent(theMug)))
-    .and.aTopicHandler(invoices).theMessageByKey('shopper', hasContent(theMug))
-    .and.theTraffic(
-      { input: orders.received, output: invoices.received },
-      hasDelayByChunks({ maximumDelayMs: 2000, maximumNegativeDelayBufferMs: 2000 }))
+  await steps.given.at()
+  await steps.when.loggingInAs(configuration.user)
+  await steps.and.ordering('Hello Kitty mug')
+  await steps.then.theOrders(yieldsItem(theMug))
+  await steps.and.aQueueHandler(orders).theReceivedMessages(yieldsItem(hasContent(theMug)))
+  await steps.and.aTopicHandler(invoices).theMessageByKey('shopper', hasContent(theMug))
+  await steps.and.theTraffic(
+    { input: orders.received, output: invoices.received },
+    hasDelayByChunks({ maximumDelayMs: 2000, maximumNegativeDelayBufferMs: 2000 }),
+  )
 })

@@ -11,10 +11,8 @@ class InvoiceTests extends FolderTests<FolderSteps, FolderConfiguration> {
 const test = scenarios(InvoiceTests)
 
 test('keeps dropped invoices', async ({ steps, tests }) => {
-  // prettier-ignore
-  await steps
-    .given.aFolder(tests.folder)
-    .when.dropping('march.csv', 'total\n12')
-    .and.dropping('april.csv', 'total\n7')
-    .then.theFiles(yieldsEvery(endsWith('.csv')))
+  await steps.given.aFolder(tests.folder)
+  await steps.when.dropping('march.csv', 'total\n12')
+  await steps.and.dropping('april.csv', 'total\n7')
+  await steps.then.theFiles(yieldsEvery(endsWith('.csv')))
 })

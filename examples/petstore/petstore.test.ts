@@ -32,18 +32,12 @@ afterAll(() => service.stop())
 const test = scenarios(PetstoreTests)
 const rex: Pet = { name: 'Rex', status: 'available' }
 
-test('adds a pet', async ({ steps, tests }) => {
-  // prettier-ignore
-  await steps
-    .given.aRestSession(tests.restSession)
-    .when.adding(rex)
-    .then.theAvailablePets(yieldsItem(is(rex)))
+test('adds a pet', async ({ steps }) => {
+  await steps.when.adding(rex)
+  await steps.then.theAvailablePets(yieldsItem(is(rex)))
 })
 
-test.each(['Tom', 'Bella'])('adds %s', async (name, { steps, tests }) => {
-  // prettier-ignore
-  await steps
-    .given.aRestSession(tests.restSession)
-    .when.adding({ name, status: 'available' })
-    .then.theAvailablePets(yieldsItem(is({ name, status: 'available' })))
+test.each(['Tom', 'Bella'])('adds %s', async (name, { steps }) => {
+  await steps.when.adding({ name, status: 'available' })
+  await steps.then.theAvailablePets(yieldsItem(is({ name, status: 'available' })))
 })
