@@ -8,7 +8,7 @@ import { differInKind, isComparable, isObject, tagOf } from './kinds.ts'
 import { MATCH, mismatch, reworded, type ForeignMatcher, type Matcher, type Verdict } from './verdict.ts'
 import type { Work } from './work.ts'
 
-type Part<T> = T extends string
+type PartOf<T> = T extends string
   ? T | RegExp | Date
   : T extends number | bigint
     ? T | (number extends T ? bigint : bigint extends T ? number : never)
@@ -21,7 +21,9 @@ type Part<T> = T extends string
           : T
 
 /** Some of a `T`: each object in it may leave keys out, and a matcher may stand anywhere. */
-export type JsonLike<T> = unknown extends T ? unknown : Matcher<T> | Matcher<NonNullable<T>> | ForeignMatcher | Part<T>
+export type JsonLike<T> = unknown extends T
+  ? unknown
+  : Matcher<T> | Matcher<NonNullable<T>> | ForeignMatcher | PartOf<T>
 
 /**
  * The JSON of a response, the content of a message or a plain value has these parts.

@@ -38,13 +38,13 @@ function asLowerBound(matcher: Matcher<Numeric>): Matcher<Numeric> {
 }
 
 /** A number above the limit. */
-export function greaterThan(limit: number | bigint): Matcher<number | bigint> {
+export function greaterThan<T extends number | bigint = number>(limit: number | bigint): Matcher<T | number> {
   checkArguments('greaterThan', arguments, 1)
   return asLowerBound(compared('greaterThan', 'greater than', limit, (actual) => actual > canonical(limit)))
 }
 
 /** A number at or above the limit. */
-export function greaterThanOrEqualTo(limit: number | bigint): Matcher<number | bigint> {
+export function greaterThanOrEqualTo<T extends number | bigint = number>(limit: number | bigint): Matcher<T | number> {
   checkArguments('greaterThanOrEqualTo', arguments, 1)
   return asLowerBound(
     compared('greaterThanOrEqualTo', 'greater than or equal to', limit, (actual) => actual >= canonical(limit)),
@@ -52,19 +52,22 @@ export function greaterThanOrEqualTo(limit: number | bigint): Matcher<number | b
 }
 
 /** A number below the limit. */
-export function lessThan(limit: number | bigint): Matcher<number | bigint> {
+export function lessThan<T extends number | bigint = number>(limit: number | bigint): Matcher<T | number> {
   checkArguments('lessThan', arguments, 1)
   return compared('lessThan', 'less than', limit, (actual) => actual < canonical(limit))
 }
 
 /** A number at or below the limit. */
-export function lessThanOrEqualTo(limit: number | bigint): Matcher<number | bigint> {
+export function lessThanOrEqualTo<T extends number | bigint = number>(limit: number | bigint): Matcher<T | number> {
   checkArguments('lessThanOrEqualTo', arguments, 1)
   return compared('lessThanOrEqualTo', 'less than or equal to', limit, (actual) => actual <= canonical(limit))
 }
 
 /** A number at most `delta` from `value`. */
-export function closeTo(value: number | bigint, delta: number | bigint): Matcher<number | bigint> {
+export function closeTo<T extends number | bigint = number>(
+  value: number | bigint,
+  delta: number | bigint,
+): Matcher<T | number> {
   checkArguments('closeTo', arguments, 0, 2)
   return ofNumbers(
     'closeTo',
@@ -81,7 +84,10 @@ function distance(a: Numeric, b: Numeric): Numeric {
 }
 
 /** A number from `start` up to, but not including, `end`. */
-export function inRange(start: number | bigint, end: number | bigint): Matcher<number | bigint> {
+export function inRange<T extends number | bigint = number>(
+  start: number | bigint,
+  end: number | bigint,
+): Matcher<T | number> {
   checkArguments('inRange', arguments, 2)
   return ofNumbers(
     'inRange',

@@ -1,4 +1,15 @@
-import { after, allOf, anything, assertThat, greaterThan, not, startsWith, yieldsItem, type Matcher } from 'thenwise'
+import {
+  after,
+  allOf,
+  anything,
+  assertThat,
+  greaterThan,
+  not,
+  satisfying,
+  startsWith,
+  yieldsItem,
+  type Matcher,
+} from 'thenwise'
 import { hasContent, type Message } from 'thenwise/messaging'
 import {
   hasCookie,
@@ -47,6 +58,14 @@ hasCookie('sid', 'a', { httponly: true })
 messages(yieldsItem(hasJsonLike({ title: 'a' })))
 messages(yieldsItem(hasContent(matchesSchema({ type: 'object' }))))
 void assertThat(1n, greaterThan(0))
+void assertThat(['2030-01-01'], yieldsItem(not(after(new Date()))))
+void assertThat({ id: 1n, at: '' }, { id: allOf(greaterThan(0), not(2n)), at: after(new Date()) })
+// With nothing else to go by, a number matcher judges numbers.
+allOf(
+  greaterThan(1),
+  satisfying('even', (n) => n % 2 === 0),
+)
+void assertThat({ entries: 1 }, { entries: greaterThan(0) })
 
 steps.invoking({ method: 'POST', query: { since: new Date() }, body: new FormData() })
 steps.invoking({ method: 'POST', multipart: { file: new File([], 'a'), blobs: [new Blob([])] } })
