@@ -1,8 +1,10 @@
 import { messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import { existsSync, readdirSync, statSync } from 'node:fs'
-import { dirname, isAbsolute, join, parse, resolve } from 'node:path'
+import { isAbsolute, join, parse, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { definingModule } from './defining-module.ts'
+import { noteUse } from './file-uses.ts'
+import { searchRoots } from './roots.ts'
 
 export interface ConfigurationType {
   readonly name: string
@@ -13,36 +15,34 @@ export interface ConfigurationType {
 /** The file to read, or why there is none and whether the user evidently meant there to be one. */
 export type Discovery = { readonly file: string } | { readonly absence: string; readonly expected: boolean }
 
-/** `THENWISE_ROOT`, else the nearest folder with a package.json from the working directory, else that directory. */
-export function projectRoot(): string {
-  if (process.env.THENWISE_ROOT) return resolve(process.env.THENWISE_ROOT)
-  for (let folder = process.cwd(); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, 'package.json'))) return folder
-    if (folder === dirname(folder)) return process.cwd()
-  }
-}
-
 export function discover(type: ConfigurationType, path: string | URL | undefined): Discovery {
   if (path !== undefined) {
-    const file = toPath(path, `The path given to ${type.name}`)
-    return existsSync(file) ? { file } : { absence: absence(type, [file]), expected: true }
+    const tried = pathsOf(path, `The path given to ${type.name}`)
+    const file = firstExisting(tried)
+    return file === undefined ? { absence: absence(type, tried), expected: true } : { file }
   }
-  const module = Object.hasOwn(type, 'stem') ? undefined : parse(moduleOf(type))
-  const name = `${module?.name ?? type.stem}.ini`
-  const folders = [...new Set([...(module ? [module.dir] : []), projectRoot()])].map((at) => join(at, 'configurations'))
+  const modules = Object.hasOwn(type, 'stem') ? [] : modulesOf(type).map((module) => parse(module))
+  const name = `${modules[0]?.name ?? type.stem}.ini`
+  const folders = [...new Set([...modules.map(({ dir }) => dir), ...searchRoots()])].map((at) =>
+    join(at, 'configurations'),
+  )
   const environment = chosenEnvironment()
   const tried = folders.map((folder) => join(folder, environment, name))
-  const file = tried.find((candidate) => existsSync(candidate))
+  const file = firstExisting(tried)
   if (file !== undefined) return { file }
 
-  const others = folders.flatMap((folder) => inAnyEnvironment(folder, name))
+  const others = folders.flatMap((folder) => inAnyEnvironment(folder, name)).map(noteUse)
   const choice = environment === '' ? 'is not set' : `is "${environment}"`
   const hint = others.length === 0 ? '' : `\nTEST_ENVIRONMENT ${choice}, so these are not read:${list(others)}`
   return { absence: absence(type, tried) + hint, expected: environment !== '' && others.length > 0 }
 }
 
-function moduleOf(type: ConfigurationType): string {
-  if (Object.hasOwn(type, 'module') && type.module !== undefined) return toPath(type.module, `${type.name}.module`)
+function firstExisting(files: readonly string[]): string | undefined {
+  return files.find((file) => existsSync(noteUse(file)))
+}
+
+function modulesOf(type: ConfigurationType): string[] {
+  if (Object.hasOwn(type, 'module') && type.module !== undefined) return pathsOf(type.module, `${type.name}.module`)
   const problem =
     `The module that defines ${type.name} could not be found. ` +
     'Add `static module = import.meta.url` (or `__filename`) to the class, or give its constructor a path.'
@@ -53,15 +53,16 @@ function moduleOf(type: ConfigurationType): string {
     throw new ThenwiseError(problem, { cause })
   }
   if (module === undefined) throw new ThenwiseError(problem)
-  return toPath(module, `The module of ${type.name}`)
+  return pathsOf(module, `The module of ${type.name}`)
 }
 
-function toPath(location: string | URL, owner: string): string {
+/** A relative path may start at any of the roots. */
+function pathsOf(location: string | URL, owner: string): string[] {
   if (typeof location === 'string' && location !== '' && !location.startsWith('file:')) {
-    return resolve(projectRoot(), location)
+    return [...new Set(searchRoots().map((root) => resolve(root, location)))]
   }
   try {
-    return fileURLToPath(String(location))
+    return [fileURLToPath(String(location))]
   } catch (cause) {
     throw new ThenwiseError(
       `${owner} must be a path or a file: URL, but is ${show(String(location))} (${messageOf(cause)}).`,

@@ -1,5 +1,6 @@
 import { readText } from '@thenwise/base/support'
 import { resolve } from 'node:path'
+import { noteUse } from './file-uses.ts'
 import { IniParser } from './ini-parser.ts'
 import { parseIni } from './ini-syntax.ts'
 import type { Settings } from './settings.ts'
@@ -10,7 +11,7 @@ const MAX_INI_BYTES = 1024 * 1024
 const parsed = new Map<string, { text: string; settings: Settings }>()
 
 export function readSettings(file: string): Settings {
-  const text = readText(file, MAX_INI_BYTES)
+  const text = readText(noteUse(file), MAX_INI_BYTES)
   const cached = parsed.get(file)
   if (cached?.text === text) return cached.settings
   const settings = parseIni(text, file)
