@@ -1,7 +1,8 @@
 import { badInput, isSecretName, MASK, show, suggestion } from '@thenwise/base/support'
 import { dirname, resolve } from 'node:path'
-import { projectRoot } from './discovery.ts'
+import { noteUse } from './file-uses.ts'
 import { resolveValue } from './placeholders.ts'
+import { projectRoot } from './roots.ts'
 import { DEFAULT_SECTION, mergeSettings, normalName, type Setting, type Settings } from './settings.ts'
 import { isSlipFor, isSlipForSection } from './slips.ts'
 
@@ -64,7 +65,7 @@ export class IniParser {
     const path = this.#read(section, key, fallback, 'a path', (text) => text || undefined)
     const setting = this.#find(section, key)
     const fileFolder = 'file' in this.#source ? dirname(this.#source.file) : undefined
-    return resolve((setting ? setting.folder : fileFolder) ?? projectRoot(), path)
+    return noteUse(resolve((setting ? setting.folder : fileFolder) ?? projectRoot(), path))
   }
 
   /** Whether the key is set, in the section or through `[DEFAULT]`. */
