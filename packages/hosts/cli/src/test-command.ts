@@ -11,11 +11,13 @@ import {
 import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { dirname, join, resolve } from 'node:path'
+import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { installed } from './installed.ts'
 import { jestVerdicts } from './jest-report.ts'
+import { watchingIniFiles } from './jest-settings.ts'
 
 const HELP = `Usage: thenwise test [--jest] [--config section:key=value]... [runner arguments]
 
@@ -49,9 +51,9 @@ export async function runTests(words: readonly string[]): Promise<number> {
 
 function runVitest(words: readonly string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
   const script = runnerScript('vitest')
-  const hasMode = ['run', 'watch', 'related', 'list'].includes(words[0] ?? '') || words.includes('--watch')
-  const all = hasMode ? words : ['run', ...words]
-  if (!wantsReport(outputs)) return runToEnd([script, ...all], env)
+  const watches = words[0] === 'watch' || words.some((word) => /^(?:-w|--watch(?:=true)?)$/.test(word))
+  const all = watches || ['run', 'related', 'list'].includes(words[0] ?? '') ? words : ['run', ...words]
+  if (!watches && !wantsReport(outputs)) return runToEnd([script, ...all], env)
   const launcher = fileURLToPath(new URL('vitest-with-report.mjs', import.meta.url))
   const api = pathToFileURL(createRequire(script).resolve('vitest/node')).href
   return runToEnd([launcher, api, JSON.stringify(outputs), ...all], env)
@@ -59,6 +61,7 @@ function runVitest(words: readonly string[], outputs: ReportOptions, env: NodeJS
 
 async function runJest(words: string[], outputs: ReportOptions, env: NodeJS.ProcessEnv): Promise<number> {
   const script = runnerScript('jest')
+  if (words.some((word) => /^--watch(?:All|-all)?(?:=true)?$/.test(word))) words = watchingIniFiles(script, words)
   if (!wantsReport(outputs)) return runToEnd([script, ...words], env)
   const journals = new JournalFolder()
   try {
@@ -93,15 +96,10 @@ function checkConfigPath(words: readonly string[]): void {
 }
 
 function runnerScript(name: 'vitest' | 'jest'): string {
-  let manifest: string
-  try {
-    manifest = createRequire(resolve('package.json')).resolve(`${name}/package.json`)
-  } catch {
-    const other = name === 'vitest' ? ' For Jest, add --jest.' : ''
-    throw notInstalled(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
-  }
-  const { bin } = JSON.parse(readFileSync(manifest, 'utf8')) as { bin: string | Record<string, string> }
-  return join(dirname(manifest), typeof bin === 'string' ? bin : bin[name]!)
+  const script = installed(name, '.')?.script(name)
+  if (script !== undefined) return script
+  const other = name === 'vitest' ? ' For Jest, add --jest.' : ''
+  throw notInstalled(`${name} is not installed here. Install it: npm install --save-dev ${name}${other}`)
 }
 
 async function runToEnd(nodeArguments: readonly string[], env: NodeJS.ProcessEnv): Promise<number> {

@@ -1,7 +1,8 @@
-// Vitest's command line can only replace a project's reporters. This runs it with ours added to them.
+// Vitest's command line can only replace a project's reporters. This runs it with ours added to them:
+// the writer of reports, and the watcher of ini files.
 import { couldNotRun } from '@thenwise/base/command-line'
 import type { ReportOptions } from '@thenwise/engine/report'
-import { reporting } from '@thenwise/hosts/vitest-plugin'
+import { observing } from '@thenwise/hosts/vitest-plugin'
 import type * as Vitest from 'vitest/node'
 
 const [vitestUrl = '', outputs = '{}', ...words] = process.argv.slice(2)
@@ -9,7 +10,7 @@ try {
   const { parseCLI, startVitest } = (await import(vitestUrl)) as typeof Vitest
   const { filter, options } = parseCLI(['vitest', ...words])
   const { exclude, ...others } = options
-  const plugins = [reporting(JSON.parse(outputs) as ReportOptions)]
+  const plugins = [observing(JSON.parse(outputs) as ReportOptions)]
   const vitest = await startVitest(
     'test',
     filter,

@@ -1,14 +1,20 @@
-import { COMMAND_LINE_VARIABLE, OVERRIDES_VARIABLE, parseOverrides, takeOverrides } from '@thenwise/base/config'
+import {
+  COMMAND_LINE_VARIABLE,
+  OVERRIDES_VARIABLE,
+  parseOverrides,
+  ROOT_VARIABLES,
+  takeOverrides,
+} from '@thenwise/base/config'
 import { badInput, checkOptionNames } from '@thenwise/base/support'
 import { wantsReport, type ReportOptions } from '@thenwise/engine/report'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
 import { resolve } from 'node:path'
 import type { Plugin } from 'vitest/config'
+import type { Vitest } from 'vitest/node'
+import { rerunOnIniChanges } from './ini-watcher.ts'
+import { joiningRun, type RunHooks } from './joining.ts'
+import { serveProjects, timeouts } from './projects.ts'
 import { reporting } from './reporter.ts'
-
-export { reporting }
-
-const SYSTEM_TEST_TIMEOUT_MS = 30_000
 
 /** Options of the Vitest plugin. */
 export interface PluginOptions extends ReportOptions {
@@ -16,13 +22,21 @@ export interface PluginOptions extends ReportOptions {
   readonly printSteps?: boolean
 }
 
-/** Carries `vitest run -- --config section:key=value` to every worker, and gives tests 30 s unless you set a timeout. */
+/**
+ * Carries `vitest run -- --config section:key=value` to every worker, gives tests 30 s unless you set a timeout, and
+ * reruns them when an ini file changes. In a root configuration it serves every project.
+ */
 export function thenwise(options: PluginOptions = {}): Plugin {
   checkOptionNames('The thenwise plugin', options, ['printSteps', 'report', 'junit'])
+  const run = joiningRun((vitest, isRoot) => {
+    if (isRoot) serveProjects(vitest)
+    observe(vitest, options)
+  })
   return {
-    ...(wantsReport(options) && reporting(options)),
     name: 'thenwise',
+    configureVitest: run.configureVitest,
     config(config) {
+      run.config(config)
       const env: Record<string, string> = {}
       const overrides = overridesAfterDashes(process.argv)
       if (overrides.length > 0) env[COMMAND_LINE_VARIABLE] = JSON.stringify(overrides)
@@ -30,13 +44,21 @@ export function thenwise(options: PluginOptions = {}): Plugin {
       // Global set-up files run in this process.
       Object.assign(process.env, env)
       const root = config.test?.root ?? config.root
-      if (root !== undefined) env['THENWISE_ROOT'] = process.env['THENWISE_ROOT'] ?? resolve(root)
-      const testTimeout = config.test?.testTimeout ?? SYSTEM_TEST_TIMEOUT_MS
-      // A background runs in a hook, with the set-up, and its checks wait as long as a test's.
-      const hookTimeout = config.test?.hookTimeout ?? (testTimeout && Math.max(testTimeout, SYSTEM_TEST_TIMEOUT_MS))
-      return { test: { env, testTimeout, hookTimeout } }
+      if (root !== undefined) env[ROOT_VARIABLES.configured] = resolve(root)
+      return { test: { env, ...timeouts(config.test ?? {}) } }
     },
   }
+}
+
+/** What `thenwise test` adds, with or without the plugin: the reports, and reruns in watch mode. */
+export function observing(options: ReportOptions): Plugin {
+  return { name: 'thenwise:observing', ...joiningRun((vitest) => observe(vitest, options)) }
+}
+
+function observe(vitest: Vitest, options: ReportOptions): void {
+  const { configureVitest } = reporting(options) as Pick<RunHooks, 'configureVitest'>
+  if (wantsReport(options)) configureVitest({ vitest })
+  if (vitest.config.watch) rerunOnIniChanges(vitest)
 }
 
 function overridesAfterDashes(argv: readonly string[]): string[] {
