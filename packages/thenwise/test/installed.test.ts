@@ -15,6 +15,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { node, npmScript, npmWithRetries } from '../../../scripts/commands.mjs'
 import { writeFiles } from '../../../test-support/folders.ts'
 import { cleanEnvironment, root, startNode } from '../../../test-support/projects.ts'
+import { readings, WORKSPACE } from '../../hosts/cli/test/workspaces.ts'
 
 const NODES = { 20: '20.20.2', 22: '22.24.0', 24: '24.24.0' }
 const VITEST_5 = '5.1.2'
@@ -148,6 +149,20 @@ describe('the installed package', { timeout: 120_000 }, () => {
   test.each([22, 24])('runs under Vitest 5 on Node %s', (major) => {
     link('vitest', versions)
     return smoke(major, [])
+  })
+
+  test('serves the projects of Vitest 5, and reruns one when its ini file changes', async () => {
+    link('vitest', versions)
+    const folder = join(project, 'workspace')
+    writeFiles(folder, WORKSPACE.files)
+    const words = ['../node_modules/vitest/vitest.mjs', '--watch', '--', '--config', 's:given=yes']
+    const { printed } = startNode(folder, words, {}, nodeOf(22))
+    const [firstRun] = await printed(/^[^]*for file changes/)
+    expect(readings(firstRun), firstRun).toEqual(WORKSPACE.readings)
+    expect(readFileSync(join(folder, 'r.html'), 'utf8')).toContain('Given a step of glob')
+    writeFiles(folder, { 'packages/glob/configurations/base_configuration.ini': '[s]\nk = changed' })
+    const [, rerun] = await printed(/for file changes([^]*)for file changes/)
+    expect(readings(rerun!)).toEqual({ glob: 'changed yes 30000' })
   })
 
   test.each([

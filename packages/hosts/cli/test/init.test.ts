@@ -56,9 +56,9 @@ const CASES: Record<string, Case> = {
     starter: 'src/greeter.spec.js',
     own: [JEST, 2],
   },
-  'Jest with no flag, a BOM, and every file of a folder as a test': {
+  'Jest with no flag, and every file of a folder as a test': {
     files: {
-      'package.json': `\uFEFF${manifest('jest', { type: 'module' })['package.json']}`,
+      ...manifest('jest', { type: 'module' }),
       'jest.config.mjs': `console.log('{ loading')\nexport default { testMatch: ['<rootDir>/checks/*.js'] }`,
       'checks/sum.js': SUM,
     },
@@ -175,7 +175,7 @@ const CASES: Record<string, Case> = {
   'an empty folder': { files: {}, starter: 'tests/greeter.test.ts' },
 }
 
-describe('init fits', () => {
+describe('init fits', { timeout: 300_000 }, () => {
   test.each(Object.entries(CASES))('%s', async (_, { files, words, starter, own, builds = [] }) => {
     const folder = projectWith(files, ['typescript', '@types/node'])
     const built = async () => {
@@ -226,6 +226,8 @@ test.each([
   [{ 'package.json': '{ "packageManager": "bun@1.2.0" }' }, '  bunx thenwise test'],
   [{ 'package.json': '{}', ...THENWISE, ...having('vitest', '5.1.2') }, 'Next:\n  npx thenwise test'],
   [{ ...manifest('jest', { devDependencies: { jest: '^29' } }), ...THENWISE }, 'Next:\n  npm install\n'],
+  [{ 'package.json': `\uFEFF${json({ jest: {} })}` }, 'npx thenwise test --jest'],
+  [{ 'package.json': '{}', 'a/package.json': '{}', 'a/a.test.js': '' }, '--config=scenarios/vitest.config.mjs'],
   [{ ...manifest('vitest'), ...having('vitest', '3.2.4') }, 'needs vitest 4 or later, and this project has 3.2.4'],
 ])('init prints commands for what is there: %#', async (files, text) => {
   expect((await init(folderWith(files))).stdout).toContain(text)
@@ -237,6 +239,18 @@ test("init in a project's subfolder stays out of the project's tests", async () 
   expect(stdout).toContain("Next:\n  cd 'system tests'\n")
   expect((await startNode(folder, JEST).ended).output).toMatch(/Test Suites: 1 passed, 1 total/)
   expect((await follow(join(folder, 'system tests'), stdout)).output).toContain('1 passed')
+})
+
+test('init leaves no trial files when it is interrupted', async () => {
+  const folder = projectWith({
+    ...manifest('jest'),
+    // As Ctrl-C does, while the trial files are there.
+    'jest.config.js': `if (require('fs').existsSync('tests')) for (const id of [process.ppid, process.pid]) process.kill(id, 'SIGINT')
+      module.exports = {}`,
+  })
+  const before = contents(folder)
+  expect(await init(folder)).toMatchObject({ code: 2, stderr: expect.stringContaining('interrupted') })
+  expect(contents(folder)).toEqual(before)
 })
 
 test.each([

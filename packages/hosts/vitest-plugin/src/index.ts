@@ -10,9 +10,9 @@ import { wantsReport, type ReportOptions } from '@thenwise/engine/report'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
 import { resolve } from 'node:path'
 import type { Plugin } from 'vitest/config'
-import type { Vitest } from 'vitest/node'
+import type { Vitest, VitestPluginContext } from 'vitest/node'
 import { rerunOnIniChanges } from './ini-watcher.ts'
-import { joiningRun, type RunHooks } from './joining.ts'
+import { joiningRun } from './joining.ts'
 import { serveProjects, timeouts } from './projects.ts'
 import { reporting } from './reporter.ts'
 
@@ -56,8 +56,7 @@ export function observing(options: ReportOptions): Plugin {
 }
 
 function observe(vitest: Vitest, options: ReportOptions): void {
-  const { configureVitest } = reporting(options) as Pick<RunHooks, 'configureVitest'>
-  if (wantsReport(options)) configureVitest({ vitest })
+  if (wantsReport(options)) reporting(options).configureVitest?.({ vitest } as VitestPluginContext)
   if (vitest.config.watch) rerunOnIniChanges(vitest)
 }
 

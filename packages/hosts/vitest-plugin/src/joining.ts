@@ -4,7 +4,7 @@ import type { ViteUserConfig } from 'vitest/config'
 import type { Vitest } from 'vitest/node'
 import { scratchFile } from './scratch.ts'
 
-export interface RunHooks {
+interface RunHooks {
   readonly config: (config: ViteUserConfig) => void
   readonly configureVitest: (context: { vitest: Vitest }) => void
 }

@@ -1,13 +1,14 @@
 import { isWithin, packageOf } from '@thenwise/base/config'
 import { badInput } from '@thenwise/base/support'
 import { readFileSync } from 'node:fs'
-import { basename, dirname, join, posix, relative, resolve, sep } from 'node:path'
+import { basename, dirname, join, posix } from 'node:path'
 import { Compilers } from './compilers.ts'
+import { lookAlikes } from './look-alikes.ts'
 import { unsupportedVersion } from './packages.ts'
-import { NOT_SOURCE, Project, TEST_NAME, type Runner } from './project.ts'
+import { Project, RUNNERS, TEST_NAME, type Runner } from './project.ts'
 import { configName, runnerConfig } from './runner-files.ts'
 import { starterTest, type Form } from './starter-files.ts'
-import { survey, type Survey } from './survey.ts'
+import { survey } from './survey.ts'
 import { emptyFiles, withTrialFiles } from './trial-files.ts'
 
 /** Where the starter test goes, and how it is run. Paths are from the project, with `/`. */
@@ -22,7 +23,6 @@ export interface Placement {
   readonly notes: readonly string[]
 }
 
-const MAX_PLACES = 6
 // TypeScript's wildcards pass over the last.
 const OWN_FOLDERS = (runner: Runner): string[] => ['scenarios', `${runner}-scenarios`, '.scenarios']
 const ADD_PLUGIN =
@@ -92,7 +92,7 @@ export class Placing {
     const invocation = project.invocationOf(runner)
     // A script such as `react-scripts test` runs it with settings that we cannot see.
     const isDirect = invocation !== undefined || project.testScript === undefined
-    if (!project.runners.includes(runner) || !isDirect || unsupportedVersion(project, runner)) return undefined
+    if (!project.uses(runner) || !isDirect || unsupportedVersion(project, runner)) return undefined
     const before = survey(project, runner)
     if (!before && this.#earlier === undefined) return undefined
     const { flags = [], esm = false } = invocation ?? {}
@@ -105,47 +105,21 @@ export class Placing {
       notes: before?.lacksPlugin ? [ADD_PLUGIN] : [],
     })
     if (this.#earlier !== undefined) return placed(this.#earlier)
-    const candidates = this.#placesLike(before!, esm)
+    // Jest reads .mjs only as a module, and Vitest cannot be loaded from .cjs.
+    const untyped = runner === 'jest' ? ['js', 'cjs', ...(esm ? ['mjs'] : [])] : ['js', 'mjs']
+    const candidates = lookAlikes(project, before!, this.#extensions(untyped))
     const runnable = this.#tried(candidates, () => survey(project, runner)?.runnable ?? [])
     const found = candidates.filter((file) => runnable.includes(this.#path(file)))
     return this.#firstAccepted(this.#unclaimed(found, runner).map(placed), runner === 'jest')
   }
 
-  /** New paths that look like the tests that the runner has, or like its patterns. */
-  #placesLike({ runnable, roots, globs }: Survey, esm: boolean): string[] {
-    const some = (values: readonly string[]): string[] => [...new Set(values)].slice(0, MAX_PLACES)
-    const tests = [...runnable].sort((first, second) => first.length - second.length || first.localeCompare(second))
-    const starts = globs.map((glob) => glob.replace(/[^/]*(?:[*?{([].*)?$/, ''))
-    const inProject = (folders: readonly string[]): string[] =>
-      folders
-        .filter((folder) => isWithin(this.#project.folder, folder))
-        .map((folder) => relative(this.#project.folder, folder).replaceAll(sep, '/'))
-        .filter((folder) => !folder.split('/').some((name) => NOT_SOURCE.test(name)))
-    const under = (names: readonly string[]): string[] =>
-      some(inProject(roots.flatMap((root) => names.map((name) => resolve(root, name)))))
-    const folders = [
-      ...some(inProject(tests.map((test) => dirname(test)))),
-      ...under(starts.filter(Boolean)),
-      ...under(['tests', 'test', '__tests__', 'src']),
-    ]
-    const named = [...tests, ...globs].flatMap((name) => /(?:\.[\w-]+|[_-](?:test|spec))(?=\.[^./]+$)/.exec(name) ?? [])
-    const names = [...new Set([...some(named), '.test', '.spec'])]
-    // Jest reads .mjs only as a module, and Vitest cannot be loaded from .cjs.
-    return this.#extensions(this.#runner === 'jest' ? ['js', 'cjs', ...(esm ? ['mjs'] : [])] : ['js', 'mjs'])
-      .flatMap((extension) =>
-        [...new Set(folders)].flatMap((folder) =>
-          names.map((name) => posix.join(folder, `greeter${name}.${extension}`)),
-        ),
-      )
-      .filter((file) => !this.#project.has(file))
-  }
-
   /** In a folder and under a configuration of its own, with a name that no runner finds by default. */
   #apart(): Placement {
     const [project, runner] = [this.#project, this.#runner]
-    const isUsed = (owner: Project): boolean => owner.settingsOf(runner) !== undefined || owner.runners.includes(runner)
-    // At the top, it would replace the settings of a runner that is in use.
-    const topIsFree = !isUsed(project) && !(project.has('package.json') && this.#reach.some(isUsed))
+    // At the top, it would replace the settings of a runner that is in use: here, in a workspace, or in a package below.
+    const owners = project.has('package.json') ? this.#reach : [project]
+    const topIsFree =
+      !owners.some((owner) => owner.uses(runner)) && !project.files.some((file) => file.endsWith('/package.json'))
     const name = configName(runner, false)
     const placed = (file: string, atTop: boolean): Placement => {
       const folder = posix.dirname(file)
@@ -180,14 +154,13 @@ export class Placing {
     return { ...last, notes: [warning] }
   }
 
-  /** Leaves out the paths that one of the project's runners would collect, other than `except` in the project itself. */
+  /** Leaves out the paths that a runner other than `except` would collect. With `except`, one that cannot say may collect any. */
   #unclaimed(files: readonly string[], except?: Runner): string[] {
     const claimed = this.#tried(files, () =>
       this.#reach.flatMap((owner) =>
-        owner.runners
-          // The same runner in a workspace can run it too.
-          .filter((runner) => runner !== except)
-          .flatMap((runner) => survey(owner, runner)?.tests ?? (except ? files.map((file) => this.#path(file)) : [])),
+        RUNNERS.filter((runner) => runner !== except && owner.uses(runner)).flatMap(
+          (runner) => survey(owner, runner)?.tests ?? (except ? files.map((file) => this.#path(file)) : []),
+        ),
       ),
     )
     return files.filter((file) => !claimed.includes(this.#path(file)))

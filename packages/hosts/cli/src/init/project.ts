@@ -95,8 +95,10 @@ export class Project {
 
   /** The first call of the runner in the scripts, beginning with `test`. */
   invocationOf(runner: Runner): Invocation | undefined {
-    const commands = [this.testScript ?? '', ...Object.values(this.#scripts())].flatMap((line) => line.split(/[&|;]+/))
-    const command = commands.find((candidate) => COMMANDS[runner].test(candidate))
+    const callIn = (line: string): string | undefined =>
+      line.split(/[&|;]+/).find((part) => COMMANDS[runner].test(part))
+    const script = [this.testScript ?? '', ...Object.values(this.#scripts())].find(callIn) ?? ''
+    const command = callIn(script)
     if (command === undefined) return undefined
     const rest = command.slice(command.search(COMMANDS[runner]))
     const words = (rest.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) => word.replace(/(["'])(.*?)\1/g, '$2'))
@@ -105,7 +107,7 @@ export class Project {
       const long = LONG_FLAGS[name] ?? name
       return SETTINGS_FLAGS[runner].test(long) && value && !isOverride(value) ? [`${long}=${value}`] : []
     })
-    return { flags, esm: runner === 'jest' && command.includes('--experimental-vm-modules') }
+    return { flags, esm: runner === 'jest' && script.includes('--experimental-vm-modules') }
   }
 
   /** The runners that it uses, the likeliest first. A dependency alone counts only if nothing else speaks. */
@@ -116,6 +118,11 @@ export class Project {
       (/^(?:vitest|jest|package)\./.test(this.settingsOf(runner) ?? '') ? 1 : 0)
     const used = RUNNERS.filter((runner) => weight(runner) > 0).sort((first, second) => weight(second) - weight(first))
     return used.length > 0 ? used : RUNNERS.filter((runner) => this.declares(runner)).slice(0, 1)
+  }
+
+  /** Whether the runner has settings here, or is called or declared. */
+  uses(runner: Runner): boolean {
+    return this.settingsOf(runner) !== undefined || this.runners.includes(runner)
   }
 
   /** An empty project counts as TypeScript. */

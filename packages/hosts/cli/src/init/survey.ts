@@ -1,7 +1,5 @@
 import { isWithin } from '@thenwise/base/config'
-import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import { askJson } from '../asking.ts'
 import { installed } from '../installed.ts'
 import { jestSettings } from '../jest-settings.ts'
@@ -24,7 +22,8 @@ export interface Survey {
 export function survey(project: Project, runner: Runner): Survey | undefined {
   const script = installed(runner, project.folder)?.script(runner)
   const flags = project.invocationOf(runner)?.flags ?? []
-  return script === undefined ? undefined : (runner === 'jest' ? surveyJest : surveyVitest)(project, script, flags)
+  if (script === undefined) return undefined
+  return runner === 'jest' ? surveyJest(project, script, flags) : surveyVitest(project, flags)
 }
 
 function surveyJest(project: Project, script: string, flags: readonly string[]): Survey | undefined {
@@ -55,9 +54,8 @@ function isTypedTest(file: string): boolean {
 }
 
 const VITEST_QUESTION = `
-const [api, ...flags] = process.argv.slice(1)
-const { createVitest, parseCLI } = await import(api)
-const vitest = await createVitest('test', { ...parseCLI(['vitest', ...flags]).options, watch: false })
+const { createVitest, parseCLI } = await import('vitest/node')
+const vitest = await createVitest('test', { ...parseCLI(['vitest', ...process.argv.slice(1)]).options, watch: false })
 const found = await vitest.globTestSpecifications()
 const inNode = ({ project: { config } }) => config.environment === 'node' && !config.browser.enabled
 const tests = found.map(({ moduleId }) => moduleId)
@@ -73,9 +71,8 @@ const answer = {
 process.stdout.write('\\n' + JSON.stringify(answer), () => process.exit(0))
 `
 
-function surveyVitest({ folder }: Project, script: string, flags: readonly string[]): Survey | undefined {
-  const api = pathToFileURL(createRequire(script).resolve('vitest/node')).href
-  const answer = askJson<Survey>(folder, ['--input-type=module', '--eval', VITEST_QUESTION, api, ...flags])
+function surveyVitest({ folder }: Project, flags: readonly string[]): Survey | undefined {
+  const answer = askJson<Survey>(folder, ['--input-type=module', '--eval', VITEST_QUESTION, '--', ...flags])
   const native = (paths: readonly string[]): string[] => paths.map((path) => resolve(folder, path))
   return (
     answer && { ...answer, tests: native(answer.tests), runnable: native(answer.runnable), roots: native(answer.roots) }

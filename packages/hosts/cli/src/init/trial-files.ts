@@ -4,6 +4,12 @@ import { dirname } from 'node:path'
 /** Shows new files to the project's tools for a moment. One that exists or cannot be made is left out. */
 export function withTrialFiles<T>(files: Readonly<Record<string, string>>, look: () => T): T {
   const undo: (() => void)[] = []
+  // An empty test that stayed would fail the project's suite. The tool still gets the signal, and ends.
+  const hold = (): void => {}
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, hold)
+    undo.push(() => process.off(signal, hold))
+  }
   try {
     for (const [file, content] of Object.entries(files)) {
       try {
