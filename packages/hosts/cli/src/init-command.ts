@@ -1,8 +1,8 @@
 import { packageOf } from '@thenwise/base/config'
 import { badInput, fileError, messageOf } from '@thenwise/base/support'
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join, posix } from 'node:path'
-import { installCommands, neededPackages, runCommand, unsupportedVersion } from './init/packages.ts'
+import { installCommands, neededPackages, runCommand, unreadableManifest, unsupportedVersion } from './init/packages.ts'
 import { Placing, type Placement } from './init/placement.ts'
 import { Project, RUNNERS } from './init/project.ts'
 import { starterFiles } from './init/starter-files.ts'
@@ -25,6 +25,9 @@ export function init(words: readonly string[]): number {
   if (unknown !== undefined) throw badInput(`init does not take "${unknown}".\n\n${HELP}`)
   if (chosen.length > 1) throw badInput('init takes --jest or --vitest, not both.')
 
+  if (existsSync(folder) && !statSync(folder).isDirectory())
+    throw fileError({ file: folder }, 'it is a file. Name a folder.')
+
   // The runners name files by their real paths.
   const project = new Project(existsSync(folder) ? realpathSync(folder) : folder)
   const inherited = project.has('package.json') ? project.outer?.runners[0] : undefined
@@ -38,7 +41,11 @@ export function init(words: readonly string[]): number {
     process.stdout.write(`${kept ? 'kept ' : 'wrote'} ${name}\n`)
   }
   const written = new Project(project.folder)
-  const notes = [unsupportedVersion(written, runner) ?? [], placement.notes].flat()
+  const notes = [
+    unsupportedVersion(written, runner) ?? [],
+    unreadableManifest(written, runner) ?? [],
+    placement.notes,
+  ].flat()
   const commands = [
     ...(folder === '.' ? [] : [`cd ${quoted(folder)}`]),
     ...installCommands(written, packages),

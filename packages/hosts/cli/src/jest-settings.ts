@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { askJson } from './asking.ts'
 
-export interface JestProject {
+interface JestProject {
   readonly roots: readonly string[]
   readonly moduleFileExtensions: readonly string[]
   readonly testEnvironment: string
@@ -14,7 +14,7 @@ export interface JestProject {
 
 interface JestSettings {
   readonly configs: readonly JestProject[]
-  readonly globalConfig: { readonly collectCoverage: boolean }
+  readonly globalConfig: { readonly collectCoverage: boolean; readonly testTimeout?: number }
 }
 
 /** The settings as Jest resolves them, wherever they are written. */

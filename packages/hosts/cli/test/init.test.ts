@@ -226,7 +226,7 @@ test.each([
   [{ 'package.json': '{ "packageManager": "bun@1.2.0" }' }, '  bunx thenwise test'],
   [{ 'package.json': '{}', ...THENWISE, ...having('vitest', '5.1.2') }, 'Next:\n  npx thenwise test'],
   [{ ...manifest('jest', { devDependencies: { jest: '^29' } }), ...THENWISE }, 'Next:\n  npm install\n'],
-  [{ 'package.json': `\uFEFF${json({ jest: {} })}` }, 'npx thenwise test --jest'],
+  [{ 'package.json': `\uFEFF${json({ jest: {} })}` }, 'Jest cannot read a package.json that begins with a BOM'],
   [{ 'package.json': '{}', 'a/package.json': '{}', 'a/a.test.js': '' }, '--config=scenarios/vitest.config.mjs'],
   [{ ...manifest('vitest'), ...having('vitest', '3.2.4') }, 'needs vitest 4 or later, and this project has 3.2.4'],
 ])('init prints commands for what is there: %#', async (files, text) => {

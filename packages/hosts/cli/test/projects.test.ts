@@ -13,6 +13,7 @@ describe('Vitest projects, with the plugin in the root alone', () => {
     const { code, output } = await vitestIn(folder, ['--reporter=verbose', '--', '--config', 's:given=yes'])
     expect(readings(output), output).toEqual(WORKSPACE.readings)
     expect(output).toContain('Scenario: reads in glob')
+    expect(output.match(/Report: /g)).toHaveLength(1)
     expect(readFileSync(join(folder, 'r.html'), 'utf8')).toContain('Given a step of glob')
     expect(code).toBe(0)
   })

@@ -55,7 +55,13 @@ export function observing(options: ReportOptions): Plugin {
   return { name: 'thenwise:observing', ...joiningRun((vitest) => observe(vitest, options)) }
 }
 
-function observe(vitest: Vitest, options: ReportOptions): void {
+// Each project that extends the root makes the plugin anew. The writer tells outputs apart by identity.
+const outputs = new Map<string, ReportOptions>()
+
+function observe(vitest: Vitest, { report, junit }: ReportOptions): void {
+  const key = JSON.stringify([report, junit])
+  const options = outputs.get(key) ?? { report, junit }
+  outputs.set(key, options)
   if (wantsReport(options)) reporting(options).configureVitest?.({ vitest } as VitestPluginContext)
   if (vitest.config.watch) rerunOnIniChanges(vitest)
 }

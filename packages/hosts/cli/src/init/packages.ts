@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { installed } from '../installed.ts'
 import type { Project, Runner } from './project.ts'
 import type { Form } from './starter-files.ts'
@@ -31,6 +33,15 @@ export function unsupportedVersion(project: Project, runner: Runner): string | u
   if (version === undefined || parseInt(version) >= OLDEST_MAJOR[runner]) return undefined
   const upgrade = `${addCommand(project)} ${runner}@${RUNNER_VERSIONS[runner]}`
   return `Thenwise needs ${runner} ${OLDEST_MAJOR[runner]} or later, and this project has ${version}. Upgrade it first, which may affect your other tests: ${upgrade}`
+}
+
+/** Says so if Jest will refuse the project's package.json, which npm and we can read. */
+export function unreadableManifest({ folder }: Project, runner: Runner): string | undefined {
+  const [first] = readFileSync(join(folder, 'package.json'))
+  const hasBom = first !== undefined && first >= 0xef
+  return runner === 'jest' && hasBom
+    ? 'Jest cannot read a package.json that begins with a BOM. Save it as UTF-8 without one.'
+    : undefined
 }
 
 /** Installs what is missing. A package that the project has keeps its version. */

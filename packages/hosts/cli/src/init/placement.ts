@@ -5,7 +5,7 @@ import { basename, dirname, join, posix } from 'node:path'
 import { Compilers } from './compilers.ts'
 import { lookAlikes } from './look-alikes.ts'
 import { unsupportedVersion } from './packages.ts'
-import { Project, RUNNERS, TEST_NAME, type Runner } from './project.ts'
+import { Project, TEST_NAME, type Runner } from './project.ts'
 import { configName, runnerConfig } from './runner-files.ts'
 import { starterTest, type Form } from './starter-files.ts'
 import { survey } from './survey.ts'
@@ -24,7 +24,7 @@ export interface Placement {
 }
 
 // TypeScript's wildcards pass over the last.
-const OWN_FOLDERS = (runner: Runner): string[] => ['scenarios', `${runner}-scenarios`, '.scenarios']
+const ownFolders = (runner: Runner): string[] => ['scenarios', `${runner}-scenarios`, '.scenarios']
 const ADD_PLUGIN =
   "For timeouts of 30 s and reruns on an ini change, add thenwise() from 'thenwise/vitest/plugin' to the plugins of Vitest's configuration."
 
@@ -129,10 +129,11 @@ export class Placing {
       const note = `The scenarios in ${folder}/ have a configuration of their own, so your other tests run as before.`
       return { file, form: this.#formOf(file), config, words, notes: [note] }
     }
-    if (this.#earlier !== undefined) {
-      return placed(this.#earlier, !project.has(posix.join(posix.dirname(this.#earlier), name)))
+    if (this.#earlier !== undefined && ownFolders(runner).includes(posix.dirname(this.#earlier))) {
+      const atTop = placed(this.#earlier, true)
+      return this.#holds(atTop.config!) ? atTop : placed(this.#earlier, false)
     }
-    const files = OWN_FOLDERS(runner)
+    const files = ownFolders(runner)
       .filter((folder) => !project.has(folder))
       // Jest would need a compiler for TypeScript, and the project's is not ours to borrow.
       .flatMap((folder) =>
@@ -141,7 +142,7 @@ export class Placing {
         ),
       )
     if (files.length === 0)
-      throw badInput(`init needs one of these folders to be new: ${OWN_FOLDERS(runner).join(', ')}.`)
+      throw badInput(`init needs one of these folders to be new: ${ownFolders(runner).join(', ')}.`)
     const options = (paths: readonly string[]): Placement[] =>
       paths.flatMap((file) => [...(topIsFree ? [placed(file, true)] : []), placed(file, false)])
     const accepted = this.#firstAccepted(options(this.#unclaimed(files)))
@@ -158,9 +159,9 @@ export class Placing {
   #unclaimed(files: readonly string[], except?: Runner): string[] {
     const claimed = this.#tried(files, () =>
       this.#reach.flatMap((owner) =>
-        RUNNERS.filter((runner) => runner !== except && owner.uses(runner)).flatMap(
-          (runner) => survey(owner, runner)?.tests ?? (except ? files.map((file) => this.#path(file)) : []),
-        ),
+        owner.runners
+          .filter((runner) => runner !== except)
+          .flatMap((runner) => survey(owner, runner)?.tests ?? (except ? files.map((file) => this.#path(file)) : [])),
       ),
     )
     return files.filter((file) => !claimed.includes(this.#path(file)))
@@ -183,7 +184,9 @@ export class Placing {
   }
 
   /** The project's language first. TypeScript falls back to JavaScript, which its compiler leaves alone. */
-  #extensions(untyped = [this.#runner === 'jest' || this.#isModule('a') ? 'js' : 'mjs']): string[] {
+  #extensions(
+    untyped = [this.#runner === 'jest' || this.#project.manifest['type'] === 'module' ? 'js' : 'mjs'],
+  ): string[] {
     return this.#project.isJavaScript ? untyped : ['ts', ...untyped]
   }
 

@@ -13,7 +13,7 @@ export interface Survey {
   readonly runnable: readonly string[]
   readonly roots: readonly string[]
   readonly globs: readonly string[]
-  /** Flags that a run of a single file needs. */
+  /** Flags for a run of the starter alone, which would miss a threshold of coverage, and may need more than 5 s. */
   readonly flags: readonly string[]
   readonly lacksPlugin: boolean
 }
@@ -30,6 +30,7 @@ function surveyJest(project: Project, script: string, flags: readonly string[]):
   const settings = jestSettings(script, project.folder, flags)
   const tests = askJson<string[]>(project.folder, [script, '--listTests', '--json', '--watchman=false', ...flags])
   if (!settings || !tests) return undefined
+  const { collectCoverage, testTimeout } = settings.globalConfig
   const babelReadsTypes = project.declares('@babel/preset-typescript') || project.files.some(isTypedTest)
   const runs = (test: string): boolean =>
     settings.configs
@@ -44,7 +45,7 @@ function surveyJest(project: Project, script: string, flags: readonly string[]):
     runnable: tests.filter(runs),
     roots: settings.configs.flatMap(({ roots }) => roots),
     globs: settings.configs.flatMap(({ testMatch }) => testMatch),
-    flags: settings.globalConfig.collectCoverage ? ['--coverage=false'] : [],
+    flags: [...(collectCoverage ? ['--coverage=false'] : []), ...(testTimeout ? [] : ['--testTimeout=30000'])],
     lacksPlugin: false,
   }
 }
