@@ -4,12 +4,12 @@ import { basename, resolve } from 'node:path'
 import { ApiDocument, type Problem } from './document.ts'
 import { requestProblems, responseProblems } from './messages.ts'
 import { type ApiOperation, findOperation, type Operation } from './operations.ts'
-import { Routes } from './routes.ts'
+import { type Route, Routes } from './routes.ts'
 import { Schemas } from './schemas.ts'
 
 const MAX_LINES = 50
 
-/** The operation that a URL names. Its checks throw if the document has a fault. */
+/** The operation that a request's URL names. Its checks throw if the document has a fault. */
 export interface LocatedOperation {
   /** In upper case. It is `GET` for a HEAD request that has no operation of its own. */
   readonly method: string
@@ -18,7 +18,7 @@ export interface LocatedOperation {
   /** The documented status that covers a code, such as `200`, `4XX` or `default`. */
   statusFor(code: number): string | undefined
   /** One line for each failure, with its file and line in the document. */
-  checkRequest(message: HttpMessage): string[]
+  checkRequest(): string[]
   /** The same. With `headOnly`, the body is not looked at. */
   checkResponse(message: HttpMessage, options: { readonly headOnly: boolean }): string[]
 }
@@ -47,10 +47,17 @@ export class ApiSpec {
     return this.#routes.all.map(({ method, path, operation }) => ({ method, path, statuses: operation.statuses }))
   }
 
-  /** The operation, or a sentence on what the document lacks. `mount` is the path at which the service is known to be. */
-  locate(method: string, url: URL, mount?: string): LocatedOperation | string {
-    const route = (this.#routes ??= new Routes(this.#document)).find(method.toUpperCase(), url, mount)
-    if (typeof route === 'string') return this.#lacks(route)
+  /** A request's operation, or a sentence on what the document lacks. `mount` is the path at which the service is known to be. */
+  locate(request: HttpMessage, mount?: string): LocatedOperation | string {
+    const routes = (this.#routes ??= new Routes(this.#document)).find(
+      String(request.method).toUpperCase(),
+      request.uri ?? '/',
+      mount,
+    )
+    if (typeof routes === 'string') return this.#lacks(routes)
+    // Some documents have one path several times, and tell them apart by a parameter.
+    const isValid = ({ operation }: Route): boolean => requestProblems(this.#requests, operation, request).length === 0
+    const route = (routes.length > 1 && routes.find(isValid)) || routes[0]!
     const { operation } = route
     const placed = ({ text, node, key }: Problem): string =>
       `${text} (${formatPlace(this.#document.placeOf(node, key))})`
@@ -58,7 +65,7 @@ export class ApiSpec {
       method: route.method,
       path: route.path,
       statusFor: (code) => operation.statusFor(code),
-      checkRequest: (message) => linesOf(requestProblems(this.#requests, operation, message), placed),
+      checkRequest: () => linesOf(requestProblems(this.#requests, operation, request), placed),
       checkResponse: (message, { headOnly }) =>
         linesOf(responseProblems(this.#responses, operation, message, headOnly), placed),
     }

@@ -50,8 +50,9 @@ export class Routes {
     return this.#paths.flatMap(({ routes }) => routes)
   }
 
-  /** The route, or what the document lacks. `mount` is the path at which the service is known to be. */
-  find(method: string, url: URL, mount: string | undefined): Route | string {
+  /** The routes that fit best, or what the document lacks. `mount` is the path at which the service is known to be. */
+  find(method: string, uri: string, mount: string | undefined): Route[] | string {
+    const url = new URL(uri.startsWith('/') ? `http://host${uri}` : uri)
     const segments = segmentsOf(url.pathname)
     const under = mount === undefined ? undefined : segmentsOf(mount)
     const mounted = under?.every((segment, index) => segment === segments[index]) ? under.length : undefined
@@ -68,8 +69,9 @@ export class Routes {
     fits.sort((a, b) => compare(b.rank, a.rank))
     // A server answers HEAD wherever it answers GET.
     const methods = method === 'HEAD' ? [method, 'GET'] : [method]
-    const best = fits.find(({ route }) => !route || methods.includes(route.method))
-    if (best?.route) return best.route
+    const served = fits.filter(({ route }) => !route || methods.includes(route.method))
+    const [best] = served
+    if (best?.route) return served.flatMap(({ route, rank }) => (route && compare(rank, best.rank) === 0 ? route : []))
     if (best) throw best.known.fault
     const [closest] = fits
     if (!closest) return this.#lackOfPath(url, segments.slice(mounted))

@@ -16,7 +16,7 @@ describe('a document in several files', () => {
     'my models/team.yaml': utf16("required: [lead]\r\nproperties:\r\n  lead:\r\n    $ref: './user.json#/User'\r\n"),
   }
   const linesFor = (spec, text) =>
-    spec.locate('POST', new URL('http://a.test/a')).checkResponse(answer(text), { headOnly: false })
+    spec.locate({ method: 'POST', uri: '/a' }).checkResponse(answer(text), { headOnly: false })
 
   test('may go in a circle, and a failure names the file and line', () => {
     const folder = folderWith(files)
@@ -26,7 +26,7 @@ describe('a document in several files', () => {
       `body.team.lead.team.lead is required (${join(folder, 'my models/team.yaml')}:1)`,
       `body.team.lead.id must be integer: found 'x' (${join(folder, 'my models/user.json')}:5)`,
     ])
-    expect(() => spec.locate('GET', new URL('http://a.test/broken'))).toThrow(/api\.yaml:6: .*no such file/)
+    expect(() => spec.locate({ method: 'GET', uri: '/broken' })).toThrow(/api\.yaml:6: .*no such file/)
   })
 
   test('is read again only when one of them has changed', () => {
@@ -107,7 +107,7 @@ describe('Swagger 2', () => {
 
   test('has a basePath and its own security', () => {
     const spec = swagger({}, { basePath: '/v2', securityDefinitions: { b: { type: 'basic' } }, security: [{ b: [] }] })
-    expect(spec.locate('POST', new URL('http://a.test/v2/a')).checkRequest(request())).toEqual([
+    expect(spec.locate(request({ method: 'POST', uri: '/v2/a' })).checkRequest()).toEqual([
       expect.stringMatching(/^security: .* basic credentials \(.*api\.yaml:14\)$/),
     ])
   })
@@ -125,6 +125,8 @@ describe('a URL', () => {
     '/pets/{id}/count': get,
     '/café au lait': get,
     '/own': { servers: [{ url: '/item' }], get: {}, put: { servers: [{ url: 'https://b.test/operation/' }] } },
+    '/twin/{id}': { get: { parameters: [{ name: 'id', in: 'path', schema: integer }] } },
+    '/twin/{name}': get,
     '/slash': get,
     '/slash/': { get: {}, head: {} },
   }
@@ -139,7 +141,7 @@ describe('a URL', () => {
   ]
   function locate(line, mount) {
     const [method, path] = line.split(' ')
-    const found = specOf(paths, { servers }).locate(method, new URL(path, 'http://localhost:1'), mount)
+    const found = specOf(paths, { servers }).locate({ method, uri: path, headers: {}, body: null }, mount)
     return typeof found === 'string' ? found : `${found.method} ${found.path}`
   }
 
@@ -158,6 +160,8 @@ describe('a URL', () => {
     ['GET /v1/caf%C3%A9%20au%20lait', 'GET /café au lait'],
     ['GET /item/own', 'GET /own'],
     ['PUT /operation/own', 'PUT /own'],
+    ['GET /v1/twin/7', 'GET /twin/{id}'],
+    ['GET /v1/twin/rex', 'GET /twin/{name}'],
     ['GET /v1/slash/', 'GET /slash/'],
     ['HEAD /v1/slash/', 'HEAD /slash/'],
     ['HEAD /v1/pets/7', 'GET /pets/{id}'],

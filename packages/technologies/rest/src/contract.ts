@@ -56,7 +56,7 @@ export class Contract {
         { code: 'THENWISE_MISMATCH', transient: isTransientStatus(status) },
       )
     const error = orCannotTell(`Cannot tell whether ${method} ${url.pathname} keeps to the contract`, () => {
-      const operation = this.#spec.locate(method, url, this.#baseUrl?.pathname)
+      const operation = this.#spec.locate(asMessage(request), this.#baseUrl?.pathname)
       if (journal) noteReached(journal, this.#outline)
       if (typeof operation === 'string') return isRefused ? undefined : violation(url.pathname, [operation])
       // A HEAD that is answered in place of a GET shows too little of it to count.
@@ -66,7 +66,7 @@ export class Contract {
       }
       const headOnly = method === 'HEAD' || answer.rawBody === undefined
       const lines = [
-        ...(isRefused ? [] : operation.checkRequest(asMessage(request)).map((line) => `request: ${line}`)),
+        ...(isRefused ? [] : operation.checkRequest().map((line) => `request: ${line}`)),
         ...operation.checkResponse(answer, { headOnly }).map((line) => `response: ${line}`),
       ]
       return lines.length > 0 ? violation(operation.path, lines) : undefined
@@ -104,6 +104,15 @@ function asLists(headers: HttpHeaders): HttpMessage['headers'] {
 function asMessage({ method, url, headers, body = new Uint8Array() }: OutgoingRequest): HttpMessage {
   // The connection adds these two.
   const sent = { host: url.host, 'content-length': String(body.length), ...headers }
-  const rawBody = decompress(asBuffer(body), headers['content-encoding'], MAX_ITEM_BYTES)
+  const rawBody = unpacked(body, headers['content-encoding'])
   return { method, uri: url.pathname + url.search, path: url.pathname, headers: asLists(sent), body: null, rawBody }
+}
+
+function unpacked(body: Uint8Array, encoding: string | undefined): Uint8Array {
+  try {
+    return decompress(asBuffer(body), encoding, MAX_ITEM_BYTES)
+  } catch {
+    // A test may send a damaged body on purpose. It is then judged as it is.
+    return body
+  }
 }
