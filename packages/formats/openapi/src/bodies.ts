@@ -27,7 +27,7 @@ export function checkBody(schemas: Schemas, owner: Node, required: boolean, mess
   const key = fittingType(offered, header ?? '')
   const media = mapOf(content[key ?? offered[0]!])
   if (isBodiless(message)) {
-    if (!required || mayBeEmpty(schemas, media, message, header && key && header)) return []
+    if (!required || mayBeEmpty(schemas, media, message, key === undefined ? undefined : header)) return []
     return problem('body is required', owner.required ? 'required' : 'content')
   }
   if (key === undefined) {
@@ -82,7 +82,8 @@ function checkBytes(schemas: Schemas, media: Node, listed: string, header: strin
   if (!shape.isStructure)
     return value !== undefined && check(value).length === 0 ? [] : check(typed(schemas, shape, text))
   // A type that the document names, such as CSV or Protobuf, has its own way to write a structure.
-  if (!listed.includes('*') && type !== 'text/html' && type !== 'text/plain') return []
+  const isOwnWay = !listed.includes('*') && type !== 'text/html' && type !== 'text/plain'
+  if (isOwnWay) return /^\s*<(?:!doctype html|html)\b/i.test(text) ? mustBe(`${type}, not a web page`) : []
   return value === undefined
     ? mustBe(`${shape.may('object') ? 'an object' : 'a list'}, not ${type || 'untyped text'}`)
     : check(value)

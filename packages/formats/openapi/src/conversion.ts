@@ -1,4 +1,4 @@
-import { isPlainObject } from '@thenwise/base/support'
+import { isPlainObject, shorten } from '@thenwise/base/support'
 import { childOf } from '@thenwise/formats/http-message'
 import { type Dispatch, dispatchOfChoice, dispatchOfParent } from './discriminators.ts'
 import { type ApiDocument, listOf, mapOf, type Node } from './document.ts'
@@ -178,16 +178,21 @@ export class Conversion {
       properties: { [property]: { enum: values.flatMap(spellingsOf) } },
     })
     const allowed = [...cases].flatMap(([value, targets]) => (targets.length > 0 ? [value] : []))
-    const refusal = this.#keywords.refusal(`must name one of ${allowed.join(', ')}`, owner, 'discriminator')
+    const refusal = this.#keywords.refusal(
+      `must name one of ${shorten(allowed.join(', '), 300)}`,
+      owner,
+      'discriminator',
+    )
     const refused = { properties: { [property]: refusal } }
-    const chosen = [...cases].map(([value, targets]) => {
-      const open = targets.filter((target) => !group.includes(this.#document.resolve(target)))
-      let then: unknown = refused
-      if (open.length < targets.length) then = true
-      else if (open.length === 1) then = this.#later(open[0], context)
-      else if (open.length > 1) then = this.#choice(owner, 'anyOf', context, open)
-      return { if: among([value]), then }
+    const chosen = [...cases].flatMap(([value, targets]) => {
+      const isApplied = targets.some((target) => group.includes(this.#document.resolve(target)))
+      if (isApplied || targets.length === 0) return []
+      const then =
+        targets.length > 1 ? this.#choice(owner, 'anyOf', context, targets) : this.#later(targets[0], context)
+      return [{ if: among([value]), then }]
     })
+    const excluded = [...cases].flatMap(([value, targets]) => (targets.length === 0 ? [value] : []))
+    if (excluded.length > 0) chosen.push({ if: among(excluded), then: refused })
     const named = this.#keywords.from(owner, { ...refused, required: [property] })
     const unnamed = this.#isLifted(property, context, group)
       ? { if: { required: [property] }, then: refused, else: choice }

@@ -87,9 +87,13 @@ function narrowed(document: ApiDocument, cases: Dispatch['cases'], due: readonly
   return new Map([...cases].map(([value, targets]) => [value, targets.filter(isKin)]))
 }
 
+const knownAncestors = new WeakMap<Node, readonly Node[]>()
+
 function inherits(document: ApiDocument, schema: unknown, parent: Node): boolean {
+  if (!isPlainObject(schema)) return false
   try {
-    return partsOf(document, [schema]).includes(parent)
+    if (!knownAncestors.has(schema)) knownAncestors.set(schema, partsOf(document, [schema]))
+    return knownAncestors.get(schema)!.includes(parent)
   } catch {
     // A fault in some other schema is for the check that needs that one.
     return false

@@ -37,6 +37,7 @@ export class ApiDocument {
   readonly #positions = new WeakMap<object, Position>()
   /** Files, and schemas that have an `$id` or an anchor, by URL. */
   readonly #named = new Map<string, unknown>()
+  readonly #targets = new WeakMap<Node, Node | boolean>()
   readonly #dynamicAnchors: unknown[] = []
 
   constructor(file: string) {
@@ -100,6 +101,12 @@ export class ApiDocument {
 
   /** Follows, for one step, the reference that a node has under `key`. */
   target(node: Node, key: string): Node | boolean {
+    if (key !== '$ref') return this.#find(node, key)
+    if (!this.#targets.has(node)) this.#targets.set(node, this.#find(node, key))
+    return this.#targets.get(node)!
+  }
+
+  #find(node: Node, key: string): Node | boolean {
     const reference = String(node[key])
     const fault = (problem: string): ThenwiseError => this.error(node, key, `the $ref ${reference} ${problem}`)
     const [address = '', fragment = ''] = reference.replaceAll('\\', '/').split(/#(.*)/s)

@@ -28,8 +28,10 @@ export function checkMultipart(schemas: Schemas, media: Node, bytes: Buffer, con
     ]
   const shape = new Shape(schemas.document, media.schema)
   const pairs = parts.map(({ name, type, isFile, bytes: content }) => {
+    const field = shape.property(name)
+    const part = field.may('array') ? field.item(0) : field
     // Read so, the length of a file is that of its bytes.
-    const isBytes = shape.property(name).isFile || (isFile && !shape.property(name).isStructure)
+    const isBytes = part.isFile || (isFile && !part.isStructure && !isJsonType(type ?? ''))
     return [name, isBytes ? content.toString('latin1') : decodeBody(content, type)] as const
   })
   const wrongTypes = parts.flatMap(({ name, type = 'text/plain', isFile }) => {

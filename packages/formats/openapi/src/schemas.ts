@@ -17,6 +17,8 @@ export class Schemas {
   readonly #compiled = new Map<string, ValidateFunction>()
   readonly #ids = new Map<Node, number>()
   readonly #sources = new WeakMap<object, { readonly node: object; readonly key?: string | undefined }>()
+  /** What our keyword has found in the running check, by instance path. Ajv would copy all errors for each new one. */
+  readonly #findings = new Map<Check, Map<string, Partial<ErrorObject>[]>>()
   #compiler: Ajv | undefined
 
   constructor(document: ApiDocument, direction: Direction) {
@@ -33,8 +35,13 @@ export class Schemas {
     }
     const oneWay = this.#direction === 'response' ? 'refuse' : 'lift'
     const validate = takingBigints(this.#compile(schema, { entered: [], beside: [], oneWay, inline: false }))
-    if (validate(value)) return []
-    const problems = withClosestBranches(validate.errors!).map((error) => {
+    let errors: ErrorObject[]
+    try {
+      errors = validate(value) ? [] : this.#errorsOf(validate)
+    } finally {
+      this.#findings.clear()
+    }
+    const problems = errors.map((error) => {
       const source = error.parentSchema && this.#sources.get(error.parentSchema)
       const key = source?.key ?? (error.params.choice as string | undefined) ?? error.keyword
       return { text: describe(error, value, path), node: source?.node ?? schema, key }
@@ -47,7 +54,7 @@ export class Schemas {
       let validate: ValidateFunction | undefined
       const check: Check = (data, where) => {
         validate ??= this.#compile(schema, context)
-        return validate(data, where) ? [] : withClosestBranches(validate.errors!)
+        return validate(data, where) ? [] : this.#errorsOf(validate)
       }
       return { [OWN_KEYWORD]: check }
     },
@@ -73,7 +80,7 @@ export class Schemas {
     try {
       const conversion = new Conversion(this.document, this.#direction, this.#keywords)
       const converted = conversion.convert(schema, { ...context, entered })
-      validate = (this.#compiler ??= createCompiler()).compile(converted as AnySchema)
+      validate = (this.#compiler ??= this.#createCompiler()).compile(converted as AnySchema)
     } catch (error) {
       if (error instanceof ThenwiseError) throw error
       throw this.document.error(schema, undefined, `this schema is invalid: ${messageOf(error)}`)
@@ -81,26 +88,29 @@ export class Schemas {
     this.#compiled.set(id, validate)
     return validate
   }
-}
 
-function createCompiler(): Ajv {
-  const code = { regExp: LENIENT_REG_EXP, optimize: false }
-  const ajv = createExactValidator('2020-12', {
-    allErrors: true,
-    verbose: true,
-    meta: false,
-    validateSchema: false,
-    code,
-  })
-  return ajv.addKeyword({
-    keyword: OWN_KEYWORD,
-    compile(check: Check) {
-      const validate = (data: unknown, where: Where): boolean => {
+  #errorsOf(validate: ValidateFunction): ErrorObject[] {
+    const errors = validate.errors!.flatMap((error) => {
+      if (error.keyword !== OWN_KEYWORD) return error
+      const found = this.#findings.get(error.schema as Check)!.get(error.instancePath)!
+      return found.map((inner) => ({ ...error, ...inner, schemaPath: error.schemaPath }))
+    })
+    return withClosestBranches(errors)
+  }
+
+  #createCompiler(): Ajv {
+    const code = { regExp: LENIENT_REG_EXP, optimize: false }
+    const options = { allErrors: true, verbose: true, meta: false, validateSchema: false, code }
+    return createExactValidator('2020-12', options).addKeyword({
+      keyword: OWN_KEYWORD,
+      errors: false,
+      compile: (check: Check) => (data: unknown, where: Where) => {
         const errors = check(data, where)
-        Object.assign(validate, { errors })
-        return errors.length === 0
-      }
-      return validate
-    },
-  })
+        if (errors.length === 0) return true
+        const found = this.#findings.get(check) ?? new Map<string, typeof errors>()
+        this.#findings.set(check, found.set(where!.instancePath, errors))
+        return false
+      },
+    })
+  }
 }

@@ -39,6 +39,7 @@ test.for([
 test('of a named type with its own way to write a structure, only the type is checked', () => {
   const check = answersWith(content('text/csv', { type: 'array' }))
   expect([check('text/csv', 'a,b'), check('text/html', 'a,b').length]).toEqual([[], 1])
+  expect(check('text/csv', '<html>')).toEqual(["body must be text/csv, not a web page: found '<html>'"])
 })
 
 test('parameters choose between entries of one type', () => {

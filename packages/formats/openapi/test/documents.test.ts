@@ -40,6 +40,22 @@ describe('a document in several files', () => {
   })
 })
 
+test('JSON has the lines that it would have as YAML', () => {
+  const parameters = [
+    { in: 'query', name: 'a",{', schema: { enum: [[], {}, 1] } },
+    { in: 'query', name: 'p', schema: { allOf: [{}, integer] } },
+  ]
+  const text = JSON.stringify(
+    { openapi: '3.0.0', info: { paths: {} }, paths: { '/b': { get: {} }, '/a': { get: { parameters } } } },
+    null,
+    1,
+  )
+  const lineIn = (document) =>
+    /:(\d+)\)$/.exec(load(document).locate({ method: 'GET', uri: '/a?p=x', headers: {} }).checkRequest()[0])[1]
+  const line = String(text.split('\n').findIndex((written) => written.includes('integer')) + 1)
+  expect([lineIn(text), lineIn(`${text} # no longer JSON`)]).toEqual([line, line])
+})
+
 test('a 3.1 document may have only webhooks, which are found by name', () => {
   const spec = load(JSON.stringify({ openapi: '3.1.0', webhooks: { paid: { post: { requestBody: json(integer) } } } }))
   const paid = { path: 'paid', method: 'POST' }
