@@ -50,7 +50,7 @@ export function matchesSchema(schema: StandardSchema | object): Matcher<unknown>
     throw badInput(`matchesSchema() needs a JSON Schema or a Standard Schema, but was given ${show(schema, 100)}.`)
   }
   checkKeywords(schema)
-  const validate = compileSchema(schema, 'The schema of matchesSchema()')
+  const validate = compileSchema(schema, 'The schema of matchesSchema()', { allErrors: true })
   const name = schema.title ?? schema.$id
   return ofCargo(
     () => `valid by the JSON Schema ${show(name ?? schema, 100)}`,

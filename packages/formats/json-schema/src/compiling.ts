@@ -1,6 +1,6 @@
 import { fileError, isPlainObject, messageOf, show } from '@thenwise/base/support'
 import { parseJson, stringifyJson } from '@thenwise/formats/bodies'
-import type { ErrorObject, ValidateFunction } from 'ajv'
+import type { ErrorObject, Options, ValidateFunction } from 'ajv'
 import { createExactValidator, takingBigints, withoutBigints } from './exact.ts'
 import type { Draft } from './validator.ts'
 
@@ -17,7 +17,7 @@ const DRAFTS: Readonly<Record<string, Draft>> = {
 export const asPlainJson = (value: unknown): unknown => parseJson(stringifyJson(value), 'the value')
 
 /** Compiles a schema by the draft that it declares. */
-export function compileSchema(document: unknown, file: string): ValidateFunction {
+export function compileSchema(document: unknown, file: string, options?: Pick<Options, 'allErrors'>): ValidateFunction {
   if (!isPlainObject(document)) throw fileError({ file }, `it is ${show(document, 80)}, not a JSON Schema.`)
   const { $schema: declared, ...schema } = asPlainJson(document) as Record<string, unknown>
   const draft = DRAFTS[/draft(?:-\d+|\/[\w-]+)/.exec(String(declared))?.[0] ?? '']
@@ -26,7 +26,7 @@ export function compileSchema(document: unknown, file: string): ValidateFunction
   }
   let failure: unknown
   for (const candidate of draft ? [draft] : (['2020-12', '7'] as const)) {
-    const ajv = createExactValidator(candidate)
+    const ajv = createExactValidator(candidate, options)
     try {
       // With the validator's own $async, it would give a promise, which is always truthy.
       return takingBigints(ajv.compile(withoutBigints({ ...schema, $async: false })))

@@ -28,7 +28,14 @@ export async function distrustErrorPage(
 ): Promise<void> {
   if (response.status < 500 && response.status !== 429) return
   const holdsOnBlank = async (status: number): Promise<boolean> => {
-    const blank = new HttpResponse({ ...response, status, headers: {}, setCookies: [], bytes: Buffer.from('{}') })
+    const blank = new HttpResponse({
+      ...response,
+      status,
+      headers: {},
+      setCookies: [],
+      earlierCookies: [],
+      bytes: Buffer.from('{}'),
+    })
     return (await matcher.evaluate(blank)).matched
   }
   // One that names its statuses holds on no other error. A matcher of the user's may not expect a blank answer.

@@ -29,6 +29,7 @@ const capture = () => createCapture({ name: 'out' })
 /** The first pattern that fits `name: type` gives the argument. */
 const ARGUMENTS = [
   [/^kind: DoubtKind/, () => 'backlog'],
+  [/^credentials: /, () => null],
   [/^schema: /, () => ({ type: 'object' })],
   [/^attributes: /, () => ({ secure: true })],
   [/: NoInfer<JsonLike/, () => ({ a: 1 })],
@@ -50,6 +51,7 @@ const ARGUMENTS = [
   [/: Traffic</, () => ({ output: capture() })],
   [/: (?:Outgoing|AsyncIterable)</, () => ['a']],
   [/: By$/, () => By.css('a')],
+  [/: Requests$/, () => [{}]],
   [/: HttpRequest/, () => ({ path: 'a' })],
   [/^(?:options|policy): /, () => ({})],
   // The count of arguments is checked before these are looked at.
@@ -112,7 +114,7 @@ function signatureOf({ name, parameters }) {
     name: name.getText(),
     values: written.map((text) => lookUp(ARGUMENTS, text)()),
     isVariadic: spelt.some(({ dotDotDotToken }) => dotDotDotToken),
-    matcherAt: written.findIndex((text) => text.startsWith('expected: ')),
+    matcherAt: written.findIndex((text, at) => text.startsWith('expected: ') && !spelt[at].questionToken),
     optionsAt: written.findIndex((text) => /^(?:options|policy): /.test(text)),
   }
 }

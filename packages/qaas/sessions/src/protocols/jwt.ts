@@ -1,4 +1,5 @@
 import { isPlainObject, registerSecret, ThenwiseError } from '@thenwise/base/support'
+import { stringifyJson } from '@thenwise/formats/bodies'
 import { compactJws, signJws } from '@thenwise/formats/jws'
 import { yamlValue } from '@thenwise/formats/yaml'
 import { createSecretKey } from 'node:crypto'
@@ -30,5 +31,5 @@ function claimsOf({ Claims = {}, HierarchicalClaims }: JwtAuth): object {
 }
 
 function sign(claims: object, secret: string): string {
-  return compactJws(signJws({ alg: 'HS256', typ: 'JWT' }, JSON.stringify(claims), createSecretKey(secret, 'utf8')))
+  return compactJws(signJws({ alg: 'HS256', typ: 'JWT' }, stringifyJson(claims), createSecretKey(secret, 'utf8')))
 }
