@@ -56,7 +56,7 @@ async function outcomeOf([section, key, value]: Entry): Promise<unknown> {
   const origin = originOf(section, key)
   let outcome: unknown
   try {
-    outcome = await ((value as { [RENEWAL]?: () => unknown })[RENEWAL]?.() ?? value)
+    outcome = await ((value as { [RENEWAL]?: () => Promise<unknown> })[RENEWAL]?.() ?? value)
   } catch (cause) {
     throw new ThenwiseError(`${origin} was rejected: ${messageOf(cause)}`, { cause })
   }

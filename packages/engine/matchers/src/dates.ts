@@ -25,31 +25,31 @@ function compared(
 }
 
 /** A later date. Like the other date matchers, it also reads ISO text. */
-export function after(limit: Date | string): Matcher<Date | string> {
+export function after<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
   checkArguments('after', arguments, 1)
   return compared('after', 'after', limit, (order) => order > 0)
 }
 
 /** The same or a later date. */
-export function afterOrEqualTo(limit: Date | string): Matcher<Date | string> {
+export function afterOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
   checkArguments('afterOrEqualTo', arguments, 1)
   return compared('afterOrEqualTo', 'after or equal to', limit, (order) => order >= 0)
 }
 
 /** An earlier date. */
-export function before(limit: Date | string): Matcher<Date | string> {
+export function before<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
   checkArguments('before', arguments, 1)
   return compared('before', 'before', limit, (order) => order < 0)
 }
 
 /** The same or an earlier date. */
-export function beforeOrEqualTo(limit: Date | string): Matcher<Date | string> {
+export function beforeOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
   checkArguments('beforeOrEqualTo', arguments, 1)
   return compared('beforeOrEqualTo', 'before or equal to', limit, (order) => order <= 0)
 }
 
 /** A date from `start` to `end`, both included. One bound may be `undefined`. */
-export function withinDates(start: Date | string | undefined, end: Date | string | undefined): Matcher<Date | string> {
+export function withinDates<T extends Date | string = Date>(start: Date | string | undefined, end: Date | string | undefined): Matcher<T | Date> {
   checkArguments('withinDates', arguments, 0, 2)
   const bounds = [start, end].filter((bound) => bound !== undefined)
   requireSome('withinDates', bounds)

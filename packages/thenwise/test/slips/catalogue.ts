@@ -65,7 +65,7 @@ const SUBJECTS = [
   [/^hasJson(?:Like|Path) /, 'object response message'],
   [/^matchesSchema /, 'text number null boolean date list object response message traffic'],
   [/ (?:T|unknown)$/, 'anything'],
-  [/ Date \| string$/, 'date'],
+  [/ (?:T \| Date|Date \| T)$/, 'date'],
   [/ string$/, 'text'],
   [/ number$/, 'number'],
   [/ Items</, 'list bytes'],
