@@ -10,7 +10,7 @@ import { Schemas } from './schemas.ts'
 const MAX_LINES = 50
 
 /** The operation that a request's URL names. Its checks throw if the document has a fault. */
-export interface LocatedOperation {
+interface LocatedOperation {
   /** In upper case. It is `GET` for a HEAD request that has no operation of its own. */
   readonly method: string
   /** As the document writes it. */

@@ -97,7 +97,7 @@ export class Conversion {
         )
       })
     }
-    const required = listOf(own.required).map(String)
+    const required = typeof own.required === 'string' ? [own.required] : listOf(own.required).map(String)
     if (required.length > 0) result.required = required.filter((name) => !this.#isLifted(name, context, group))
     return result
   }
@@ -128,10 +128,10 @@ export class Conversion {
     const convert = (part: unknown): unknown => this.convert(part, context)
     const result: Record<string, unknown> = {}
     const parts = listOf(own.allOf).map(convert)
+    // This refuses a reference that is empty, or leads back to itself.
+    this.#document.resolve(schema)
     for (const key of REFERENCES) {
-      if (typeof own[key] !== 'string') continue
-      this.#document.resolve(schema)
-      parts.push(this.#later(this.#document.target(schema, key), context))
+      if (typeof own[key] === 'string') parts.push(this.#later(this.#document.target(schema, key), context))
     }
     // A condition asks what is there, whoever may send it.
     for (const key of ['not', 'if'])

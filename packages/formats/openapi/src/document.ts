@@ -96,6 +96,7 @@ export class ApiDocument {
       seen.add(node)
       node = mapOf(this.target(node, '$ref'))
     }
+    if (node.$ref === null) throw this.error(node, '$ref', 'this $ref is empty. Quote it, since # begins a comment.')
     return node
   }
 

@@ -1,1 +1,1 @@
-export { type ApiSpec, loadApiSpec, type LocatedOperation } from './api-spec.ts'
+export { type ApiSpec, loadApiSpec } from './api-spec.ts'

@@ -1,4 +1,4 @@
-import { suggestion } from '@thenwise/base/support'
+import { show, suggestion } from '@thenwise/base/support'
 import { childOf } from '@thenwise/formats/http-message'
 import { type ApiDocument, entriesOf, listOf, mapOf, type Node } from './document.ts'
 import { swaggerInputs, swaggerResponse } from './swagger.ts'
@@ -39,7 +39,7 @@ export class Operation {
     if (this.#inputs) return this.#inputs
     const document = this.#document
     const given = [...listOf(this.item.parameters), ...listOf(this.node.parameters)].map((entry) =>
-      document.resolve(entry),
+      placed(document, document.resolve(entry)),
     )
     const idOf = ({ in: place, name }: Node): string =>
       `${String(place)} ${place === 'header' ? String(name).toLowerCase() : String(name)}`
@@ -69,6 +69,14 @@ export class Operation {
     const response = this.#document.resolve(this.#document.resolve(this.node.responses)[status])
     return this.#document.version === '2.0' ? swaggerResponse(this.#document, this.node, response) : response
   }
+}
+
+/** A parameter that is looked for in no place would never fail. */
+function placed(document: ApiDocument, parameter: Node): Node {
+  const places = ['path', 'query', 'header', ...(document.version === '2.0' ? ['body', 'formData'] : ['cookie'])]
+  const place = places.find((known) => known.toLowerCase() === String(parameter.in).trim().toLowerCase())
+  if (place) return place === parameter.in ? parameter : document.derive(parameter, { ...parameter, in: place })
+  throw document.error(parameter, 'in', `a parameter's "in" is ${show(parameter.in)}. Use one of ${places.join(', ')}.`)
 }
 
 /** A path's item may have operations beside its `$ref`. */

@@ -218,6 +218,13 @@ test('operations and callbacks are looked up by name', () => {
 })
 
 describe('a faulty document', () => {
+  test('does not pass a parameter that is in no place', () => {
+    const linesIn = (place) =>
+      requestsTo({ parameters: [{ name: 'p', in: place, schema: integer }] })({ uri: '/a?p=x' })
+    expect(linesIn('Query')).toEqual(["query.p must be integer: found 'x'"])
+    expect(linesIn('querry')).toEqual([expect.stringMatching(/api\.yaml:\d+: a parameter's "in" is 'querry'/)])
+  })
+
   test.each([
     ['swagger: "1.2"', "its version is '1.2'"],
     ['openapi: 4.0.0', 'api.yaml:1: this is not an OpenAPI 3.0, OpenAPI 3.1 or Swagger 2 document'],
@@ -235,6 +242,7 @@ describe('a faulty document', () => {
     [{ $ref: 'other.yaml#/A' }, 'other.yaml: there is no such file'],
     [{ $ref: 'https://schemas.test/a.json' }, 'is never fetched'],
     [{ $ref: '.' }, 'it is not a file'],
+    [{ $ref: null }, 'Quote it'],
     [{ maximum: 'ten' }, 'is invalid'],
     [{ pattern: '(' }, 'is invalid'],
     [{ type: 'text' }, 'is invalid'],
