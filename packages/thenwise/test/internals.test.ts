@@ -287,7 +287,7 @@ test('Jest rewrites an error by the name AssertionError', async () => {
 })
 
 test('Vitest marks its workers and fake timers', () => {
-  expect('__vitest_worker__' in globalThis).toBe(true)
+  expect(globalThis.__vitest_worker__.config.hookTimeout).toBeGreaterThan(0)
   vi.useFakeTimers()
   onTestFinished(() => void vi.useRealTimers())
   expect('clock' in setImmediate).toBe(true)

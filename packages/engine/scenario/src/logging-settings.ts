@@ -1,4 +1,4 @@
-import { projectRoot, readIni, type IniParser } from '@thenwise/base/config'
+import { readIni, searchRoots, type IniParser } from '@thenwise/base/config'
 import { suggestion } from '@thenwise/base/support'
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -29,11 +29,12 @@ export interface LoggingSettings {
 let cached: LoggingSettings | undefined
 
 export function loggingSettings(): LoggingSettings {
-  return (cached ??= readLoggingSettings(projectRoot()))
+  return (cached ??= readLoggingSettings(...searchRoots()))
 }
 
-export function readLoggingSettings(root: string): LoggingSettings {
-  const file = findLoggingIni(join(root, 'tests')) ?? findLoggingIni(join(root, 'src'))
+export function readLoggingSettings(...roots: readonly string[]): LoggingSettings {
+  let file: string | undefined
+  for (const root of roots) file ??= findLoggingIni(join(root, 'tests')) ?? findLoggingIni(join(root, 'src'))
   const ini = file === undefined ? undefined : readIni(file)
   const ranks = ini ? readRanks(ini) : new Map<string, number>()
   const show = ini?.get('output', 'show', 'on-failure').toLowerCase()

@@ -29,10 +29,8 @@ export function starterTest(file: string, { runner, typed, modules, split }: For
   const type = (text: string): string => (typed ? text : '')
   const load = (names: string, from: string): string =>
     modules === 'import' ? `import { ${names} } from '${from}'` : `const { ${names} } = require('${from}')`
-  return `${load('once', 'node:events')}
-${load('createServer', 'node:http')}
-${type("import type { AddressInfo } from 'node:net'\n")}${load(`containsString${type(', type Matcher')}`, 'thenwise')}
-${load(`${split ? '' : 'RestConfiguration, '}RestSession, RestSteps, RestTests`, 'thenwise/rest')}
+  return `${type("import type { IncomingMessage, ServerResponse } from 'node:http'\n")}${load(`containsString${type(', type Expected')}`, 'thenwise')}
+${load(`hasBodyText, ${split ? '' : 'RestConfiguration, '}RestSteps, RestTests, serve`, 'thenwise/rest')}
 ${load('scenarios', `thenwise/${runner}`)}
 ${split ? load('GreeterConfiguration', `./${SPLIT_STEM}`) : `\n${reads(parse(file).name)}\n${CLASS}`}
 
@@ -41,37 +39,29 @@ class GreeterSteps extends RestSteps${type('<GreeterConfiguration>')} {
     return this.step(\`introducing \${name}\`, () => this.invoking({ method: 'PUT', path: 'name', query: { name } }))
   }
 
-  theGreeting(matcher${type(': Matcher<string>')})${type(': this')} {
-    return this.step('the greeting', () =>
-      this.eventuallyAssertThat(async () => (await this.session.send({ path: 'greeting' })).text(), matcher),
-    )
+  theGreeting(expected${type(': Expected<string>')})${type(': this')} {
+    return this.step('the greeting', () => this.theInvocation({ path: 'greeting' }, hasBodyText(expected)))
   }
 }
 
+// With no steps or settings of your own, scenarios(RestTests) needs none of these classes.
 class GreeterTests extends RestTests${type('<GreeterSteps, GreeterConfiguration>')} {
   ${type('readonly ')}stepsType = GreeterSteps
   ${type('readonly ')}configuration = new GreeterConfiguration()
-
-  // A stand-in for your service. With base_url set, use tests.restSession instead.
-  async standIn()${type(': Promise<RestSession>')} {
-    let name = 'nobody'
-    const server = createServer((request, response) => {
-      name = new URL(request.url ?? '', 'http://stand-in').searchParams.get('name') ?? name
-      response.end(\`Hello, \${name}\`)
-    }).listen(0, '127.0.0.1')
-    this.scenario.onTeardown(() => server.close().closeAllConnections())
-    await once(server, 'listening')
-    return new RestSession({ baseUrl: \`http://127.0.0.1:\${${typed ? '(server.address() as AddressInfo)' : 'server.address()'}.port}\` })
-  }
 }
 
-const test = scenarios(GreeterTests)
+// A stand-in. Serve your own application, or drop these settings and set base_url in the ini file.
+let greeted = 'nobody'
+function standIn(request${type(': IncomingMessage')}, response${type(': ServerResponse')})${type(': void')} {
+  greeted = new URL(request.url ?? '', 'http://stand-in').searchParams.get('name') ?? greeted
+  response.end(\`Hello, \${greeted}\`)
+}
 
-test('greets by name', async ({ steps, tests }) => {
-  await steps
-    .given.aRestSession(await tests.standIn())
-    .when.introducing('Rex')
-    .then.theGreeting(containsString('Rex'))
+const test = scenarios(GreeterTests, { settings: { rest: { base_url: serve(standIn) } } })
+
+test('greets by name', async ({ steps }) => {
+  await steps.when.introducing('Rex')
+  await steps.then.theGreeting(containsString('Rex'))
 })
 `
 }
