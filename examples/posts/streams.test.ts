@@ -1,4 +1,4 @@
-import { combine, hasDelayByChunks } from 'thenwise'
+import { combine, hasLatencyPercentiles } from 'thenwise'
 import { asJson, hasContent, MessagingTests } from 'thenwise/messaging'
 import { RestTests, serve } from 'thenwise/rest'
 import { scenarios } from 'thenwise/vitest'
@@ -10,10 +10,20 @@ test.beforeAll(({ steps }) => steps.given.invoking({ method: 'POST', path: 'logi
 
 test('announces each post in time', async ({ steps, tests }) => {
   const events = await tests.eventStreamHandler({ path: 'events', ...asJson<Post>() })
-  const posts = Array.from({ length: 50 }, (_, n) => ({ method: 'POST', path: 'posts', json: { title: `no. ${n}` } }))
-  const traffic = { input: tests.restSession.requests, output: events.received }
+  const posts = Array.from({ length: 50 }, (_, n) => ({
+    method: 'POST',
+    path: 'posts',
+    json: { title: `no. ${n + 1}` },
+  }))
   await steps.when.invokingAll(posts, { pace: { perSecond: 100 } })
-  await steps.then.theTraffic(traffic, hasDelayByChunks({ maximumDelayMs: 2000 }))
+  await steps.then.theTraffic(
+    { input: tests.restSession.requests, output: events.received },
+    hasLatencyPercentiles({
+      inputKey: ({ metadata }) => `no. ${metadata.sequence}`,
+      outputKey: ({ body }) => body.title,
+      maximumDelayMs: { p99: 2000 },
+    }),
+  )
 })
 
 test('looks a post up', async ({ steps, tests }) => {

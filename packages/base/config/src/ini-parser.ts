@@ -98,7 +98,7 @@ export class IniParser {
     const [name, known] = [normalName(section), knownKeys.map(normalName)]
     for (const [typedSection, settings] of this.#settings) {
       if (typedSection !== name && !isSlipForSection(typedSection, name)) continue
-      for (const key of settings.keys()) {
+      for (const [key, { literal }] of settings) {
         // An override is meant to replace what the file has, so the file's right key does not excuse it.
         const added = this.#isAdded(typedSection, key)
         const open = known.filter((candidate) => added || !this.#find(name, candidate))
@@ -107,7 +107,10 @@ export class IniParser {
             throw this.invalid(typedSection, key, `is in no known section. Did you mean [${name}]?`)
         } else if (!known.includes(key)) {
           const meant = open.find(
-            (candidate) => isSlipFor(key, candidate) || (added && candidate.startsWith(`${key}_`)),
+            (candidate) =>
+              isSlipFor(key, candidate) ||
+              (added && candidate.startsWith(`${key}_`)) ||
+              (literal && key.startsWith(`${candidate}_`)),
           )
           if (meant === undefined) continue
           const escape = added ? ' If the key is your own, add it to the file.' : ''

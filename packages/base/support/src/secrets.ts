@@ -1,7 +1,7 @@
 export const MASK = '***'
 
 const SECRET_WORDS =
-  'passw(?:or)?d|passphrase|pwd|secret|token|api[-_ ]?key|access[-_ ]?key|private[-_ ]?key|authorization|cookie'
+  'passw(?:or)?d|passphrase|pwd|secret|token|api[-_ ]?key|access[-_ ]?key|private[-_ ]?key|authorization|bearer|cookie'
 // The word ends the name, so `token_url` and `password_min_length` stay readable.
 const SECRET_NAME = new RegExp(
   `(?:${SECRET_WORDS}|credentials?|(?:auth|subscription)[-_]?key|^x-auth|(?:^|[-_.])pass)(?:[-_]?key)?$`,
@@ -25,6 +25,7 @@ const shapesOf = (unless: string): readonly Shape[] => [
   [new RegExp(`(${NAME}${unless}\\\\": ?\\\\")[^"\\\\]+`, 'gi'), `$1${MASK}`],
   [new RegExp(`(${NAME}${unless}["']? ?: ?")(?:[^"\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
   [new RegExp(`(${NAME}${unless}["']? ?: ?')(?:[^'\\\\\\n]|\\\\.){1,8192}`, 'gi'), `$1${MASK}`],
+  [/(?<![\w-])eyJ[\w-]{8,}\.eyJ[\w-]+\.[\w-]+/g, MASK],
   [/(-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)[^-]+/g, `$1${MASK}`],
 ]
 

@@ -1,6 +1,6 @@
 import { isThenable } from '@thenwise/base/support'
 import { asMatcher } from './matcher.ts'
-import { scanOf, type Expected } from './verdict.ts'
+import { scanOf, type Expected, type Matcher } from './verdict.ts'
 import { perform, settle, type Work } from './work.ts'
 
 export interface Watch<T> {
@@ -39,4 +39,13 @@ export function watch<T>(expected: Expected<readonly T[]>): Watch<T> {
   check.final = false as boolean
   check.rescans = !scan
   return check
+}
+
+/** Whether a matcher accepts a value that it is only tried on. One of the user's may throw on such a value. */
+export async function holds<T>(matcher: Matcher<T>, value: T): Promise<boolean> {
+  try {
+    return (await matcher.evaluate(value)).matched
+  } catch {
+    return false
+  }
 }

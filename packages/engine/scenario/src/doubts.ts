@@ -8,7 +8,7 @@ import { sameFile, userFrames } from './stack.ts'
 // prettier-ignore
 export const DOUBT_KINDS = [
   'backlog', 'changed-later', 'competing-consumer', 'dropped-matcher', 'lost-race', 'no-step', 'not-checked',
-  'open-transaction', 'restless-traffic', 'returned-false', 'server-error', 'short-watch',
+  'open-transaction', 'restless-traffic', 'returned-false', 'server-error', 'short-watch', 'undefined-value',
 ] as const
 
 /** A reason not to trust a pass. A later version may add kinds. */

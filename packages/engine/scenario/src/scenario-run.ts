@@ -14,10 +14,11 @@ import { activeQueue } from './context.ts'
 import { type DefaultSteps } from './defaults.ts'
 import { raiseDoubt } from './doubts.ts'
 import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
-import { copyReached, type Journal, type Status, type StepRecord } from './journal.ts'
+import type { Journal, Status, StepRecord } from './journal.ts'
 import { saveAttachments } from './saved-attachments.ts'
 import { bindScenario, Scenario } from './scenario.ts'
 import { stepLines, tellStory } from './story.ts'
+import { takeOver } from './succession.ts'
 import { testSource } from './test-source.ts'
 import { AbstractTestsBase } from './tests-base.ts'
 
@@ -68,11 +69,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
       return tests
     }
     scenario.predecessor = predecessor
-    if (predecessor) {
-      // A hook has no result of its own in a report.
-      scenario.journal.doubts.push(...predecessor.journal.doubts)
-      copyReached(predecessor.journal, scenario.journal)
-    }
+    if (predecessor) takeOver(scenario, predecessor)
     scenario.tests = this.tests = activeQueue.run(scenario.root, () => withSettings(settings, make))
     bindScenario(this.tests, scenario)
     scenario.configured = () => this.tests.configuration

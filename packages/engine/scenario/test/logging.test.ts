@@ -31,3 +31,14 @@ test('a bad value is refused with its line', () => {
   expect(() => levelOf({ 'tests/logging.ini': '[levels]\nrest = debgu' }, 'rest')).toThrow(/logging.ini:2.*"debug"/)
   expect(() => levelOf({ 'tests/logging.ini': '[output]\nshow = yes' }, 'rest')).toThrow(/logging.ini:2.*always/)
 })
+
+test('the first root that has a file counts', () => {
+  const [bare, own, outer] = [
+    {},
+    { 'src/logging.ini': '[levels]\nroot = error' },
+    { 'tests/logging.ini': '[levels]\nroot = debug' },
+  ]
+  expect(LEVELS[readLoggingSettings(...[bare, own, outer].map((files) => folderWith(files))).threshold('rest')]).toBe(
+    'error',
+  )
+})

@@ -140,6 +140,7 @@ describe('settings', () => {
   test.for([
     [() => ({ baseUrl: 'http://a.test' }), /^settings.rest.baseUrl: .* Did you mean "base_url"/],
     [() => ({ base_url: Promise.reject(new Error('no port')) }), 'settings.rest.base_url was rejected: no port'],
+    [() => ({ base_url: 'http://a.test', openapi_file: 'a' }), 'Did you mean "openapi"'],
     [() => ({ base_url: Promise.resolve() }), 'a promise that gave undefined'],
     [() => ({ base_url: new Promise(() => {}) }), 'settings.rest.base_url is a promise that was still pending'],
   ])('a bad one fails the test and is named: %#', async ([rest, message]) => {

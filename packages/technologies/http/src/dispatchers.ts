@@ -1,4 +1,4 @@
-import { badInput, lazyDependency, messageOf, registerSecret, ThenwiseError } from '@thenwise/base/support'
+import { after, badInput, lazyDependency, messageOf, registerSecret, ThenwiseError } from '@thenwise/base/support'
 import { nodeTlsIdentity, type ClientTls } from '@thenwise/base/system'
 import { createHash } from 'node:crypto'
 import { createSecureContext, type ConnectionOptions, type TLSSocket } from 'node:tls'
@@ -17,6 +17,8 @@ let ownAgent: Dispatcher | undefined
 
 // Idle connections close by themselves and do not keep the process alive, so agents need no teardown.
 const agents = new Map<string, Dispatcher>()
+const http2Agents = new Map<string, { agent: Dispatcher; cancel(): void }>()
+const HTTP2_IDLE_MS = 1000
 
 /** Chooses the dispatcher for each request of one client. */
 export class Routes {
@@ -47,9 +49,10 @@ export class Routes {
     if (!proxy && !this.#tls && !http2) return defaultDispatcher()
     if (proxy && http2)
       throw badInput(`HTTP/2 cannot go through a proxy. Add ${url.host} to no_proxy, or turn http2 off.`)
-    const key = `${this.#tlsKey} ${http2 ? 'h2' : (proxy?.href ?? '')}`
+    if (http2) return http2AgentFor(this.#tlsKey, this.#tls ?? {})
+    const key = `${this.#tlsKey} ${proxy?.href ?? ''}`
     let agent = agents.get(key)
-    if (!agent) agents.set(key, (agent = http2 ? http2Agent(this.#tls ?? {}) : createAgent(this.#tls ?? {}, proxy)))
+    if (!agent) agents.set(key, (agent = createAgent(this.#tls ?? {}, proxy)))
     return agent
   }
 
@@ -87,6 +90,19 @@ function createAgent(tls: ClientTls, proxy: URL | undefined): Dispatcher {
   const proxyTls = connectionOptions({ ca: tls.ca, verify: tls.verify })
   // Many proxies allow tunnels to port 443 only, so plain HTTP is forwarded instead.
   return new ProxyAgent({ uri: proxy.href, requestTls: connect, proxyTls, proxyTunnel: false })
+}
+
+/** A server that is closing waits for an HTTP/2 connection, so one that gets no new request is closed. */
+function http2AgentFor(key: string, tls: ClientTls): Dispatcher {
+  const { agent = http2Agent(tls), cancel } = http2Agents.get(key) ?? {}
+  cancel?.()
+  const retire = (): void => {
+    http2Agents.delete(key)
+    // What is under way is finished first.
+    agent.close().catch(() => {})
+  }
+  http2Agents.set(key, { agent, cancel: after(HTTP2_IDLE_MS, retire, { unref: true }) })
+  return agent
 }
 
 /** Without TLS, it speaks HTTP/2 at once, with no upgrade. */

@@ -53,6 +53,7 @@ export function requestFailure(
   // Some servers, Node's among them, refuse a client without an alert. That looks like any other cut.
   const silent = url.protocol === 'https:' && (error as { socket?: { bytesRead?: number } }).socket?.bytesRead === 0
   const hint = silent ? '. Perhaps the server wants a client certificate, or another one.' : ''
+  const version = detail.includes('Expected HTTP/') ? '. If the server speaks only HTTP/2, set http2.' : ''
   const reason = known ? `${known} (${detail})` : detail
-  return new ThenwiseError(`${request} failed: ${reason}${hint}`, { cause: error, transient })
+  return new ThenwiseError(`${request} failed: ${reason}${hint}${version}`, { cause: error, transient })
 }

@@ -2,6 +2,7 @@ import {
   checkMilliseconds,
   checkOptionNames,
   isPlainObject,
+  isThenable,
   messageOf,
   show,
   ThenwiseError,
@@ -95,6 +96,10 @@ export function encodeBody({ json, form, multipart, body }: HttpRequest): Encode
 
 function toJson(value: unknown): string {
   try {
+    // Each would go out as {}, and a test that expects a refusal would pass for the wrong reason.
+    if (isThenable(value)) throw new TypeError('it is a promise. Await it.')
+    if (Object.prototype.toString.call(value) === '[object FormData]')
+      throw new TypeError('it is a FormData. Give it as "multipart".')
     const text = stringifyExactJson(value) as string | undefined
     if (text === undefined) throw new TypeError(`it is ${show(value)}`)
     return text

@@ -2,6 +2,7 @@ import { count, maskSecrets, shorten, ThenwiseError } from '@thenwise/base/suppo
 import { CARGO, ENVELOPE, type Cargo } from '@thenwise/engine/matchers'
 import { parseExactJson } from '@thenwise/formats/bodies'
 import { STATUS_CODES } from 'node:http'
+import { TextDecoder } from 'node:util'
 import type { HttpHeaders } from './headers.ts'
 
 const EXCERPT_LENGTH = 500

@@ -9,7 +9,15 @@ import {
   show,
   ThenwiseError,
 } from '@thenwise/base/support'
-import { anything, asMatcher, Mismatch, yieldsItem, type Expected, type Matcher } from '@thenwise/engine/matchers'
+import {
+  anything,
+  asMatcher,
+  holds,
+  Mismatch,
+  yieldsItem,
+  type Expected,
+  type Matcher,
+} from '@thenwise/engine/matchers'
 import {
   GenericSteps,
   passive,
@@ -111,7 +119,9 @@ export class MessagingSteps<
       } catch (error) {
         if (!(error instanceof Mismatch)) throw error
         const tally = `${count(handler.received.length, 'message')} arrived, ${list().length} with the key ${show(key)}.`
-        throw new Mismatch(`${tally}\n${error.message}`, error.code === 'THENWISE_CANNOT_TELL')
+        const asText = typeof key === 'string' ? 0 : handler.messagesWithKey(String(key) as K).length
+        const hint = asText > 0 ? ` The key of ${count(asText, 'message')} is the text ${show(String(key))}.` : ''
+        throw new Mismatch(`${tally}${hint}\n${error.message}`, error.code === 'THENWISE_CANNOT_TELL')
       }
       noteCheck(this, handler, (message) => list().includes(message) && holds(matcher, [message]))
     }
@@ -122,11 +132,14 @@ export class MessagingSteps<
    * Runs the chain, and gives the message that the check before it found. After any other step, it waits for the next
    * message. With an expectation, it waits for the first that matches and that it has not given yet.
    */
-  returningMessage(expected?: Expected<Message<V>>, options: WaitOptions = {}): Promise<Message<V>> {
+  returningMessage<TContent extends V = V>(
+    expected?: Expected<Message<V>>,
+    options: WaitOptions = {},
+  ): Promise<Message<NoInfer<TContent>>> {
     checkArguments('returningMessage', arguments, 0, 2)
     checkOptionNames('returningMessage', options, ['timeoutMs'])
     const matcher = expected === undefined ? undefined : asMatcher<Message<V>>(expected)
-    return returning(this, 'a message', async () => {
+    const picked = returning(this, 'a message', async () => {
       const { handler } = this
       const scenario = scenarioOf(this)
       const picking = Picking.of(handler)
@@ -142,6 +155,7 @@ export class MessagingSteps<
       for (const message of list()) if (await holds(wanted, [message])) return picking.take(message)
       throw new Mismatch(`A message matched "${wanted.description}" once, but not when it was looked at again.`, true)
     })
+    return picked as Promise<Message<TContent>>
   }
 
   /** Passes if nothing has arrived and nothing arrives for this long. `after` is the number that come first. */
@@ -183,9 +197,4 @@ function noteCheck<K, V>(
   isAbout: (message: Message<V>) => boolean | Promise<boolean>,
 ): void {
   Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).actedAt, seen: handler.received.length, isAbout })
-}
-
-async function holds<T>(matcher: Matcher<T>, value: T): Promise<boolean> {
-  // A matcher of the user's may not expect so short a list.
-  return (async () => (await matcher.evaluate(value)).matched)().catch(() => false)
 }

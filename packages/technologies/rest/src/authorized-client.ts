@@ -18,11 +18,16 @@ const log = createLogger('rest')
 /** Basic authentication, a bearer token, or an OAuth 2 client. `null` stands for none. */
 export type Credentials = HttpAuth | OAuthClient | null
 
+type Sender = (request: HttpRequest, isFirst: boolean) => Promise<HttpResponse>
+/** Whether the test is asking for this very answer. */
+export type Expectation = (response: HttpResponse) => Promise<boolean>
+
 /** An HTTP client whose credentials can change, and whose OAuth token is kept fresh. */
 export class AuthorizedClient {
   readonly http: HttpClient
   readonly #options: HttpClientOptions
   #tokens: TokenSource | undefined
+  #revoked: Token | undefined
   #chosen: Credentials | undefined
 
   constructor(options: HttpClientOptions, oauth: OAuthClient | undefined) {
@@ -46,43 +51,56 @@ export class AuthorizedClient {
     if (other.#chosen !== undefined) this.authenticate(other.#chosen)
   }
 
-  /** The request with a fresh OAuth token, if it is to have one. */
-  async authorize(request: HttpRequest, refused?: Token): Promise<[HttpRequest, Token?]> {
-    const tokens = this.#tokens
-    if (!tokens) return [request]
-    checkRequest(request)
-    if (!this.http.usesOwnAuth(request)) return [request]
-    const token = (await within(tokens.token(refused), Infinity, currentScenario()?.signal)) as Token
-    return [{ ...request, auth: { bearer: token.value } }, token]
-  }
-
   /** Does now what the first request would wait for. */
   async warmUp(): Promise<void> {
     this.http.warmUp()
-    if (this.http.baseUrl) await this.authorize({})
+    if (this.#tokens) await tokenOf(this.#tokens)
   }
 
-  send(request: HttpRequest, context: SendContext): Promise<HttpResponse> {
-    return this.#tokens ? this.#sendWithToken(request, context) : this.http.send(request, context)
+  send(request: HttpRequest, context: SendContext, isExpected?: Expectation): Promise<HttpResponse> {
+    const again = { ...context, onSend: undefined }
+    return this.authorizing(request, (sent, isFirst) => this.http.send(sent, isFirst ? context : again), isExpected)
   }
 
-  async #sendWithToken(request: HttpRequest, context: SendContext): Promise<HttpResponse> {
+  /** Has the request sent with a fresh OAuth token, if it is to have one. */
+  authorizing(request: HttpRequest, send: Sender, isExpected?: Expectation): Promise<HttpResponse> {
+    if (!this.#tokens) return send(request, true)
+    return this.#sendWithToken(this.#tokens, request, send, isExpected)
+  }
+
+  async #sendWithToken(
+    tokens: TokenSource,
+    request: HttpRequest,
+    send: Sender,
+    isExpected: Expectation | undefined,
+  ): Promise<HttpResponse> {
+    checkRequest(request)
+    if (!this.http.usesOwnAuth(request)) return send(request, true)
+    const sendWith = ({ value }: Token, isFirst = false): Promise<HttpResponse> =>
+      send({ ...request, auth: { bearer: value } }, isFirst)
     const startedAt = now()
-    const [authorized, token] = await this.authorize(request)
-    const response = await this.http.send(authorized, context)
-    if (response.status !== 401 || !token || token.fetchedAt >= startedAt) return response
-    // The token is from earlier, and may have been revoked. An action goes again only if the service blames the token.
-    const [renewed] = await this.authorize(request, token)
-    const blamesToken = response.header('www-authenticate')?.includes('invalid_token')
-    if (!isSafeMethod(methodOf(request)) && !blamesToken) return response
+    const token = await tokenOf(tokens)
+    const response = await sendWith(token, true)
+    if (response.status !== 401) return response
+    token.renewAt = 0
+    // An earlier token may have been revoked. More than that is the service's fault, which a new try would hide.
+    if (token.fetchedAt >= startedAt || (await isExpected?.(response)) || (this.#revoked ??= token) !== token)
+      return response
+    if (!response.header('www-authenticate')?.includes('invalid_token')) {
+      if (!isSafeMethod(methodOf(request)) || (await sendWith(token)).status !== 401) return response
+    }
     log.info(`Sent again with a new OAuth token, since ${response.toString()}`)
-    return this.http.send(renewed, { ...context, onSend: undefined })
+    return sendWith(await tokenOf(tokens))
   }
 
   #tokensFor(client: OAuthClient): TokenSource {
     // The session's headers are meant for the service, and may hold its keys.
     return new TokenSource(client, new HttpClient({ ...this.#options, auth: undefined, headers: {}, cookies: false }))
   }
+}
+
+function tokenOf(tokens: TokenSource): Promise<Token> {
+  return within(tokens.token(), Infinity, currentScenario()?.signal) as Promise<Token>
 }
 
 export function checkCredentials(credentials: Credentials): void {

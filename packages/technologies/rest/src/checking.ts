@@ -1,7 +1,7 @@
 import { inheritedCode, show, ThenwiseError } from '@thenwise/base/support'
-import { asMatcher, assertThat, Mismatch, type Matcher } from '@thenwise/engine/matchers'
+import { asMatcher, assertThat, holds, Mismatch, type Matcher } from '@thenwise/engine/matchers'
 import { raiseDoubt, type Scenario } from '@thenwise/engine/scenario'
-import { HttpResponse, isTransientStatus } from '@thenwise/technologies/http'
+import { HttpResponse, isTransientStatus, type HttpRequest } from '@thenwise/technologies/http'
 
 // A plain value equals no response, and the check would wait out its timeout to say so.
 export function responseMatcher(expected: Matcher<HttpResponse>): Matcher<HttpResponse> {
@@ -26,21 +26,12 @@ export async function distrustErrorPage(
   response: HttpResponse,
   matcher: Matcher<HttpResponse>,
 ): Promise<void> {
-  if (response.status < 500 && response.status !== 429) return
-  const holdsOnBlank = async (status: number): Promise<boolean> => {
-    const blank = new HttpResponse({
-      ...response,
-      status,
-      headers: {},
-      setCookies: [],
-      earlierCookies: [],
-      bytes: Buffer.from('{}'),
-    })
-    return (await matcher.evaluate(blank)).matched
+  if (response.status < 400) return
+  const nothing = { headers: {}, setCookies: [], earlierCookies: [], bytes: Buffer.from('{}') }
+  // One that names its statuses does not hold on all of these.
+  for (const status of response.status < 500 ? [200, 500, 599] : [200, 599]) {
+    if (!(await holds(matcher, new HttpResponse({ ...response, ...nothing, status })))) return
   }
-  // One that names its statuses holds on no other error. A matcher of the user's may not expect a blank answer.
-  const outcomes = await Promise.all([200, 599].map((status) => holdsOnBlank(status).catch(() => false)))
-  if (outcomes.includes(false)) return
   const message = `The check passed on the status ${response.status}, and would on an empty answer. Add hasStatus().`
   raiseDoubt(scenario, { kind: 'server-error', message })
 }
@@ -50,4 +41,12 @@ export function requireSuccess(response: HttpResponse, advice: (matcher: string)
   if (response.ok) return
   const message = `${response.toString()}\nTo expect this status, write ${advice(`hasStatus(${response.status})`)}.`
   throw new ThenwiseError(message, { transient: isTransientStatus(response.status) })
+}
+
+/** A misspelt field of an earlier answer gives such a path, and a 404 for it proves nothing. */
+export function distrustPath(scenario: Scenario, { path = '' }: HttpRequest): void {
+  const slip = /(?:^|[/=])(undefined|\[object Object\])(?:$|[/?&#])/.exec(path)?.[1]
+  if (slip === undefined) return
+  const message = `The path ${show(path)} has "${slip}" in it. Check the value that was put there.`
+  raiseDoubt(scenario, { kind: 'undefined-value', message })
 }

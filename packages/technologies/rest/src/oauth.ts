@@ -29,7 +29,8 @@ export interface OAuthClient {
 export interface Token {
   readonly value: string
   readonly fetchedAt: number
-  readonly renewAt: number
+  /** Set it to 0 to have the next request get another. */
+  renewAt: number
 }
 
 const REQUIRED = ['tokenUrl', 'clientId', 'clientSecret'] as const
@@ -63,13 +64,13 @@ export class TokenSource {
     this.#key = JSON.stringify([http.baseUrl?.href, client])
   }
 
-  /** A token that is not about to expire, and is not the one that was `refused`. */
-  async token(refused?: Token): Promise<Token> {
+  /** A token that is not about to expire, and has not been refused. */
+  async token(): Promise<Token> {
     const askedAt = now()
     for (;;) {
       const known = tokens.get(this.#key)
       const token = await (known ?? this.#startFetching())
-      if (token !== refused && (token.fetchedAt >= askedAt || now() < token.renewAt)) return token
+      if (token.fetchedAt >= askedAt || now() < token.renewAt) return token
       // Another request may have renewed it meanwhile.
       if (tokens.get(this.#key) === known) tokens.delete(this.#key)
     }

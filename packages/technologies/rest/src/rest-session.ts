@@ -12,7 +12,7 @@ import {
   type HttpResponse,
   type OutgoingRequest,
 } from '@thenwise/technologies/http'
-import { AuthorizedClient, type Credentials } from './authorized-client.ts'
+import { AuthorizedClient, type Credentials, type Expectation } from './authorized-client.ts'
 import { Contract } from './contract.ts'
 import { type OAuthClient } from './oauth.ts'
 
@@ -53,8 +53,25 @@ export const INSIDE: unique symbol = Symbol.for('thenwise.session')
 export interface SessionInside {
   readonly client: AuthorizedClient
   readonly contract: Contract | undefined
-  /** With `dueAt`, the request is stamped with that time. */
-  send(request: HttpRequest, dueAt?: number): Promise<HttpResponse>
+}
+
+/** What a step knows of a request beyond its fields. */
+interface Circumstances {
+  /** The time to stamp it with. */
+  readonly dueAt?: number | undefined
+  readonly isExpected?: Expectation | undefined
+}
+
+let circumstances: Circumstances | undefined
+
+/** Goes through the public `send`, which a subclass may have overridden. */
+export function sendUnder(given: Circumstances, session: RestSession, request: HttpRequest): Promise<HttpResponse> {
+  circumstances = given
+  try {
+    return session.send(request)
+  } finally {
+    circumstances = undefined
+  }
 }
 
 const SUMMARY_BODY_LENGTH = 120
@@ -106,9 +123,7 @@ export class RestSession {
 
   /** @internal */
   get [INSIDE](): SessionInside {
-    const send = (request: HttpRequest, dueAt?: number): Promise<HttpResponse> =>
-      dueAt === undefined ? this.send(request) : this.#send(request, dueAt)
-    return { client: this.#client, contract: this.#contract, send }
+    return { client: this.#client, contract: this.#contract }
   }
 
   /** Sets the credentials of later requests. `null` removes them. Cookies stay. */
@@ -117,11 +132,8 @@ export class RestSession {
   }
 
   /** Sends once and reads the whole response. Any status is a result, not an error. */
-  send(request: HttpRequest): Promise<HttpResponse> {
-    return this.#send(request, undefined)
-  }
-
-  async #send(request: HttpRequest, dueAt: number | undefined): Promise<HttpResponse> {
+  async send(request: HttpRequest): Promise<HttpResponse> {
+    const { dueAt, isExpected } = circumstances ?? {}
     // The running test, not the one that made the session: it may be shared, or used in a teardown.
     const scenario = currentScenario()
     scenario?.track(this.#requests)
@@ -138,7 +150,7 @@ export class RestSession {
     const hops: [OutgoingRequest, HttpResponse][] = []
     const onResponse = this.#contract && ((sent: OutgoingRequest, hop: HttpResponse) => void hops.push([sent, hop]))
     const context = { onSend, onResponse, signal: scenario?.signal }
-    const response = await this.#client.send(request, context).catch((error: unknown) => {
+    const response = await this.#client.send(request, context, isExpected).catch((error: unknown) => {
       const unsent = { from: sequence - 1, to: sequence, refused: false, reason: messageOf(error) }
       if (sequence > 0) this.#requests.provenance.unsent.push(unsent)
       throw error

@@ -1,5 +1,5 @@
 import { checkArguments, checkOptionNames, count, show, surplusOf, ThenwiseError } from '@thenwise/base/support'
-import type { Matcher } from '@thenwise/engine/matchers'
+import { holds, type Matcher } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
   keepTrying,
@@ -11,10 +11,10 @@ import {
 } from '@thenwise/engine/scenario'
 import { checkRequest, isSafeMethod, methodOf, type HttpRequest, type HttpResponse } from '@thenwise/technologies/http'
 import { checkCredentials, type Credentials } from './authorized-client.ts'
-import { checkResponse, distrustErrorPage, requireSuccess, responseMatcher } from './checking.ts'
+import { checkResponse, distrustErrorPage, distrustPath, requireSuccess, responseMatcher } from './checking.ts'
 import { checkLoad, sendAll, type LoadOptions, type Requests } from './load.ts'
 import type { RestConfiguration } from './rest-configuration.ts'
-import { INSIDE, type RestSession } from './rest-session.ts'
+import { INSIDE, sendUnder, type RestSession } from './rest-session.ts'
 
 const sessions = new WeakMap<object, RestSession>()
 
@@ -54,11 +54,8 @@ export class RestSteps<
   invoking(request: HttpRequest, expected?: Matcher<HttpResponse>): this {
     checkArguments('invoking', arguments, 1, 2)
     const matcher = surplusOf(arguments, 1).length > 0 ? responseMatcher(expected!) : undefined
-    return this.step(`invoking ${titleOf(request)}`, async () => {
-      const response = await sessionOf(this).send(request)
-      if (matcher) return judge(this, response, matcher)
-      requireSuccess(response, (status) => `invoking(request, ${status}), or theInvocation(request, ${status})`)
-    })
+    const advice = (status: string): string => `invoking(request, ${status}), or theInvocation(request, ${status})`
+    return this.step(`invoking ${titleOf(request)}`, () => invoke(this, request, matcher ?? advice))
   }
 
   /** Sends each request once, at a pace or several at a time, and ends when all are answered. An empty list fails. */
@@ -66,22 +63,16 @@ export class RestSteps<
     checkArguments('invokingAll', arguments, 1, 2)
     checkLoad(requests, options)
     const matcher = 'expecting' in options ? responseMatcher(options.expecting!) : undefined
-    return this.step(
-      `invoking ${Array.isArray(requests) ? count(requests.length, 'request') : 'requests'}`,
-      async () => {
-        const scenario = scenarioOf(this)
-        const session = sessionOf(this)
-        const { client, send } = session[INSIDE]
-        // Before the schedule starts, which would otherwise begin with a burst.
-        await client.warmUp()
-        if (session.requests.length === 0) await scenario.beforeFirstInput()
-        await sendAll(scenario, requests, options, async (request, dueAt) => {
-          const response = await send(request, dueAt)
-          if (matcher) return judge(this, response, matcher)
-          requireSuccess(response, (status) => `invokingAll(requests, { expecting: ${status} })`)
-        })
-      },
-    )
+    const advice = (status: string): string => `invokingAll(requests, { expecting: ${status} })`
+    const amount = Array.isArray(requests) ? count(requests.length, 'request') : 'requests'
+    return this.step(`invoking ${amount}`, async () => {
+      const scenario = scenarioOf(this)
+      const session = sessionOf(this)
+      // Before the schedule starts, which would otherwise begin with a burst.
+      await session[INSIDE].client.warmUp()
+      if (session.requests.length === 0) await scenario.beforeFirstInput()
+      await sendAll(scenario, requests, options, (request, dueAt) => invoke(this, request, matcher ?? advice, dueAt))
+    })
   }
 
   /** Checks the response to a request. GET, HEAD, OPTIONS and TRACE are repeated until it matches; others go once. */
@@ -90,7 +81,7 @@ export class RestSteps<
     checkOptionNames('theInvocation', options, ['timeoutMs'])
     const matcher = responseMatcher(expected)
     return this.step(`the invocation ${titleOf(request)}`, () => {
-      const attempt = async (): Promise<void> => judge(this, await sessionOf(this).send(request), matcher)
+      const attempt = (): Promise<void> => invoke(this, request, matcher)
       if (!isSafeMethod(methodOf(request))) return attempt()
       return keepTrying(scenarioOf(this), attempt, { timeoutMs: stepTimeout(this, options) })
     })
@@ -130,9 +121,21 @@ function lastResponseOf(steps: object): HttpResponse {
   throw new ThenwiseError('There is no response to check: nothing was sent, or nothing came back.')
 }
 
-async function judge(steps: object, response: HttpResponse, matcher: Matcher<HttpResponse>): Promise<void> {
-  await checkResponse(response, matcher)
-  await distrustErrorPage(scenarioOf(steps), response, matcher)
+/** In place of a matcher, the status must be 2xx, and the function says how to expect another. */
+async function invoke(
+  steps: object,
+  request: HttpRequest,
+  expected: Matcher<HttpResponse> | ((matcher: string) => string),
+  dueAt?: number,
+): Promise<void> {
+  const isExpected = typeof expected === 'function' ? undefined : (answer: HttpResponse) => holds(expected, answer)
+  const response = await sendUnder({ dueAt, isExpected }, sessionOf(steps), request)
+  if (typeof expected === 'function') requireSuccess(response, expected)
+  else {
+    await checkResponse(response, expected)
+    await distrustErrorPage(scenarioOf(steps), response, expected)
+  }
+  distrustPath(scenarioOf(steps), request)
 }
 
 function titleOf(request: HttpRequest): string {

@@ -1,5 +1,12 @@
 import { badInput, checkArguments, checkOptionNames, show } from '@thenwise/base/support'
-import { AbstractTestsBase, DEFAULTS, scenarioOf, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
+import {
+  AbstractTestsBase,
+  DEFAULTS,
+  explainFailure,
+  scenarioOf,
+  type Defaults,
+  type GenericSteps,
+} from '@thenwise/engine/scenario'
 import type { HttpRequest } from '@thenwise/technologies/http'
 import {
   HANDLER_OPTION_NAMES,
@@ -20,7 +27,10 @@ interface StreamOptions<K, V> extends HandlerOptions<K, V> {
 }
 
 /** The request that opens an event stream, and how its events are read. */
-export interface EventStreamOptions<K = unknown, V = string> extends Omit<HttpRequest, 'signal'>, StreamOptions<K, V> {}
+export interface EventStreamOptions<K = unknown, V = string> extends Omit<HttpRequest, 'signal'>, StreamOptions<K, V> {
+  /** The types of event to keep, such as `['post']`. One that names no type is a `message`. Default: all. */
+  readonly events?: readonly string[] | undefined
+}
 
 /** The request that opens a WebSocket, and how its messages are read and written. */
 export interface WebSocketOptions<K = unknown, V = string>
@@ -60,8 +70,11 @@ export abstract class RestTests<
     options: EventStreamOptions<K, V> = {},
   ): Promise<EventStreamHandler<K, V>> {
     checkArguments('eventStreamHandler', arguments, 0, 1)
-    checkOptionNames('eventStreamHandler', options, [...OF_REQUEST, ...HANDLER_OPTION_NAMES, 'session'])
-    return opened(this, new EventStreamHandler(stateOf(this, options), options))
+    checkOptionNames('eventStreamHandler', options, [...OF_REQUEST, ...HANDLER_OPTION_NAMES, 'session', 'events'])
+    return opened(
+      this,
+      new EventStreamHandler(stateOf(this, options), options.events && [options.events].flat(), options),
+    )
   }
 
   /** Opens a WebSocket, and consumes it until the test ends. A full URL may begin with `ws://` or `wss://`. */
@@ -95,12 +108,13 @@ function stateOf(
 
 /** A stream keeps nothing for a late consumer, so it is consumed from the start. */
 async function opened<T extends Pick<MessageHandler, 'consume' | 'close'>>(tests: object, handler: T): Promise<T> {
+  const site = new Error()
   await openHandler(tests, async () => handler)
   try {
     await handler.consume()
   } catch (error) {
     await handler.close()
-    throw error
+    throw explainFailure(error, scenarioOf(tests).journal, [site])
   }
   return handler
 }

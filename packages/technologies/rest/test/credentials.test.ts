@@ -1,8 +1,10 @@
 import express from 'express'
+import { createServer } from 'node:http'
 import { setTimeout as pause } from 'node:timers/promises'
-import { hasProperties } from 'thenwise'
+import { hasProperties, hasSize } from 'thenwise'
 import { hasJson, hasStatus, serve } from 'thenwise/rest'
 import { describe, expect, test } from 'vitest'
+import { WebSocketServer } from 'ws'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { fileServing } from '../../../../test-support/suites.ts'
 
@@ -79,7 +81,8 @@ describe('OAuth client credentials', () => {
         .end()
     })
     const oauth = { oauth_token_url: 'token', oauth_client_id: 'shop', oauth_client_secret: SECRET }
-    return { ...fileServing(app, { ...oauth, ...settings }), state }
+    const server = createServer(app)
+    return { ...fileServing(server, { ...oauth, ...settings }), state, server }
   }
   const [get, post] = [{ path: 'private' }, { path: 'private', method: 'POST' }]
 
@@ -128,10 +131,38 @@ describe('OAuth client credentials', () => {
     const { test, state } = provider({ blames: false })
     await test(({ steps }) => steps.invoking(get))
     state.valid.clear()
-    await test(({ steps }) => steps.invoking(post, hasStatus(401)).and.invoking(post))
+    await expect(test(({ steps }) => steps.invoking(post))).rejects.toThrow('answered 401')
+    await test(({ steps }) => steps.invoking(post))
     state.valid.clear()
     await test(({ steps }) => steps.invoking(get))
-    expect(state.calls).toBe(5)
+    expect(state.calls).toBe(6)
+  })
+
+  test('a refusal that the test expects is the answer', async () => {
+    const { test, state } = provider()
+    await test(({ steps }) => steps.invoking(get))
+    state.valid.clear()
+    await test(({ steps }) => steps.invoking(get, hasStatus(401)).and.invoking(get))
+  })
+
+  test.for([true, false])('a service that refuses good tokens now and then fails: %#', async (blames) => {
+    const { test, state } = provider({ blames })
+    state.valid.has = () => state.calls % 2 === 1
+    await expect(test(({ steps }) => steps.invokingAll(Array(4).fill(get)))).rejects.toThrow(
+      `Request ${blames ? 3 : 2} failed`,
+    )
+  })
+
+  test('a WebSocket gets a token, and a new one for a revoked one', async () => {
+    const { test, state, server } = provider()
+    const verifyClient = ({ req }) => state.valid.has(req.headers.authorization)
+    new WebSocketServer({ server, verifyClient }).on('connection', (socket) => socket.send('welcome'))
+    const greeted = async ({ steps, tests }) =>
+      steps.aHandler(await tests.webSocketHandler()).theReceivedMessages(hasSize(1))
+    await test(greeted)
+    state.valid.clear()
+    await test(greeted)
+    expect(state.asked).toHaveLength(2)
   })
 
   test("a request's own credentials, and another origin, get no token", async () => {

@@ -117,6 +117,19 @@ describe('http2 = true', () => {
     })
   })
 
+  test("does not keep the application's own close waiting", async () => {
+    const app = fastify({ http2: true })
+    await fileServing(app, { http2: true }).test(({ steps }) => steps.invoking({}))
+    await app.close()
+    expect(app.server.listening).toBe(false)
+  })
+
+  test('is hinted at where it is missing', async () => {
+    await expect(fileServing(createHttp2Server(version)).test(({ steps }) => steps.invoking({}))).rejects.toThrow(
+      'set http2',
+    )
+  })
+
   test('does not fall back to HTTP/1.1', async () => {
     const secure = fileServing(createHttpsServer(certificates().server, hello), { http2: true, ca_file: caFile() })
     await expect(secure.test(({ steps }) => steps.invoking({}))).rejects.toThrow('the server does not offer HTTP/2')

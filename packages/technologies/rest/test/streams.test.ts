@@ -97,6 +97,34 @@ describe('server-sent events', () => {
     await expect(cut.test(silence)).rejects.toThrow(/was cut .* later events would be missed/)
   })
 
+  test('can be narrowed to some types, and must not end in the middle of one', async () => {
+    const one = async ({ steps, tests }) =>
+      steps.aHandler(await tests.eventStreamHandler({ events: ['post'] })).theReceivedMessages([hasContent('b')])
+    const text = 'data: a\n\nevent: post\ndata: b\n\n'
+    await streaming((response) => response.end(text)).test(one)
+    await expect(streaming((response) => response.end(`${text}data: c`)).test(one)).rejects.toThrow(
+      'in the middle of an event',
+    )
+  })
+
+  test("one from beforeAll does not pass a test on an earlier test's event", async () => {
+    const file = feed(({ id }) => id === 2)
+    let events
+    await file.beforeAll(async ({ steps, tests }) => {
+      await steps.authenticatingWith({ bearer: 'hers' }).invoking({ method: 'POST', path: 'login' })
+      events = await tests.eventStreamHandler({ path: 'events' })
+    })
+    const posting =
+      (id) =>
+      ({ steps }) =>
+        steps.when
+          .invoking({ method: 'POST', path: 'posts', json: { id } })
+          .then.aHandler(events)
+          .theReceivedMessages(yieldsItem(anything()))
+    await file.test(posting(1))
+    await expect(file.test(posting(2))).rejects.toThrow('Doubt (backlog)')
+  })
+
   test('the connection is closed after the test', async () => {
     let closed
     await streaming((response) => (closed = new Promise((resolve) => response.on('close', () => resolve(true))))).test(

@@ -1,7 +1,7 @@
 import express from 'express'
 import { setTimeout as pause } from 'node:timers/promises'
 import { anyOf, hasLatencyPercentiles, isDeliveredExactlyOnce, not } from 'thenwise'
-import { hasJson, hasStatus } from 'thenwise/rest'
+import { hasJson, hasStatus, respondsWithin } from 'thenwise/rest'
 import { describe, expect, test } from 'vitest'
 import { fileServing } from '../../../../test-support/suites.ts'
 
@@ -69,6 +69,22 @@ describe('invoking with a matcher', () => {
     await expect(shop().test(({ steps }) => steps.invoking({ path: 'status/500' }, absence))).rejects.toThrow(
       'server-error',
     )
+  })
+
+  test.for([401, 404])('doubts a matcher that is blind to the status %i', async (status) => {
+    const request = { path: `status/${status}` }
+    const fast = ({ steps }) => steps.invokingAll([request], { expecting: respondsWithin(60_000) })
+    await expect(shop().test(fast)).rejects.toThrow('Add hasStatus()')
+    await shop().test(({ steps }) => steps.invoking(request, not(hasStatus(500))))
+  })
+
+  test('doubts a path that a missing value has got into', async () => {
+    const gone = async ({ steps }) => {
+      const { uid } = await steps.invoking({ path: 'status/201' }).returningJson()
+      await steps.theInvocation({ path: `posts/${uid}` }, hasStatus(404))
+    }
+    await expect(shop().test(gone)).rejects.toThrow('Doubt (undefined-value)')
+    await shop().test(({ steps }) => steps.invoking({ path: 'posts/undefined-behaviour' }, hasStatus(404)))
   })
 
   test('is named, with theInvocation, by the plain form', async () => {
@@ -152,7 +168,9 @@ describe('invokingAll', () => {
 
   test.for([
     [[[]], 'There were no requests to send.'],
-    [[{ path: 'a' }], 'Put it in [ ].'],
+    [[{ auth: { bearer: 'left-out' } }], "{ bearer: '***' } }. Put it in [ ]."],
+    [[[{ method: 'POST', json: Promise.resolve({}) }]], 'it is a promise'],
+    [[[{ method: 'POST', json: new FormData() }]], 'it is a FormData'],
     [[['a']], 'A request is an object'],
     [[[{}], { concurrency: 0 }], 'concurrency must be a whole number'],
     [[[{}], { pace: 5 }], 'A pace is an object'],

@@ -13,8 +13,10 @@ export class EventStreamHandler<K = unknown, V = string> extends MessageHandler<
   readonly #state: StreamState
 
   /** @internal */
-  constructor(state: StreamState, options: HandlerOptions<K, V>) {
-    super(new EventStreamTransport(state), options)
+  constructor(state: StreamState, types: readonly string[] | undefined, options: HandlerOptions<K, V>) {
+    if (types?.length === 0)
+      throw badInput('events is empty, so every event would be dropped. Name a type, or leave it out.')
+    super(new EventStreamTransport(state, types), options)
     this.#state = state
   }
 
@@ -27,9 +29,11 @@ export class EventStreamHandler<K = unknown, V = string> extends MessageHandler<
 class EventStreamTransport implements Transport {
   readonly name: string
   readonly #state: StreamState
+  readonly #types: readonly string[] | undefined
   #cut = (): void => {}
 
-  constructor(state: StreamState) {
+  constructor(state: StreamState, types: readonly string[] | undefined) {
+    this.#types = types
     this.name = state.name
     this.#state = state
   }
@@ -70,7 +74,8 @@ class EventStreamTransport implements Transport {
     const state = this.#state
     const { maxResponseBytes } = state.session.client.http
     const decoder = new TextDecoder()
-    let [isBroken, last] = [false, '']
+    const types = this.#types
+    let [isBroken, hasEnded, last] = [false, false, '']
     const fail = (problem: string, cause?: unknown): void => {
       isBroken = true
       receiver.fail(new ThenwiseError(`The event stream ${this.name} ${problem}`, { cause }))
@@ -78,6 +83,8 @@ class EventStreamTransport implements Transport {
     const parser = library().createParser({
       maxBufferSize: maxResponseBytes,
       onEvent({ event = 'message', id, data }) {
+        if (hasEnded) return fail('ended in the middle of an event, which a client drops.')
+        if (types && !types.includes(event)) return
         state.noteMessage()
         receiver.receive(Buffer.from(data), { ...(id !== undefined && { key: id }), headers: { event } })
       },
@@ -92,12 +99,15 @@ class EventStreamTransport implements Transport {
       parser.feed(text)
     }
     return {
-      begin: (close) => (this.#cut = close),
+      begin: (close) => (this.#cut(), (this.#cut = close)),
       data: (chunk) => (isBroken ? this.#cut() : feed(decoder.decode(chunk, { stream: true }))),
       end(error) {
         if (error) return fail(`was cut (${messageOf(error)}), so later events would be missed.`, error)
         // The parser waits to see whether a line feed follows.
         if (!isBroken && last.endsWith('\r')) feed('\n')
+        hasEnded = true
+        // Brings out an event that lacks its end.
+        if (!isBroken) feed('\n\n')
         state.noteEnd()
       },
     }

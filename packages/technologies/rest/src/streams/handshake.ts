@@ -15,37 +15,45 @@ const MOST_REFUSAL_BYTES = 64 * 1024
 
 /** Opens a WebSocket with the session's cookies and credentials. `listen` gets it before any message can arrive. */
 export async function openWebSocket(
-  { request, session, scenario }: StreamState,
+  state: StreamState,
   protocols: readonly string[],
   listen: (socket: Ws.WebSocket) => void,
 ): Promise<void> {
-  const { http } = session.client
-  const [authorized] = await session.client.authorize(request)
-  const handshake = http.handshake(authorized)
+  const { request, session, scenario } = state
+  let handshake: Handshake | undefined
+  const response = await session.client.authorizing(request, (authorized) => {
+    handshake = session.client.http.handshake(authorized)
+    return shakeHands(state, handshake, protocols, listen)
+  })
+  if (response.status !== 101) throw responseError(response, 'The WebSocket did not open: ')
+  session.contract?.checkHead(handshake!.request, response, scenario.journal)
+}
+
+async function shakeHands(
+  { request, session, scenario }: StreamState,
+  handshake: Handshake,
+  protocols: readonly string[],
+  listen: (socket: Ws.WebSocket) => void,
+): Promise<HttpResponse> {
   const { url, headers } = handshake.request
   if (handshake.proxy) throw badInput(`A WebSocket cannot go through a proxy. Add ${url.host} to no_proxy.`)
   const { WebSocket } = library()
   const socket = new WebSocket(url.href.replace(/#.*/s, ''), [...protocols], {
     ...handshake.tls,
     headers: { ...headers, 'accept-encoding': 'identity' },
-    maxPayload: http.maxResponseBytes,
+    maxPayload: session.client.http.maxResponseBytes,
   })
-  listen(socket)
-  let response: HttpResponse
+  socket.once('open', () => listen(socket))
   try {
     const answer = await within(answerTo(socket, handshake), request.timeoutMs, scenario.signal)
     if (answer === TIMED_OUT) throw new DeadlinePassed('the server had not answered')
-    response = answer
+    if (answer.status !== 101) socket.terminate()
+    return answer
   } catch (error) {
     socket.terminate()
     scenario.signal.throwIfAborted()
     throw requestFailure(error, handshake.request, request.timeoutMs, undefined)
   }
-  if (response.status !== 101) {
-    socket.terminate()
-    throw responseError(response, 'The WebSocket did not open: ')
-  }
-  session.contract?.checkHead(handshake.request, response, scenario.journal)
 }
 
 function answerTo(socket: Ws.WebSocket, handshake: Handshake): Promise<HttpResponse> {

@@ -125,17 +125,17 @@ class WebSocketTransport implements Transport {
   }
 
   #listen(socket: WebSocket, receiver: Receiver): void {
+    // The same session's earlier try, if a refused token has led to another.
+    this.socket?.removeAllListeners('close').terminate()
     this.socket = socket
     socket.on('message', (data: Buffer) => {
       this.#state.noteMessage()
       receiver.receive(data)
     })
-    socket.once('open', () =>
-      socket.on('error', (cause) => {
-        if (this.#isClosing) return
-        receiver.fail(new ThenwiseError(`The WebSocket ${this.name} failed: ${messageOf(cause)}`, { cause }))
-      }),
-    )
+    socket.on('error', (cause) => {
+      if (this.#isClosing) return
+      receiver.fail(new ThenwiseError(`The WebSocket ${this.name} failed: ${messageOf(cause)}`, { cause }))
+    })
     this.#closed = new Promise((resolve) => {
       socket.once('close', (code, reason) => {
         resolve()
