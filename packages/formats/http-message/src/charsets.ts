@@ -1,3 +1,5 @@
+import { TextDecoder } from 'node:util'
+
 /** A body in the charset that its BOM or `Content-Type` names, else as UTF-8. */
 export function decodeBody(bytes: Uint8Array, contentType = ''): string {
   const charset = charsetOfBom(bytes) ?? /;\s*charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1]

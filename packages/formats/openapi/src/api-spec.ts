@@ -67,7 +67,7 @@ export class ApiSpec {
       statusFor: (code) => operation.statusFor(code),
       checkRequest: () => linesOf(requestProblems(this.#requests, operation, request), placed),
       checkResponse: (message, { headOnly }) =>
-        linesOf(responseProblems(this.#responses, operation, message, headOnly), placed),
+        linesOf(responseProblems(this.#responses, operation, message, { headOnly }), placed),
     }
   }
 
@@ -78,7 +78,9 @@ export class ApiSpec {
 
   checkResponse(operation: ApiOperation, message: HttpMessage): string[] {
     const headOnly = operation.method.toUpperCase() === 'HEAD'
-    return this.#check(operation, (found) => responseProblems(this.#responses, found, message, headOnly))
+    return this.#check(operation, (found) =>
+      responseProblems(this.#responses, found, message, { headOnly, inFlow: true }),
+    )
   }
 
   #check(operation: ApiOperation, problemsOf: (found: Operation) => Problem[]): string[] {

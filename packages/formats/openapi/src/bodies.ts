@@ -1,12 +1,5 @@
 import { asBuffer, show, showBody } from '@thenwise/base/support'
-import {
-  decodeBody,
-  EMPTY_BODY,
-  type HttpMessage,
-  headerValues,
-  isBodiless,
-  showFound,
-} from '@thenwise/formats/http-message'
+import { decodeBody, EMPTY_BODY, type HttpMessage, headerValues, isBodiless } from '@thenwise/formats/http-message'
 import { mapOf, type Node, type Problem } from './document.ts'
 import { checkForm, checkMultipart } from './forms.ts'
 import { essence, fittingType, isJsonType, isXmlType } from './media-types.ts'
@@ -41,8 +34,8 @@ export function checkBody(schemas: Schemas, owner: Node, required: boolean, mess
 
 /** For a response that documents no content. */
 export function checkNoBody(response: Node, message: HttpMessage): Problem[] {
-  if (isBodiless(message)) return []
-  const found = message.body === null ? show(showBody(message.rawBody, SHOWN_LENGTH)) : showFound([], message.body)
+  if (/^\s*(?:\{\s*\}|null)?\s*$/.test(asBuffer(message.rawBody ?? new Uint8Array()).toString())) return []
+  const found = show(showBody(message.rawBody, SHOWN_LENGTH))
   return [{ text: `body must be empty, since the response documents none: found ${found}`, node: response }]
 }
 

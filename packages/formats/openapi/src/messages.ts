@@ -32,12 +32,18 @@ export function requestProblems(schemas: Schemas, operation: Operation, message:
   ]
 }
 
-/** With `headOnly`, the message has a body that is not at hand, or would have had one. */
+interface Reading {
+  /** The message has a body that is not at hand, or would have had one. */
+  readonly headOnly: boolean
+  /** A flow's parties may acknowledge with any body, as on the platform that the cases come from. */
+  readonly inFlow?: boolean
+}
+
 export function responseProblems(
   schemas: Schemas,
   operation: Operation,
   message: HttpMessage,
-  headOnly: boolean,
+  reading: Reading,
 ): Problem[] {
   const { document } = schemas
   const { status = 0 } = message
@@ -54,10 +60,15 @@ export function responseProblems(
     const parameter = document.derive(header, { ...header, name, in: 'header' })
     return checkParameter(schemas, parameter, sentPairs(message, 'header', name))
   })
-  return [...inHeaders, ...contentProblems(schemas, response, message, headOnly)]
+  return [...inHeaders, ...contentProblems(schemas, response, message, reading)]
 }
 
-function contentProblems(schemas: Schemas, response: Node, message: HttpMessage, headOnly: boolean): Problem[] {
+function contentProblems(
+  schemas: Schemas,
+  response: Node,
+  message: HttpMessage,
+  { headOnly, inFlow }: Reading,
+): Problem[] {
   const { status = 0 } = message
   const content = mapOf(response.content)
   const offered = Object.keys(content)
@@ -73,9 +84,9 @@ function contentProblems(schemas: Schemas, response: Node, message: HttpMessage,
     ]
   }
   if (offered.length === 0) {
-    // Frameworks add a note for browsers to a redirect.
-    const isNote = status >= 300 && status < 400 && !isJsonType(type ?? '')
-    return isNote ? [] : checkNoBody(response, message)
+    // Documents seldom describe the body of an error, or a framework's note such as "Created".
+    const mayHoldData = status < 300 && isJsonType(type ?? '') && !inFlow
+    return mayHoldData ? checkNoBody(response, message) : []
   }
   const mayHaveBody = status >= 200 && ![204, 205, 304].includes(status)
   const required = mayHaveBody && Object.values(content).some((media) => mapOf(media).schema)

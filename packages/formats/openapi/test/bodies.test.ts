@@ -49,12 +49,17 @@ test('parameters choose between entries of one type', () => {
   expect([check('application/json;v=2', '1'), check('application/json;v=1', '1').length]).toEqual([[], 1])
 })
 
-test('a response that documents no body has none, but for the note on a redirect', () => {
-  expect(answersWith({})('application/json', '{"a":1}')).toEqual([
-    `body must be empty, since the response documents none: found '{"a":1}'`,
+test('a success that documents no body has no data, except in a flow', () => {
+  const spec = specOf({ '/a': { post: { responses: { default: {} } } } })
+  const check = (status, type, text) =>
+    spec.locate({ method: 'POST', uri: '/a' }).checkResponse({ status, ...sent(type, text) }, { headOnly: false })
+  expect(check(201, 'application/json', '{"a":1}')).toEqual([
+    expect.stringContaining(`body must be empty, since the response documents none: found '{"a":1}'`),
   ])
-  expect(answersWith({})('text/plain', '')).toEqual([])
-  expect(answersWith({}, 302)('text/plain', 'Found.')).toEqual([])
+  expect(check(201, 'application/json', '{ }')).toEqual([])
+  expect(check(201, 'text/plain', 'Created')).toEqual([])
+  expect(check(404, 'application/json', '{"error":"none"}')).toEqual([])
+  expect(answersWith({})('application/json', '{"a":1}')).toEqual([])
 })
 
 describe('XML', () => {
