@@ -49,7 +49,10 @@ export function beforeOrEqualTo<T extends Date | string = Date>(limit: Date | st
 }
 
 /** A date from `start` to `end`, both included. One bound may be `undefined`. */
-export function withinDates<T extends Date | string = Date>(start: Date | string | undefined, end: Date | string | undefined): Matcher<T | Date> {
+export function withinDates<T extends Date | string = Date>(
+  start: Date | string | undefined,
+  end: Date | string | undefined,
+): Matcher<T | Date> {
   checkArguments('withinDates', arguments, 0, 2)
   const bounds = [start, end].filter((bound) => bound !== undefined)
   requireSome('withinDates', bounds)

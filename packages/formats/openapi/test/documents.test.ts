@@ -114,7 +114,7 @@ describe('Swagger 2', () => {
     const spec = swagger({ produces: ['application/json'], responses }, { definitions, produces: ['text/html'] })
     const good = answer('{"kind":"Pet"}')
     expect([spec.checkResponse(POST, good), spec.checkResponse(POST, answer('{', 201))]).toEqual([[], []])
-    expect(spec.checkResponse(POST, answer('{}', 202))).toHaveLength(1)
+    expect(spec.checkResponse(POST, answer('{}', 203))).toEqual(['status must be one of 200, 201, 202: found 203'])
     expect(spec.checkResponse(POST, { ...good, headers: { 'x-left': ['x'], 'content-type': ['text/html'] } })).toEqual([
       "headers.X-Left must be integer: found 'x'",
       "headers.Content-Type must be application/json: found 'text/html'",
