@@ -8,6 +8,7 @@ export type {
   HttpRequest,
   HttpResponse,
   MultipartFile,
+  RequestInput,
 } from '@thenwise/technologies/http'
 export {
   hasBodyText,

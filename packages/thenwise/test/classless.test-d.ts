@@ -1,14 +1,14 @@
 import express from 'express'
 import Fastify from 'fastify'
 import { createServer } from 'node:http'
-import { AbstractTestsBase, combine, GenericSteps } from 'thenwise'
+import { AbstractTestsBase, combine, GenericSteps, type ScenarioContext } from 'thenwise'
 import { HttpMockTests } from 'thenwise/http-mock'
 import { scenarios as inJest } from 'thenwise/jest'
 import { KafkaTests } from 'thenwise/kafka'
 import { asJson } from 'thenwise/messaging'
 import { PlaywrightTests } from 'thenwise/playwright'
 import { RabbitMqTests } from 'thenwise/rabbitmq'
-import { RestConfiguration, RestTests, serve, type HttpResponse } from 'thenwise/rest'
+import { RestConfiguration, RestSession, RestTests, serve, type HttpRequest, type HttpResponse } from 'thenwise/rest'
 import { scenarios } from 'thenwise/vitest'
 
 interface Order {
@@ -46,3 +46,26 @@ class WithoutRestSteps extends RestTests<GenericSteps> {
 }
 // @ts-expect-error a class that names its steps gets no others
 scenarios(WithoutRestSteps)('a', ({ steps }) => steps.invoking({}))
+
+class OwnSteps extends GenericSteps {
+  private session = 1
+  counting(): this {
+    return this.step('counting', () => void this.session++)
+  }
+}
+class WithOwnSteps extends RestTests<OwnSteps> {
+  readonly stepsType: new () => OwnSteps = OwnSteps
+  readonly configuration = new RestConfiguration()
+}
+scenarios(WithOwnSteps)('a', ({ steps }) => steps.counting())
+
+export function contextOf<T extends AbstractTestsBase>(tests: T): ScenarioContext<T> {
+  return { tests, steps: tests.steps, configuration: tests.configuration }
+}
+
+export class SigningSession extends RestSession {
+  override send(request: HttpRequest): Promise<HttpResponse> {
+    return super.send({ ...request, headers: { signature: Buffer.from(request.body ?? '').toString('hex') } })
+  }
+}
+scenarios(RestTests)('a', ({ steps }) => steps.aRestSession(new SigningSession()).invoking({ body: new FormData() }))

@@ -64,13 +64,33 @@ export function withSettings<T extends { readonly configuration: object }>(
   shared.anyWereGiven ||= given !== undefined
   try {
     const owner = make()
-    // Not read without need: it may be a getter that works only after the set-up.
-    const state = shared.anyWereGiven ? states.get(owner.configuration) : undefined
-    if (state && state.given !== given) Object.assign(state, { given, parsers: undefined })
+    // Also with none, since a shared configuration may still have those of another test.
+    if (shared.anyWereGiven) keepGiving(given, owner)
     return owner
   } finally {
     shared.givenToNew = undefined
   }
+}
+
+/** The configuration may come from a getter, or be assigned in the set-up. */
+function keepGiving(given: Settings | undefined, owner: { configuration: object }): void {
+  const give = (configuration: object): object => {
+    const state = states.get(configuration)
+    if (state && state.given !== given) Object.assign(state, { given, parsers: undefined })
+    return configuration
+  }
+  const prototype = Object.getPrototypeOf(owner) as object
+  const isInherited = !Object.hasOwn(owner, 'configuration') && 'configuration' in prototype
+  let own = isInherited ? undefined : give(owner.configuration)
+  Object.defineProperty(owner, 'configuration', {
+    configurable: true,
+    enumerable: !isInherited,
+    get: () => (isInherited ? give(Reflect.get(prototype, 'configuration', owner) as object) : own),
+    set(value: object) {
+      if (isInherited) Reflect.set(prototype, 'configuration', value, owner)
+      else own = give(value)
+    },
+  })
 }
 
 /** Has a combined configuration read the files of its parts, in place of one of its own. */

@@ -1,5 +1,4 @@
 import { recognise } from './foreign.ts'
-import { canonical } from './integers.ts'
 import { classOf, COMPARED_AS, isComparable, isObject, tagOf } from './kinds.ts'
 import { plainValueOf, type Matcher } from './verdict.ts'
 
@@ -35,7 +34,7 @@ export function candidatesAmong(matchers: readonly Matcher<unknown>[]): (item: u
 
 function contentOf(value: unknown): string {
   if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('latin1')
-  return isObject(value) ? '' : String(canonical(value))
+  return isObject(value) ? '' : String(typeof value === 'bigint' ? Number(value) : value)
 }
 
 /** What the value holds where the model has a primitive or bytes. Values that equal the model share its outline. */

@@ -5,6 +5,9 @@ import { compareInstants, instantOf } from './instants.ts'
 import { requireSome } from './matcher.ts'
 import type { Matcher } from './verdict.ts'
 
+/** A date, and also text where the matcher stands in the place of text. */
+type Moment<T> = T extends string ? Date | string : Date
+
 const DATE: Domain = {
   name: 'a valid date, or ISO text with a time zone such as 2030-01-31T12:00:00Z',
   has: (value) => instantOf(value) !== undefined,
@@ -25,25 +28,25 @@ function compared(
 }
 
 /** A later date. Like the other date matchers, it also reads ISO text. */
-export function after<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
+export function after<T extends Date | string = Date>(limit: Date | string): Matcher<T | Moment<T>> {
   checkArguments('after', arguments, 1)
   return compared('after', 'after', limit, (order) => order > 0)
 }
 
 /** The same or a later date. */
-export function afterOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
+export function afterOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Moment<T>> {
   checkArguments('afterOrEqualTo', arguments, 1)
   return compared('afterOrEqualTo', 'after or equal to', limit, (order) => order >= 0)
 }
 
 /** An earlier date. */
-export function before<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
+export function before<T extends Date | string = Date>(limit: Date | string): Matcher<T | Moment<T>> {
   checkArguments('before', arguments, 1)
   return compared('before', 'before', limit, (order) => order < 0)
 }
 
 /** The same or an earlier date. */
-export function beforeOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Date> {
+export function beforeOrEqualTo<T extends Date | string = Date>(limit: Date | string): Matcher<T | Moment<T>> {
   checkArguments('beforeOrEqualTo', arguments, 1)
   return compared('beforeOrEqualTo', 'before or equal to', limit, (order) => order <= 0)
 }
@@ -52,7 +55,7 @@ export function beforeOrEqualTo<T extends Date | string = Date>(limit: Date | st
 export function withinDates<T extends Date | string = Date>(
   start: Date | string | undefined,
   end: Date | string | undefined,
-): Matcher<T | Date> {
+): Matcher<T | Moment<T>> {
   checkArguments('withinDates', arguments, 0, 2)
   const bounds = [start, end].filter((bound) => bound !== undefined)
   requireSome('withinDates', bounds)

@@ -1,7 +1,7 @@
 import { checkArguments, isError, isSecretName, isThenable, MASK, ThenwiseError } from '@thenwise/base/support'
 import { display, hiddenDifference, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
-import { canonical, roundingAdvice } from './integers.ts'
+import { canonical, isSameNumber, roundingAdvice } from './integers.ts'
 import {
   classOf,
   COMPARED_AS,
@@ -91,7 +91,7 @@ export function compareAt(actual: unknown, expected: unknown, path: string): Wor
 function* compare(actual: unknown, expected: unknown, path: string, trail: Trail): Work<Verdict> {
   const matcher = recognise(expected)
   if (matcher) return located(yield* settle(matcher.evaluate(actual)), path)
-  if (canonical(actual) === canonical(expected) || Object.is(actual, expected)) return MATCH
+  if (isSameNumber(actual, expected) || Object.is(actual, expected)) return MATCH
   if (isThenable(actual)) return located(UNAWAITED, path)
   const slip = slipIn(actual, expected)
   if (slip) return located(slip, path)

@@ -5,6 +5,9 @@ import { AbstractTestsBase } from './tests-base.ts'
 
 type AnyClass = abstract new () => object
 
+/** A static list of a library class's members that a user's class may have had first. In a combination, theirs wins. */
+export const GIVING_WAY: unique symbol = Symbol.for('thenwise.givingWay')
+
 const products = new WeakSet<object>()
 
 /** An instance of every class in the list. */
@@ -75,7 +78,11 @@ function ownersByMember(types: readonly AnyClass[]): Map<string | symbol, object
   return owners
 }
 
-function soleMember(name: string | symbol, owners: readonly object[]): PropertyDescriptor {
+function soleMember(name: string | symbol, all: readonly object[]): PropertyDescriptor {
+  const givesWay = ({ constructor: type }: object): boolean =>
+    Object.hasOwn(type, GIVING_WAY) && (Reflect.get(type, GIVING_WAY) as unknown[]).includes(name)
+  const insisting = all.filter((owner) => !givesWay(owner))
+  const owners = insisting.length > 0 ? insisting : all
   const members = owners.map((owner) => Object.getOwnPropertyDescriptor(owner, name)!)
   const [member] = members as [PropertyDescriptor]
   if (members.every(({ value, get }) => value === member.value && get === member.get)) return member

@@ -21,10 +21,11 @@ export function completeTests(tests: AbstractTestsBase): () => boolean {
   const [lacksSteps, lacksConfiguration] = [lacks('stepsType'), lacks('configuration')]
   // A user's class in a combination has declared only what it needs itself.
   const isPartial = isCombination(type)
-  if (defaults.length === 0 || !(lacksSteps || lacksConfiguration || isPartial)) return () => false
+  // One with steps of its own may be making its configuration in the set-up.
+  if (defaults.length === 0 || !(lacksSteps || isPartial)) return () => false
   if (hasMisspeltField(tests, lacksSteps, lacksConfiguration)) return () => false
 
-  if (lacksSteps || isPartial) Reflect.set(tests, 'stepsType', stepsWith(tests.stepsType, defaults))
+  Reflect.set(tests, 'stepsType', stepsWith(tests.stepsType, defaults))
   if (lacksConfiguration || isPartial)
     Reflect.set(tests, 'configuration', configurationWith(tests.configuration, defaults))
   if (!lacksSteps || !lacksConfiguration) return () => false
@@ -53,12 +54,12 @@ function hasMisspeltField(tests: AbstractTestsBase, lacksSteps: boolean, lacksCo
   )
 }
 
-/** Those of the types that add a member to `own` and to each other. */
+/** Those of the types that no other extends, and that have no member of the same name as one of `own`. */
 function lackingIn<T extends object>(own: Type<T> | undefined, types: readonly Type<T>[]): Type<T>[] {
-  const covers = (whole: Type<T>, part: Type<T>): boolean =>
-    Reflect.ownKeys(part.prototype as T).every((name) => name in whole.prototype)
+  const overlaps = (whole: Type<T>, part: Type<T>): boolean =>
+    Reflect.ownKeys(part.prototype as T).some((name) => name !== 'constructor' && name in whole.prototype)
   return [...new Set(types)].filter(
-    (type) => !(own && covers(own, type)) && !types.some((other) => other.prototype instanceof type),
+    (type) => !(own && overlaps(own, type)) && !types.some((other) => other.prototype instanceof type),
   )
 }
 

@@ -15,8 +15,11 @@ export function defaultsOf(type: object): readonly Defaults[] {
 }
 
 /** The same for the compiler: the steps that a tests class gets if it names no class of steps. */
-export type DefaultSteps<TTests extends { readonly stepsType: unknown }> = 'prototype' extends keyof TTests['stepsType']
-  ? unknown
-  : TTests extends { readonly '~steps': infer TSteps }
-    ? TSteps
-    : unknown
+export type WithDefaultSteps<TTests extends { readonly stepsType: unknown; readonly steps: unknown }> =
+  'prototype' extends keyof TTests['stepsType']
+    ? unknown
+    : TTests extends { readonly '~steps': infer TSteps }
+      ? [TSteps] extends [TTests['steps']]
+        ? { steps: TSteps }
+        : unknown
+      : unknown

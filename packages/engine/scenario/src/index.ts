@@ -1,6 +1,6 @@
-export { combine } from './combine.ts'
+export { combine, GIVING_WAY } from './combine.ts'
 export { currentScenario } from './context.ts'
-export { DEFAULTS, type Defaults } from './defaults.ts'
+export { DEFAULTS, type Defaults, type WithDefaultSteps } from './defaults.ts'
 export { addDoubts, DOUBT_KINDS, doubtLine, raiseDoubt, warnOfDoubt, type Doubt, type DoubtKind } from './doubts.ts'
 export { appendToMessage, explainFailure, StepError } from './failure.ts'
 export { GenericSteps, stepTimeout, watchTimes } from './generic-steps.ts'

@@ -11,7 +11,6 @@ import {
 } from '@thenwise/base/support'
 import { completeTests } from './completion.ts'
 import { activeQueue } from './context.ts'
-import { type DefaultSteps } from './defaults.ts'
 import { raiseDoubt } from './doubts.ts'
 import { appendToMessage, explainFailure, joinParagraphs, StepError } from './failure.ts'
 import type { Journal, Status, StepRecord } from './journal.ts'
@@ -30,7 +29,7 @@ const baseTeardown = AbstractTestsBase.prototype.teardown
 /** What a scenario's function is given. */
 export interface ScenarioContext<TTests extends AbstractTestsBase> {
   /** This test's steps. */
-  steps: TTests['steps'] & DefaultSteps<TTests>
+  steps: TTests['steps']
   /** This test's instance of the tests class. */
   tests: TTests
   /** The configuration of the tests class. */
@@ -77,7 +76,7 @@ export class ScenarioRun<TTests extends AbstractTestsBase> {
 
   get context(): ScenarioContext<TTests> {
     const { tests } = this
-    return { tests, steps: tests.steps as ScenarioContext<TTests>['steps'], configuration: tests.configuration }
+    return { tests, steps: tests.steps, configuration: tests.configuration }
   }
 
   async setUp(): Promise<void> {

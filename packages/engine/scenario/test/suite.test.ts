@@ -84,9 +84,34 @@ describe('a class with no steps and no configuration of its own', () => {
     expect(configuration).toMatchObject({ baseUrl: 'http://own.test/', topic: 'orders' })
   })
 
+  test("leaves a user's step of the same name in place", async () => {
+    class Mine extends GenericSteps {
+      authenticatingWith() {
+        return 'mine'
+      }
+    }
+    class Own extends RestTests {
+      stepsType = Mine
+      configuration = new RestConfiguration()
+    }
+    expect((await contextOf(combine(Own, HttpMockTests))).steps.constructor).toBe(Mine)
+    for (const type of [combine(RestSteps, Mine), combine(Mine, RestSteps)])
+      expect(new type().authenticatingWith()).toBe('mine')
+  })
+
+  test('is not one that has steps, and makes its configuration in the set-up', async () => {
+    class Own extends RestConfiguration {}
+    class Lazy extends RestTests {
+      stepsType = RestSteps
+      async setup() {
+        this.configuration ??= new Own()
+      }
+    }
+    expect((await contextOf(Lazy)).configuration).toBeInstanceOf(Own)
+  })
+
   test('is not one whose field is misspelt', async () => {
     class Slip extends RestTests {
-      stepsType = RestSteps
       config = new RestConfiguration()
     }
     await expect(contextOf(Slip)).rejects.toThrow('Slip must declare')
@@ -126,6 +151,21 @@ describe('settings', () => {
       const { configuration } = await contextOf(type)
       expect(() => configuration.baseUrl).toThrow('has no configuration file')
     }
+  })
+
+  test('reach a configuration that a getter or the set-up makes', async () => {
+    class Getter extends RestTests {
+      get configuration() {
+        return new RestConfiguration()
+      }
+    }
+    class Late extends RestTests {
+      async setup() {
+        this.configuration = new RestConfiguration()
+      }
+    }
+    for (const type of [Getter, Late])
+      expect((await withRest({ base_url: 'http://a.test/' }, type)).configuration.baseUrl).toBe('http://a.test/')
   })
 
   test.for([

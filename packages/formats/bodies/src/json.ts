@@ -46,6 +46,8 @@ export function stringifyJson(value: unknown, indent?: number): string {
 
 function writable(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const original = this[key]
+  // Applications often give it a toJSON, which has made it text by now.
+  if (typeof original === 'bigint') return marked(original)
   if (isBytes(original)) return Buffer.from(original).toString('base64')
   if (typeof value === 'number' && !Number.isFinite(value)) throw new ThenwiseError(`JSON cannot hold ${value}.`)
   if (types.isMap(value)) return Object.fromEntries(value)

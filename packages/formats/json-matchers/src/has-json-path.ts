@@ -53,7 +53,28 @@ function* judge(document: unknown, steps: readonly JsonPathStep[], matcher?: Mat
   if (!matcher) return MATCH
   const isDefinite = steps.every(({ key }) => key !== undefined)
   const verdict = yield* settle(matcher.evaluate(isDefinite ? found[0] : found))
+  if (!isDefinite && (yield* isAboutOneItem(matcher, found, verdict))) {
+    const fix = 'Put the expectation in yieldsItem() or yieldsEvery().'
+    return mismatch(() => `${textOf(steps)} gives the list of its matches, which is never one value. ${fix}`, true)
+  }
   return reworded(verdict, (reason) => `at ${textOf(steps)} ${secret ? hiddenDifference(secret) : reason}`)
+}
+
+/** Whether the matcher says the same of these matches as of none, but something else of one of them. */
+function* isAboutOneItem(matcher: Matcher<unknown>, found: readonly unknown[], verdict: Verdict): Work<boolean> {
+  function* opinionOf(value: unknown): Work<boolean | undefined> {
+    try {
+      const opinion = yield* settle(matcher.evaluate(value))
+      return !opinion.matched && opinion.inapplicable ? undefined : opinion.matched
+    } catch {
+      // One of the user's that takes only the list that it was meant for.
+      return undefined
+    }
+  }
+  const isSame = (opinion: boolean | undefined): boolean => opinion === verdict.matched
+  if (!isSame(yield* opinionOf([]))) return false
+  for (const item of found) if (!Array.isArray(item) && (yield* opinionOf(item)) === !verdict.matched) return true
+  return false
 }
 
 const isHolder = (value: unknown): value is Record<string, unknown> =>
@@ -62,7 +83,9 @@ const isHolder = (value: unknown): value is Record<string, unknown> =>
 /** Keys are not left to the library, which reads `['@type']` and `['a,b']` as syntax. */
 function follow(holder: unknown, { text, key }: JsonPathStep): { key: unknown; value: unknown }[] {
   if (!isHolder(holder)) return []
-  if (key === undefined) return queryJsonPath(holder, `$${text}`)
+  // The library finds a length in every list.
+  if (key === undefined)
+    return queryJsonPath(holder, `$${text}`).filter(({ parent, key }) => !Array.isArray(parent) || key !== 'length')
   return Object.hasOwn(holder, key) && holder[key] !== undefined ? [{ key, value: holder[key] }] : []
 }
 

@@ -1,5 +1,5 @@
 import { JSONPath } from 'jsonpath-plus'
-import { anything, greaterThan, hasJsonPath, isEmpty, yieldsEvery } from 'thenwise'
+import { anything, greaterThan, hasJsonPath, isEmpty, not, yieldsEvery, yieldsItem } from 'thenwise'
 import { Message } from 'thenwise/messaging'
 import { expect, test } from 'vitest'
 import { outcomeOf, reasonFor } from '../../../../test-support/verdicts.ts'
@@ -23,11 +23,16 @@ test.each([
   ['$.items[1].n', [[2]], 'fails'],
   ['$.items.length', [2], 'holds'],
   ['$.none', [[]], 'holds'],
+  ['$.items[*].n', [2], 'neither'],
+  ['$..n', [not(3)], 'neither'],
+  ['$.items[*].n', [not(yieldsItem(3))], 'holds'],
+  ['$.items[*].n', [not(yieldsItem(2))], 'fails'],
+  ['$..length', [], 'fails'],
   ["$['@type']", ['Order'], 'holds'],
   ['["a,b"]', [0], 'holds'],
   ["$['*']", [1], 'holds'],
   ['$.one[*].n', [[3]], 'holds'],
-  ['$.one[*].n', [3], 'fails'],
+  ['$.one[*].n', [3], 'neither'],
   ['$.items[*].n', [yieldsEvery(greaterThan(1))], 'fails'],
   ['$.items[*].m', [[]], 'neither'],
   ['$.items[*].m', [isEmpty()], 'neither'],

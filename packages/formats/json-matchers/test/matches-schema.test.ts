@@ -1,6 +1,6 @@
 import { hasJsonLike, hasJsonPath, matchesSchema, number } from 'thenwise'
 import { hasContent, Message } from 'thenwise/messaging'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
 import { outcomeOf, reasonFor } from '../../../../test-support/verdicts.ts'
 
@@ -97,4 +97,19 @@ test('hides what an issue says of a secret', async () => {
   const reason = await reasonFor({ password: 'found-value' }, matchesSchema(schema))
   expect(reason).toContain('/password is not valid (a secret)')
   expect(reason).not.toContain('found-value')
+})
+
+test("an integer stays one under an application's BigInt.prototype.toJSON", async () => {
+  BigInt.prototype.toJSON = function () {
+    return String(this)
+  }
+  onTestFinished(() => void delete BigInt.prototype.toJSON)
+  const idIs = (type) => matchesSchema({ properties: { id: { type } } })
+  expect(await outcomeOf({ id: 2n ** 60n }, idIs('integer'))).toBe('holds')
+  expect(await outcomeOf({ id: 2n ** 60n }, idIs('string'))).toBe('fails')
+})
+
+test('a link to loopback is a url', async () => {
+  const link = matchesSchema({ type: 'string', format: 'url' })
+  expect([await outcomeOf('http://127.0.0.1:80/a', link), await outcomeOf('a b', link)]).toEqual(['holds', 'fails'])
 })

@@ -18,6 +18,8 @@ export type Draft = keyof typeof DRAFTS
 export function createValidator(draft: Draft, options: Options = {}): Ajv {
   const ajv = new (DRAFTS[draft]().default)({ strict: false, logger: false, ownProperties: true, ...options })
   formats()(ajv)
+  // The library's own refuses localhost and private addresses, where services under test are.
+  ajv.addFormat('url', (text) => /^(?:https?|ftp):\/\/\S+$/i.test(text) && URL.canParse(text))
   return ajv
 }
 

@@ -19,6 +19,8 @@ export function checkBody(schemas: Schemas, owner: Node, required: boolean, mess
   const [header] = headerValues(message, 'content-type')
   const key = fittingType(offered, header ?? '')
   const media = mapOf(content[key ?? offered[0]!])
+  const stray = media.schema === undefined && ['$ref', 'type', 'properties', 'allOf'].find((name) => name in media)
+  if (stray) throw schemas.document.error(media, stray, `"${stray}" checks nothing here. Put it under "schema".`)
   if (isBodiless(message)) {
     if (!required || mayBeEmpty(schemas, media, message, key === undefined ? undefined : header)) return []
     return problem('body is required', owner.required ? 'required' : 'content')

@@ -32,6 +32,9 @@ export function requestProblems(schemas: Schemas, operation: Operation, message:
   ]
 }
 
+// What the generators of Fastify and NestJS write for a response that they know nothing of.
+const GENERATED = new Set<unknown>(['Default Response', ''])
+
 interface Reading {
   /** The message has a body that is not at hand, or would have had one. */
   readonly headOnly: boolean
@@ -84,8 +87,10 @@ function contentProblems(
     ]
   }
   if (offered.length === 0) {
+    if (response.schema !== undefined && schemas.document.version !== '2.0')
+      throw schemas.document.error(response, 'schema', 'in OpenAPI 3, "schema" goes under "content" and a media type.')
     // Documents seldom describe the body of an error, or a framework's note such as "Created".
-    const mayHoldData = status < 300 && isJsonType(type ?? '') && !inFlow
+    const mayHoldData = status < 300 && isJsonType(type ?? '') && !inFlow && !GENERATED.has(response.description)
     return mayHoldData ? checkNoBody(response, message) : []
   }
   const mayHaveBody = status >= 200 && ![204, 205, 304].includes(status)

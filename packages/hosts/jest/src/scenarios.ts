@@ -10,6 +10,7 @@ import {
   type Entry,
   type ScenarioContext,
   type ScenariosOptions,
+  type WithDefaultSteps,
 } from '@thenwise/engine/scenario'
 import { enclosingBlocks, jestGlobals, runningTest, type AnyFunction, type JestTest } from './jest-api.ts'
 import type { ScenarioOptions, ScenarioTest } from './types.ts'
@@ -26,7 +27,7 @@ let closesAfterFile = false
 export function scenarios<TTests extends AbstractTestsBase>(
   testsType: abstract new () => TTests,
   options?: ScenariosOptions,
-): ScenarioTest<ScenarioContext<TTests>> {
+): ScenarioTest<ScenarioContext<TTests> & WithDefaultSteps<TTests>> {
   checkArguments('scenarios', arguments, 1, 2)
   const suite = new ScenarioSuite(testsType, options)
   closeAfter(enclosingBlocks().at(-1) ?? FILE)
@@ -59,7 +60,7 @@ export function scenarios<TTests extends AbstractTestsBase>(
       else test(name, () => run(), NO_TIMEOUT)
     }
 
-  const testWith = (modifiers: ScenarioOptions): ScenarioTest<ScenarioContext<TTests>> => {
+  const testWith = (modifiers: ScenarioOptions): ScenarioTest<never> => {
     const test = Object.assign(declaring(modifiers), {
       each: (...table: unknown[]) => declaring(modifiers, table),
       for: (rows: unknown[]) =>
@@ -75,7 +76,7 @@ export function scenarios<TTests extends AbstractTestsBase>(
         get: () => testWith({ ...modifiers, [name.replace('failing', 'fails')]: true }),
       })
     }
-    return test as unknown as ScenarioTest<ScenarioContext<TTests>>
+    return test as unknown as ScenarioTest<never>
   }
   return testWith({})
 }

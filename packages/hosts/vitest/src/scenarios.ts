@@ -10,6 +10,7 @@ import {
   type ScenarioContext,
   type ScenarioRun,
   type ScenariosOptions,
+  type WithDefaultSteps,
 } from '@thenwise/engine/scenario'
 import { test as baseTest, type RunnerTestSuite, type TestAPI, type TestContext, type TestOptions } from 'vitest'
 import { endWithRunner } from './orphans.ts'
@@ -37,11 +38,12 @@ type WithBeforeAll<TContext> = {
   /** Runs once before the scenarios of its block, as a scenario of its own. What it opens lasts until the block ends. */
   beforeAll(body: (context: TContext, suite: Readonly<RunnerTestSuite>) => unknown, timeout?: number): void
 }
+type TestWith<TContext> = WithEach<TContext & TestContext> & WithBeforeAll<TContext> & TestAPI<TContext>
 
 /** Vitest's `test`, whose function also gets `steps`, `tests` and `configuration`; after the row's values in `each`. */
-export type ScenarioTest<TTests extends AbstractTestsBase> = WithEach<ScenarioContext<TTests> & TestContext> &
-  WithBeforeAll<ScenarioContext<TTests>> &
-  TestAPI<ScenarioContext<TTests>>
+export type ScenarioTest<TTests extends AbstractTestsBase> = TestWith<
+  ScenarioContext<TTests> & WithDefaultSteps<TTests>
+>
 
 // Made at load, since Vitest refuses a file's fixture inside `describe`, where `scenarios` may be called.
 // Outside a worker there are no tests to declare, and `extend` would throw.

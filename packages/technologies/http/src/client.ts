@@ -7,7 +7,7 @@ import { exchange, type BodyStream, type RawResponse } from './exchange.ts'
 import { requestFailure } from './failures.ts'
 import { authorization, dropCredentials, joinHeaders, setHeaders, type HttpHeaders } from './headers.ts'
 import { redirected } from './redirects.ts'
-import { checkRequest, encodeBody, loadBlobs, methodOf, type HttpRequest, type OutgoingRequest } from './request.ts'
+import { checkRequest, encodeBody, loadBlobs, methodOf, type RequestInput, type OutgoingRequest } from './request.ts'
 import { HttpResponse } from './response.ts'
 import { checkClientOptions, type HttpAuth, type HttpClientOptions } from './settings.ts'
 import { appendQuery, encodeFields, parseHttpUrl, resolveUrl } from './urls.ts'
@@ -77,7 +77,7 @@ export class HttpClient {
   }
 
   /** Whether the request would carry the client's own `Authorization`. */
-  usesOwnAuth({ path = '', auth, headers }: HttpRequest): boolean {
+  usesOwnAuth({ path = '', auth, headers }: RequestInput): boolean {
     if (auth || Object.keys(headers ?? {}).some((name) => name.toLowerCase() === 'authorization')) return false
     const url = resolveUrl(this.baseUrl, path)
     return !this.baseUrl || url.origin === this.baseUrl.origin
@@ -88,7 +88,7 @@ export class HttpClient {
     if (this.baseUrl) this.#routes.dispatcherFor(this.baseUrl)
   }
 
-  handshake(given: HttpRequest): Handshake {
+  handshake(given: RequestInput): Handshake {
     const request = this.#withCookies(this.#prepare(given))
     const { url } = request
     const startedAt = now()
@@ -98,7 +98,7 @@ export class HttpClient {
 
   /** Sends once and reads the whole response, of any status. */
   async send(
-    request: HttpRequest,
+    request: RequestInput,
     { onSend, onResponse, stream, signal: callers }: SendContext = {},
   ): Promise<HttpResponse> {
     const options = this.#options
@@ -137,7 +137,7 @@ export class HttpClient {
     }
   }
 
-  #prepare(request: HttpRequest): OutgoingRequest {
+  #prepare(request: RequestInput): OutgoingRequest {
     checkRequest(request)
     const url = resolveUrl(this.baseUrl, request.path ?? '')
     if (request.query !== undefined) appendQuery(url, encodeFields(request.query, 'query').replaceAll('+', '%20'))

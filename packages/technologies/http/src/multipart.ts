@@ -6,14 +6,16 @@ import { fieldOrDateText, type FieldValue } from './urls.ts'
 /** A file, or another part with its own type, in a multipart body. */
 export interface MultipartFile {
   /** The part's bytes, or text that is sent as UTF-8. */
-  readonly content: string | Uint8Array | Blob
+  readonly content: string | Uint8Array
   /** The name that the server is told. */
   readonly filename?: string
   /** Default: the type of a `Blob`, else `application/octet-stream`. */
   readonly contentType?: string
 }
 
-export type Part = FieldValue | Blob | MultipartFile
+type FilePart = Omit<MultipartFile, 'content'> & { readonly content: MultipartFile['content'] | Blob }
+
+export type Part = FieldValue | Blob | FilePart
 
 type Parts = Readonly<Record<string, Part | readonly Part[] | undefined>>
 type Entry = readonly [name: string, part: Part]
@@ -70,7 +72,7 @@ export function encodeMultipart(fields: Parts | FormData): { bytes: Uint8Array; 
 function encodePart(name: string, part: Part): [head: string, content: Uint8Array] {
   if (!isPlainObject(part)) return ['', Buffer.from(fieldOrDateText(name, part, 'multipart'))]
   checkOptionNames(`The part "${name}"`, part, ['content', 'filename', 'contentType'])
-  const { content, filename, contentType = 'application/octet-stream' } = part as MultipartFile
+  const { content, filename, contentType = 'application/octet-stream' } = part as FilePart
   if (/[\r\n]/.test(contentType)) throw new ThenwiseError(`The contentType of the part "${name}" has a line break.`)
   const file = filename === undefined ? '' : `; filename=${quote(filename)}`
   return [`${file}\r\nContent-Type: ${contentType}`, toBytes(content, `${name}.content`)]

@@ -16,8 +16,8 @@ import { encodeFields, type Fields } from './urls.ts'
 
 export type { MultipartFile }
 
-/** One request. It has at most one of `json`, `form`, `multipart` and `body`. */
-export interface HttpRequest {
+/** What a step or a session sends. It has at most one of `json`, `form`, `multipart` and `body`. */
+export interface RequestInput {
   /** Default: `GET`. */
   readonly method?: string | undefined
   /** A path under the base URL, or a full URL. Default: the base URL itself. */
@@ -44,6 +44,16 @@ export interface HttpRequest {
   readonly signal?: AbortSignal | undefined
 }
 
+type ReadyPart = string | number | boolean | MultipartFile
+
+/** A request with no `Blob` or `FormData`, so that code can read its body at once, as to sign it. */
+export interface HttpRequest extends RequestInput {
+  /** Fields and files to send as `multipart/form-data`. */
+  readonly multipart?: Readonly<Record<string, ReadyPart | readonly ReadyPart[] | undefined>> | undefined
+  /** Text or bytes to send as they are. */
+  readonly body?: string | Uint8Array | undefined
+}
+
 /** A request as it goes out, but for its cookies. */
 export interface OutgoingRequest {
   readonly method: string
@@ -55,7 +65,7 @@ export interface OutgoingRequest {
 const BODY_NAMES = ['json', 'form', 'multipart', 'body'] as const
 const NAMES = ['method', 'path', 'query', 'headers', 'auth', ...BODY_NAMES, 'timeoutMs', 'followRedirects', 'signal']
 
-export function checkRequest(request: HttpRequest): void {
+export function checkRequest(request: RequestInput): void {
   if (typeof request !== 'object' || request === null) {
     throw new ThenwiseError(`A request is an object such as { path: 'pets' }, but this is ${show(request)}.`)
   }
@@ -68,7 +78,7 @@ export function checkRequest(request: HttpRequest): void {
   }
 }
 
-export function methodOf({ method = 'GET' }: HttpRequest): string {
+export function methodOf({ method = 'GET' }: RequestInput): string {
   if (typeof method === 'string' && HTTP_TOKEN.test(method)) return method.toUpperCase()
   throw new ThenwiseError(`${show(method)} is not an HTTP method.`)
 }
@@ -83,7 +93,7 @@ export interface EncodedBody {
   readonly type: string
 }
 
-export function encodeBody({ json, form, multipart, body }: HttpRequest): EncodedBody | undefined {
+export function encodeBody({ json, form, multipart, body }: RequestInput): EncodedBody | undefined {
   if (json !== undefined) return { bytes: Buffer.from(toJson(json)), type: 'application/json' }
   if (form !== undefined) {
     return { bytes: Buffer.from(encodeFields(form, 'form')), type: 'application/x-www-form-urlencoded' }
@@ -112,7 +122,7 @@ function toJson(value: unknown): string {
  * The same request with its blobs read and its `FormData` as parts, which `encodeBody` needs.
  * Gives nothing if there is none, so that an ordinary request does not wait.
  */
-export function loadBlobs(request: HttpRequest): Promise<HttpRequest> | undefined {
+export function loadBlobs(request: RequestInput): Promise<RequestInput> | undefined {
   checkRequest(request)
   const { body, multipart = isFormData(body) ? body : undefined } = request
   if (isBlob(body)) return withBlobBody(request, body)
@@ -120,7 +130,7 @@ export function loadBlobs(request: HttpRequest): Promise<HttpRequest> | undefine
   return loading?.then((parts) => ({ ...request, body: undefined, multipart: parts }))
 }
 
-async function withBlobBody(request: HttpRequest, blob: Blob): Promise<HttpRequest> {
+async function withBlobBody(request: RequestInput, blob: Blob): Promise<RequestInput> {
   const { headers = {} } = request
   // The blob's type is more exact than the session's, and less than the request's own.
   const typed = blob.type !== '' && isPlainObject(headers) ? { 'content-type': blob.type, ...headers } : headers

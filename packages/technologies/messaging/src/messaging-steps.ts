@@ -20,6 +20,7 @@ import {
 } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
+  GIVING_WAY,
   passive,
   returning,
   scenarioOf,
@@ -44,6 +45,9 @@ export class MessagingSteps<
   V = string,
   TConfiguration extends BaseConfiguration = BaseConfiguration,
 > extends GenericSteps<TConfiguration> {
+  /** @internal */
+  static readonly [GIVING_WAY]: readonly string[] = ['returningMessage']
+
   /** The handler that was given last. Read it inside a step's body. */
   protected get handler(): MessageHandler<K, V> {
     const handler = handlers.get(this)

@@ -7,7 +7,7 @@ import {
   methodOf,
   type HttpAuth,
   type HttpClientOptions,
-  type HttpRequest,
+  type RequestInput,
   type HttpResponse,
   type SendContext,
 } from '@thenwise/technologies/http'
@@ -18,7 +18,7 @@ const log = createLogger('rest')
 /** Basic authentication, a bearer token, or an OAuth 2 client. `null` stands for none. */
 export type Credentials = HttpAuth | OAuthClient | null
 
-type Sender = (request: HttpRequest, isFirst: boolean) => Promise<HttpResponse>
+type Sender = (request: RequestInput, isFirst: boolean) => Promise<HttpResponse>
 /** Whether the test is asking for this very answer. */
 export type Expectation = (response: HttpResponse) => Promise<boolean>
 
@@ -57,20 +57,20 @@ export class AuthorizedClient {
     if (this.#tokens) await tokenOf(this.#tokens)
   }
 
-  send(request: HttpRequest, context: SendContext, isExpected?: Expectation): Promise<HttpResponse> {
+  send(request: RequestInput, context: SendContext, isExpected?: Expectation): Promise<HttpResponse> {
     const again = { ...context, onSend: undefined }
     return this.authorizing(request, (sent, isFirst) => this.http.send(sent, isFirst ? context : again), isExpected)
   }
 
   /** Has the request sent with a fresh OAuth token, if it is to have one. */
-  authorizing(request: HttpRequest, send: Sender, isExpected?: Expectation): Promise<HttpResponse> {
+  authorizing(request: RequestInput, send: Sender, isExpected?: Expectation): Promise<HttpResponse> {
     if (!this.#tokens) return send(request, true)
     return this.#sendWithToken(this.#tokens, request, send, isExpected)
   }
 
   async #sendWithToken(
     tokens: TokenSource,
-    request: HttpRequest,
+    request: RequestInput,
     send: Sender,
     isExpected: Expectation | undefined,
   ): Promise<HttpResponse> {

@@ -1,7 +1,7 @@
 import { inheritedCode, show, ThenwiseError } from '@thenwise/base/support'
 import { asMatcher, assertThat, holds, Mismatch, type Matcher } from '@thenwise/engine/matchers'
 import { raiseDoubt, type Scenario } from '@thenwise/engine/scenario'
-import { HttpResponse, isTransientStatus, type HttpRequest } from '@thenwise/technologies/http'
+import { HttpResponse, isTransientStatus, type RequestInput } from '@thenwise/technologies/http'
 
 // A plain value equals no response, and the check would wait out its timeout to say so.
 export function responseMatcher(expected: Matcher<HttpResponse>): Matcher<HttpResponse> {
@@ -44,7 +44,7 @@ export function requireSuccess(response: HttpResponse, advice: (matcher: string)
 }
 
 /** A misspelt field of an earlier answer gives such a path, and a 404 for it proves nothing. */
-export function distrustPath(scenario: Scenario, { path = '' }: HttpRequest): void {
+export function distrustPath(scenario: Scenario, { path = '' }: RequestInput): void {
   const slip = /(?:^|[/=])(undefined|\[object Object\])(?:$|[/?&#])/.exec(path)?.[1]
   if (slip === undefined) return
   const message = `The path ${show(path)} has "${slip}" in it. Check the value that was put there.`

@@ -48,6 +48,7 @@ export class Contract {
   #check(request: OutgoingRequest, answer: Answer, journal: Journal | undefined): void {
     const { method, url } = request
     if (this.#baseUrl && httpOrigin(url) !== httpOrigin(this.#baseUrl)) return
+    if (onlyMendsSlash(url, answer)) return
     const { status } = answer
     const isRefused = status >= 400 && status < 500
     const violation = (path: string, lines: readonly string[]): ThenwiseError =>
@@ -58,7 +59,8 @@ export class Contract {
     const error = orCannotTell(`Cannot tell whether ${method} ${url.pathname} keeps to the contract`, () => {
       const operation = this.#spec.locate(asMessage(request), this.#baseUrl?.pathname)
       if (journal) noteReached(journal, this.#outline)
-      if (typeof operation === 'string') return isRefused ? undefined : violation(url.pathname, [operation])
+      if (typeof operation === 'string')
+        return isRefused || isPreflight(request) ? undefined : violation(url.pathname, [operation])
       // A HEAD that is answered in place of a GET shows too little of it to count.
       if (journal && operation.method === method) {
         const documented = operation.statusFor(status)
@@ -82,6 +84,15 @@ export class Contract {
     }
     return outline
   }
+}
+
+/** Frameworks answer these by themselves, and documents leave them out. */
+const isPreflight = ({ method, headers }: OutgoingRequest): boolean =>
+  method === 'OPTIONS' && 'access-control-request-method' in headers
+
+function onlyMendsSlash(url: URL, { status, headers }: Answer): boolean {
+  const target = [301, 307, 308].includes(status) ? URL.parse(headers.location?.[0] ?? '', url.href) : null
+  return target !== null && (target.pathname === `${url.pathname}/` || `${target.pathname}/` === url.pathname)
 }
 
 const nameOf = ({ method, path }: { method: string; path: string }): string => `${method} ${path}`

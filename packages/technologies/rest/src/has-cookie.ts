@@ -85,12 +85,19 @@ function* judge(
   const lines = [...response.earlierCookies, ...response.setCookies]
   const sent = lines.flatMap((line) => toughCookie().Cookie.parse(line) ?? [])
   const named = sent.filter(({ key }) => key === name)
-  const cookie = lastStanding(named, response.timestamp)
-  if (!cookie) {
+  const cookies = standingOf(named, response.timestamp)
+  if (cookies.length === 0) {
     const others = [...new Set(sent.map(({ key }) => key))].join(', ')
     if (named.length > 0) return mismatch(() => `deleted the cookie ${name}`)
     return mismatch(() => (others === '' ? 'set no cookie' : `set no cookie ${name}, only ${others}`))
   }
+  let verdict: Verdict = MATCH
+  for (const cookie of cookies) if ((verdict = yield* judgeOne(cookie, value, traits)).matched) break
+  return verdict
+}
+
+function* judgeOne(cookie: ToughCookie.Cookie, value?: Matcher<string>, traits?: Matcher<unknown>): Work<Verdict> {
+  const name = cookie.key
   const verdict = value ? yield* settle(value.evaluate(cookie.value)) : MATCH
   if (!verdict.matched || !traits)
     return reworded(verdict, (reason) => `the cookie ${name} ${isHarmlessName(name) ? reason : hiddenDifference(name)}`)
@@ -98,7 +105,7 @@ function* judge(
 }
 
 /** Cookies of one name differ by path and domain. One that names neither may be any of them. */
-function lastStanding(cookies: readonly ToughCookie.Cookie[], receivedAt: number): ToughCookie.Cookie | undefined {
+function standingOf(cookies: readonly ToughCookie.Cookie[], receivedAt: number): ToughCookie.Cookie[] {
   let standing: ToughCookie.Cookie[] = []
   for (const cookie of cookies) {
     const differsIn = (key: 'path' | 'domain', other: ToughCookie.Cookie): boolean =>
@@ -108,7 +115,7 @@ function lastStanding(cookies: readonly ToughCookie.Cookie[], receivedAt: number
     const isDeletion = maxAge === undefined ? expires !== undefined && Number(expires) <= receivedAt : maxAge <= 0
     if (!isDeletion) standing.push(cookie)
   }
-  return standing.at(-1)
+  return standing
 }
 
 function attributesOf({ httpOnly, secure, sameSite, path, domain, maxAge, expires }: ToughCookie.Cookie) {

@@ -12,14 +12,14 @@ import {
 } from '@thenwise/base/support'
 import type { Matcher } from '@thenwise/engine/matchers'
 import type { Scenario } from '@thenwise/engine/scenario'
-import type { HttpRequest, HttpResponse } from '@thenwise/technologies/http'
+import type { RequestInput, HttpResponse } from '@thenwise/technologies/http'
 import { LONGEST_BURST_MS, Pacer, schedule, type Pace } from '@thenwise/technologies/messaging'
 
 // Each takes a socket, and a process often may have only 1,024.
 const PACED_CONCURRENCY = 256
 
 /** Requests, in a list or as they come. */
-export type Requests = Iterable<HttpRequest> | AsyncIterable<HttpRequest>
+export type Requests = Iterable<RequestInput> | AsyncIterable<RequestInput>
 
 /** How `invokingAll` sends. */
 export interface LoadOptions {
@@ -50,7 +50,7 @@ export async function sendAll(
   scenario: Scenario,
   requests: Requests,
   { pace, concurrency = pace ? PACED_CONCURRENCY : 1 }: LoadOptions,
-  invoke: (request: HttpRequest, dueAt: number | undefined) => Promise<void>,
+  invoke: (request: RequestInput, dueAt: number | undefined) => Promise<void>,
 ): Promise<void> {
   const pacer = pace && new Pacer(pace)
   const failing = new AbortController()

@@ -8,7 +8,7 @@ import {
   show,
   ThenwiseError,
 } from '@thenwise/base/support'
-import { responseError, type HttpClient, type HttpRequest, type HttpResponse } from '@thenwise/technologies/http'
+import { responseError, type HttpClient, type RequestInput, type HttpResponse } from '@thenwise/technologies/http'
 
 /** A client of OAuth 2's client credentials grant. */
 export interface OAuthClient {
@@ -103,7 +103,7 @@ export class TokenSource {
   }
 }
 
-function tokenRequest({ tokenUrl, clientId, clientSecret, scope, audience, credentialsIn }: OAuthClient): HttpRequest {
+function tokenRequest({ tokenUrl, clientId, clientSecret, scope, audience, credentialsIn }: OAuthClient): RequestInput {
   const form = { grant_type: 'client_credentials', scope, audience }
   const request = { method: 'POST', path: tokenUrl, headers: { accept: 'application/json' }, followRedirects: false }
   if (credentialsIn === 'body')

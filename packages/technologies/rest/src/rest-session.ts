@@ -8,7 +8,7 @@ import {
   maskHeaders,
   type HttpClientOptions,
   type HttpHeaders,
-  type HttpRequest,
+  type RequestInput,
   type HttpResponse,
   type OutgoingRequest,
 } from '@thenwise/technologies/http'
@@ -65,7 +65,7 @@ interface Circumstances {
 let circumstances: Circumstances | undefined
 
 /** Goes through the public `send`, which a subclass may have overridden. */
-export function sendUnder(given: Circumstances, session: RestSession, request: HttpRequest): Promise<HttpResponse> {
+export function sendUnder(given: Circumstances, session: RestSession, request: RequestInput): Promise<HttpResponse> {
   circumstances = given
   try {
     return session.send(request)
@@ -132,7 +132,7 @@ export class RestSession {
   }
 
   /** Sends once and reads the whole response. Any status is a result, not an error. */
-  async send(request: HttpRequest): Promise<HttpResponse> {
+  async send(request: RequestInput): Promise<HttpResponse> {
     const { dueAt, isExpected } = circumstances ?? {}
     // The running test, not the one that made the session: it may be shared, or used in a teardown.
     const scenario = currentScenario()

@@ -2,6 +2,7 @@ import { checkArguments, checkOptionNames, count, show, surplusOf, ThenwiseError
 import { holds, type Matcher } from '@thenwise/engine/matchers'
 import {
   GenericSteps,
+  GIVING_WAY,
   keepTrying,
   passive,
   returning,
@@ -9,7 +10,7 @@ import {
   stepTimeout,
   type WaitOptions,
 } from '@thenwise/engine/scenario'
-import { checkRequest, isSafeMethod, methodOf, type HttpRequest, type HttpResponse } from '@thenwise/technologies/http'
+import { checkRequest, isSafeMethod, methodOf, type RequestInput, type HttpResponse } from '@thenwise/technologies/http'
 import { checkCredentials, type Credentials } from './authorized-client.ts'
 import { checkResponse, distrustErrorPage, distrustPath, requireSuccess, responseMatcher } from './checking.ts'
 import { checkLoad, sendAll, type LoadOptions, type Requests } from './load.ts'
@@ -22,6 +23,14 @@ const sessions = new WeakMap<object, RestSession>()
 export class RestSteps<
   TConfiguration extends RestConfiguration = RestConfiguration,
 > extends GenericSteps<TConfiguration> {
+  /** @internal */
+  static readonly [GIVING_WAY]: readonly string[] = [
+    'authenticatingWith',
+    'invokingAll',
+    'returningResponse',
+    'returningJson',
+  ]
+
   /** The session that `aRestSession` was given, or else the test's own. Read it inside a step's body. */
   protected get session(): RestSession {
     return sessionOf(this)
@@ -51,7 +60,7 @@ export class RestSteps<
   }
 
   /** Sends a request once. The response must match, whatever its status. With no matcher, the status must be 2xx. */
-  invoking(request: HttpRequest, expected?: Matcher<HttpResponse>): this {
+  invoking(request: RequestInput, expected?: Matcher<HttpResponse>): this {
     checkArguments('invoking', arguments, 1, 2)
     const matcher = surplusOf(arguments, 1).length > 0 ? responseMatcher(expected!) : undefined
     const advice = (status: string): string => `invoking(request, ${status}), or theInvocation(request, ${status})`
@@ -76,7 +85,7 @@ export class RestSteps<
   }
 
   /** Checks the response to a request. GET, HEAD, OPTIONS and TRACE are repeated until it matches; others go once. */
-  theInvocation(request: HttpRequest, expected: Matcher<HttpResponse>, options: WaitOptions = {}): this {
+  theInvocation(request: RequestInput, expected: Matcher<HttpResponse>, options: WaitOptions = {}): this {
     checkArguments('theInvocation', arguments, 2, 3)
     checkOptionNames('theInvocation', options, ['timeoutMs'])
     const matcher = responseMatcher(expected)
@@ -124,7 +133,7 @@ function lastResponseOf(steps: object): HttpResponse {
 /** In place of a matcher, the status must be 2xx, and the function says how to expect another. */
 async function invoke(
   steps: object,
-  request: HttpRequest,
+  request: RequestInput,
   expected: Matcher<HttpResponse> | ((matcher: string) => string),
   dueAt?: number,
 ): Promise<void> {
@@ -138,7 +147,7 @@ async function invoke(
   distrustPath(scenarioOf(steps), request)
 }
 
-function titleOf(request: HttpRequest): string {
+function titleOf(request: RequestInput): string {
   checkRequest(request)
   return `${methodOf(request)} ${request.path || '/'}`
 }

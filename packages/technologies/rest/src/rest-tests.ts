@@ -3,11 +3,12 @@ import {
   AbstractTestsBase,
   DEFAULTS,
   explainFailure,
+  GIVING_WAY,
   scenarioOf,
   type Defaults,
   type GenericSteps,
 } from '@thenwise/engine/scenario'
-import type { HttpRequest } from '@thenwise/technologies/http'
+import type { RequestInput } from '@thenwise/technologies/http'
 import {
   HANDLER_OPTION_NAMES,
   openHandler,
@@ -27,14 +28,14 @@ interface StreamOptions<K, V> extends HandlerOptions<K, V> {
 }
 
 /** The request that opens an event stream, and how its events are read. */
-export interface EventStreamOptions<K = unknown, V = string> extends Omit<HttpRequest, 'signal'>, StreamOptions<K, V> {
+export interface EventStreamOptions<K = unknown, V = string> extends Omit<RequestInput, 'signal'>, StreamOptions<K, V> {
   /** The types of event to keep, such as `['post']`. One that names no type is a `message`. Default: all. */
   readonly events?: readonly string[] | undefined
 }
 
 /** The request that opens a WebSocket, and how its messages are read and written. */
 export interface WebSocketOptions<K = unknown, V = string>
-  extends Pick<HttpRequest, 'path' | 'query' | 'headers' | 'auth' | 'timeoutMs'>, StreamOptions<K, V> {
+  extends Pick<RequestInput, 'path' | 'query' | 'headers' | 'auth' | 'timeoutMs'>, StreamOptions<K, V> {
   /** The subprotocols to offer. */
   readonly protocols?: readonly string[] | undefined
 }
@@ -49,6 +50,8 @@ export abstract class RestTests<
   TSteps extends GenericSteps = RestSteps,
   TConfiguration extends RestConfiguration = RestConfiguration,
 > extends AbstractTestsBase<TSteps, TConfiguration> {
+  /** @internal */
+  static readonly [GIVING_WAY]: readonly string[] = ['eventStreamHandler', 'webSocketHandler']
   /** @internal */
   static readonly [DEFAULTS]: readonly Defaults[] = [{ stepsType: RestSteps, configurationType: RestConfiguration }]
   /** Only a type: the steps that it has when no class of steps is named. */
@@ -98,7 +101,7 @@ function sessionOfHooks(tests: object): RestSession | undefined {
 
 function stateOf(
   tests: RestTests<GenericSteps>,
-  options: HttpRequest & { session?: RestSession | undefined },
+  options: RequestInput & { session?: RestSession | undefined },
 ): StreamState {
   const { session = tests.restSession } = options
   if (!(INSIDE in Object(session))) throw badInput(`session must be a RestSession, but is ${show(session)}.`)

@@ -69,3 +69,7 @@ void assertThat({ entries: 1 }, { entries: greaterThan(0) })
 
 steps.invoking({ method: 'POST', query: { since: new Date() }, body: new FormData() })
 steps.invoking({ method: 'POST', multipart: { file: new File([], 'a'), blobs: [new Blob([])] } })
+void allOf(
+  after(new Date()),
+  satisfying('a Monday', (date) => date.getDay() === 1),
+)

@@ -65,6 +65,12 @@ test.each([hasJsonLike({ a: 1 }), hasJsonPath('a', 1), matchesSchema({ propertie
 )
 
 describe('hasCookie', () => {
+  test('judges each of the cookies that share a name', async () => {
+    const response = await setting(['sid=a; Path=/a', 'sid=b; Path=/b'])
+    expect(await outcomeOf(response, hasCookie('sid', 'a', { path: '/a' }))).toBe('holds')
+    expect(await outcomeOf(response, hasCookie('sid', 'a', { path: '/b' }))).toBe('fails')
+  })
+
   const setting = async (cookie, more) => (await sessionOn(echo)).send({ query: { cookie, ...more } })
   const full =
     'sid=abc; HttpOnly; SameSite=lax; Path=/a; Domain=.Shop.test; Max-Age=60; Expires=Fri, 01 Jan 2100 00:00:00 GMT'

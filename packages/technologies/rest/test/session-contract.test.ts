@@ -18,6 +18,12 @@ paths:
           content: { application/json: { schema: { required: [title], properties: { title: { type: string } } } } }
   /latest:
     get: { responses: { 303: { description: The latest } } }
+  /health/:
+    get: { responses: { 200: { description: Default Response } } }
+  /bare:
+    get: { responses: { 200: { content: { application/json: { type: object } } } } }
+  /old:
+    get: { responses: { 200: { schema: { type: object } } } }
   /events:
     get: { responses: { 200: { description: News, content: { text/event-stream: {} } } } }
 `
@@ -26,6 +32,8 @@ function posts() {
   const app = express()
   app.get('/posts/:id', ({ params }, response) => response.json({ title: params.id === '2' ? 2 : 'a' }))
   app.get('/latest', ({ query }, response) => response.redirect(Number(query.status), '/posts/1'))
+  app.get(/^\/health$/, (_, response) => response.redirect(307, '/health/'))
+  app.get(['/health/', '/bare', '/old'], (_, response) => response.json('up'))
   app.get(['/events', '/secret'], (_, response) => response.type('text/event-stream').flushHeaders())
   return fileServing(app, { openapi: join(folderWith({ 'api.yaml': DOCUMENT }), 'api.yaml') })
 }
@@ -34,6 +42,12 @@ test('exchanges that keep to the document pass', () =>
   posts().test(async ({ steps, tests }) => {
     await steps.when.invoking({ path: 'posts/1' }).and.invoking({ path: 'latest?status=303' })
     await steps.and.invoking({ path: 'nowhere' }, hasStatus(404))
+    await steps.and.invoking({ path: 'health' })
+    await steps.and.invoking({
+      method: 'OPTIONS',
+      path: 'posts/1',
+      headers: { 'Access-Control-Request-Method': 'GET' },
+    })
     await tests.eventStreamHandler({ path: 'events' })
   }))
 
@@ -48,6 +62,13 @@ test.for([
   ['a stream', ({ tests }) => tests.eventStreamHandler({ path: 'secret' }), 'GET /secret answered 200'],
 ])('a violation fails %s', async ([, body, message]) => {
   await expect(posts().test(body)).rejects.toThrow(message)
+})
+
+test.for(['bare', 'old'])('a schema in the wrong place cannot tell: %s', async (path) => {
+  await expect(posts().test(({ steps }) => steps.invoking({ path }))).rejects.toMatchObject({
+    code: 'THENWISE_CANNOT_TELL',
+    message: expect.stringMatching(/api\.yaml:\d+: .*"schema"/),
+  })
 })
 
 test('what beforeAll reached counts for the report', async () => {

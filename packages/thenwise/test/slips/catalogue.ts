@@ -52,7 +52,7 @@ const ARGUMENTS = [
   [/: (?:Outgoing|AsyncIterable)</, () => ['a']],
   [/: By$/, () => By.css('a')],
   [/: Requests$/, () => [{}]],
-  [/: HttpRequest/, () => ({ path: 'a' })],
+  [/: RequestInput/, () => ({ path: 'a' })],
   [/^(?:options|policy): /, () => ({})],
   // The count of arguments is checked before these are looked at.
   [/^(?:handler|mocker|session|context): /, () => undefined],
@@ -64,8 +64,8 @@ const SUBJECTS = [
   [/^has(?:Property|Properties|DeepProperties) /, 'object traffic date function'],
   [/^hasJson(?:Like|Path) /, 'object response message'],
   [/^matchesSchema /, 'text number null boolean date list object response message traffic'],
+  [/Moment<T>/, 'date'],
   [/ (?:T|unknown)$/, 'anything'],
-  [/ (?:T \| Date|Date \| T)$/, 'date'],
   [/ string$/, 'text'],
   [/ number$/, 'number'],
   [/ Items</, 'list bytes'],

@@ -1,7 +1,7 @@
 import type { BlindSpot } from '@thenwise/base/capture'
 import { badInput, formatDuration, maskSecrets, now } from '@thenwise/base/support'
 import type { Scenario } from '@thenwise/engine/scenario'
-import { resolveUrl, type HttpRequest } from '@thenwise/technologies/http'
+import { resolveUrl, type RequestInput } from '@thenwise/technologies/http'
 import type { MessageMetadata } from '@thenwise/technologies/messaging'
 import type { SessionInside } from '../rest-session.ts'
 
@@ -10,11 +10,11 @@ export class StreamState {
   readonly name: string
   readonly session: SessionInside
   readonly scenario: Scenario
-  readonly #request: HttpRequest
+  readonly #request: RequestInput
   #endedAt: number | undefined
   #heardAt = 0
 
-  constructor(session: SessionInside, request: HttpRequest, scenario: Scenario) {
+  constructor(session: SessionInside, request: RequestInput, scenario: Scenario) {
     const { host, pathname } = resolveUrl(session.client.http.baseUrl, request.path ?? '')
     this.name = maskSecrets(host + pathname)
     this.session = session
@@ -23,7 +23,7 @@ export class StreamState {
   }
 
   /** Its timeout ends before the test's own, so that the failure says what was awaited. */
-  get request(): HttpRequest & { readonly timeoutMs: number } {
+  get request(): RequestInput & { readonly timeoutMs: number } {
     const own = this.#request.timeoutMs ?? this.session.client.http.timeoutMs
     return { ...this.#request, timeoutMs: Math.max(0, Math.min(own, this.scenario.deadline - now())) }
   }
