@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
-import { defineConfig } from 'tsdown'
+import { defineConfig, type UserConfig } from 'tsdown'
 
 type Target = string | { require?: object; import?: { default: string }; default?: string }
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: Record<string, Target> }
@@ -17,14 +17,25 @@ function entries(format: 'import' | 'require'): Record<string, string> {
 // Other modules stay with their package, since many small chunks load more slowly than a few large ones.
 const LOADED_ON_USE = /\/packages\/(?:formats\/|base\/command-line\/|technologies\/[^/]+\/src\/(?:index|protocol)\.ts$)/
 
+// Every subpath for steps uses some of these. Left alone, they would make seven small chunks.
+const JSON_MODULES =
+  /[\\/]formats[\\/](?:json-matchers[\\/]|json-schema[\\/]src[\\/][^\\/]+$|bodies[\\/]src[\\/](?:json|exact-json|json-path|values)\.ts$)/
+
 const common = {
   platform: 'node',
   target: 'node20.19',
   dts: !process.env['THENWISE_NO_TYPES'],
   logLevel: 'warn',
   treeshake: { moduleSideEffects: (id: string) => !LOADED_ON_USE.test(id.replaceAll('\\', '/')) },
+  inputOptions: { preserveEntrySignatures: 'allow-extension' },
+  outputOptions: {
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ name: 'json', test: (id: string) => JSON_MODULES.test(id) && !id.endsWith('.d.ts') }],
+    },
+  },
   checks: { legacyCjs: false, pluginTimings: false },
-} as const
+} satisfies UserConfig
 
 export default defineConfig([
   {

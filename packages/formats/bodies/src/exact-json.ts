@@ -1,8 +1,8 @@
-import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
 
 // Node 20's JSON has no way to reach a number's digits, so long ones pass through it as marked text.
-const MARK = randomUUID()
+// The mark is not from node:crypto, which every import of the package would then wait for.
+const MARK = `digits${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g')
 const NUMBER = /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i
 const SHORTEST_UNSAFE = String(Number.MAX_SAFE_INTEGER).length
