@@ -5,6 +5,7 @@ import {
   messageOf,
   registerSecretsIn,
   show,
+  tagOf,
   ThenwiseError,
 } from '@thenwise/base/support'
 import { normalName, type Setting, type Settings } from './settings.ts'
@@ -75,8 +76,7 @@ function settingOf([section, key, value]: Entry): Setting | undefined {
 }
 
 function textOf(origin: string, value: unknown): string {
-  const isUrl = Object.prototype.toString.call(value) === '[object URL]'
-  if (isUrl || ['string', 'number', 'bigint', 'boolean'].includes(typeof value)) {
+  if (tagOf(value) === 'URL' || ['string', 'number', 'bigint', 'boolean'].includes(typeof value)) {
     registerSecretsIn(origin, String(value))
     return String(value)
   }

@@ -22,6 +22,11 @@ export function checkMilliseconds(name: string, value: number): number {
   throw badInput(`${name} must be a number of milliseconds, 0 or more, but is ${show(value)}.`)
 }
 
+/** `Date`, `Blob` and so on. Unlike `instanceof`, it holds across realms, as under Jest. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1)
+}
+
 /** An object literal or parsed JSON object, of any realm. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false

@@ -1,5 +1,6 @@
+import { tagOf } from '@thenwise/base/support'
 import { recognise } from './foreign.ts'
-import { classOf, COMPARED_AS, isComparable, isObject, tagOf } from './kinds.ts'
+import { classOf, COMPARED_AS, isComparable, isObject } from './kinds.ts'
 import { plainValueOf, type Matcher } from './verdict.ts'
 
 const FEW = 20

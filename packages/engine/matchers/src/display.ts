@@ -1,7 +1,16 @@
-import { isSecretName, lazyDependency, MASK, maskSecrets, shorten, show, unmaskAdvice } from '@thenwise/base/support'
+import {
+  isSecretName,
+  lazyDependency,
+  MASK,
+  maskSecrets,
+  shorten,
+  show,
+  tagOf,
+  unmaskAdvice,
+} from '@thenwise/base/support'
 import { inspect } from 'node:util'
 import { recognise } from './foreign.ts'
-import { classOf, COMPARED_AS, isComparable, isObject, tagOf } from './kinds.ts'
+import { classOf, COMPARED_AS, isComparable, isObject } from './kinds.ts'
 
 const diff = lazyDependency<typeof import('diff')>('diff')
 

@@ -1,4 +1,4 @@
-import { checkArguments, isError, isSecretName, isThenable, MASK, ThenwiseError } from '@thenwise/base/support'
+import { checkArguments, isError, isSecretName, isThenable, MASK, tagOf, ThenwiseError } from '@thenwise/base/support'
 import { display, hiddenDifference, lineDiff } from './display.ts'
 import { recognise } from './foreign.ts'
 import { canonical, isSameNumber, roundingAdvice } from './integers.ts'
@@ -11,7 +11,6 @@ import {
   isComparable,
   isObject,
   looksLikeJson,
-  tagOf,
 } from './kinds.ts'
 import {
   isInapplicable,

@@ -1,4 +1,4 @@
-import { tagOf } from './kinds.ts'
+import { tagOf } from '@thenwise/base/support'
 
 const ISO =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(?:[.,](\d+))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?))?$/i

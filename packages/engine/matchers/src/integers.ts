@@ -31,9 +31,11 @@ export function roundingAdvice(actual: unknown, expected: unknown): string | und
   return `JavaScript rounds a number past 2^53. Write the expected integer with an n, as in ${actual}n.`
 }
 
-/** A `number` past 2^53 goes into JSON as the digits that it prints, so it equals an echo of those too. */
 export function isSameNumber(actual: unknown, expected: unknown): boolean {
-  const printsAs = (number: unknown, integer: unknown): boolean =>
-    typeof integer === 'bigint' && isUnsafe(number) && String(number) === String(integer)
   return canonical(actual) === canonical(expected) || printsAs(actual, expected) || printsAs(expected, actual)
+}
+
+/** A `number` past 2^53 goes into JSON as the digits that it prints, so it equals an echo of those too. */
+function printsAs(number: unknown, integer: unknown): boolean {
+  return typeof integer === 'bigint' && isUnsafe(number) && String(number) === String(integer)
 }

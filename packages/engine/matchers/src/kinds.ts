@@ -1,3 +1,4 @@
+import { tagOf } from '@thenwise/base/support'
 import { isNumeric } from './integers.ts'
 
 /**
@@ -66,8 +67,4 @@ export function differInKind(a: unknown, b: unknown): boolean {
   if (isNumeric(a) && isNumeric(b)) return false
   const isPlain = (value: unknown): boolean => isObject(value) && classOf(value) === 'Object'
   return a != null && b != null && (tagOf(a) !== tagOf(b) || isPlain(a) !== isPlain(b))
-}
-
-export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1)
 }

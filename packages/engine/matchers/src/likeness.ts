@@ -1,10 +1,10 @@
-import { badInput, checkArguments, count, isPlainObject, isThenable, suggestion } from '@thenwise/base/support'
+import { badInput, checkArguments, count, isPlainObject, isThenable, suggestion, tagOf } from '@thenwise/base/support'
 import { ofCargo } from './cargo.ts'
 import { display } from './display.ts'
 import { compareAt, located, MAX_DEPTH } from './equality.ts'
 import { recognise } from './foreign.ts'
 import { compareInstants, instantOf } from './instants.ts'
-import { differInKind, isComparable, isObject, tagOf } from './kinds.ts'
+import { differInKind, isComparable, isObject } from './kinds.ts'
 import { MATCH, mismatch, reworded, type ForeignMatcher, type Matcher, type Verdict } from './verdict.ts'
 import type { Work } from './work.ts'
 

@@ -1,8 +1,8 @@
-import { badInput, checkArguments, ThenwiseError } from '@thenwise/base/support'
+import { badInput, checkArguments, tagOf, ThenwiseError } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { equalTo } from './equality.ts'
 import { recognise } from './foreign.ts'
-import { envelopeAdvice, tagOf } from './kinds.ts'
+import { envelopeAdvice } from './kinds.ts'
 import { Mismatch } from './mismatch.ts'
 import {
   contrast,

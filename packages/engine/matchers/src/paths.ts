@@ -1,4 +1,5 @@
-import { envelopeAdvice, isObject, looksLikeJson, tagOf } from './kinds.ts'
+import { tagOf } from '@thenwise/base/support'
+import { envelopeAdvice, isObject, looksLikeJson } from './kinds.ts'
 
 const PART = /\[(\w[\w -]*)\]|\[(["'])(.*?)\2\]|(?:^|\.)([^.[\]]+)/gy
 // Of JSONPath, JSON Pointer, globs and JavaScript.

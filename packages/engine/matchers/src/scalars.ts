@@ -1,9 +1,8 @@
-import { badInput, checkArguments } from '@thenwise/base/support'
+import { badInput, checkArguments, tagOf } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { checkOperands, within, type Domain } from './domains.ts'
 import { fromHamjest, hamjest, isMatcher } from './foreign.ts'
 import { isNumeric } from './integers.ts'
-import { tagOf } from './kinds.ts'
 import { requireFunction, requireSome, satisfying } from './matcher.ts'
 import type { Matcher } from './verdict.ts'
 

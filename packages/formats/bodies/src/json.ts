@@ -17,6 +17,15 @@ export function parseJson(text: string, origin: string): unknown {
   return withBigIntegers(text, value, () => false)
 }
 
+/** As `parseJson`, but text that is not JSON gives undefined. */
+export function jsonIn(text: string): unknown {
+  try {
+    return withBigIntegers(text, JSON.parse(text), () => false)
+  } catch {
+    return undefined
+  }
+}
+
 /** The length of the longest start of the text that could still become JSON. Not all of V8's messages tell. */
 function faultPosition(text: string): number {
   const couldContinue = (start: string): boolean => {

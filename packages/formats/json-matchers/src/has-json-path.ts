@@ -1,4 +1,4 @@
-import { badInput, checkArguments, isSecretName, MASK, show, suggestion } from '@thenwise/base/support'
+import { badInput, checkArguments, isSecretName, MASK, show, suggestion, tagOf } from '@thenwise/base/support'
 import {
   asMatcher,
   display,
@@ -71,14 +71,12 @@ function* isAboutOneItem(matcher: Matcher<unknown>, found: readonly unknown[], v
       return undefined
     }
   }
-  const isSame = (opinion: boolean | undefined): boolean => opinion === verdict.matched
-  if (!isSame(yield* opinionOf([]))) return false
+  if ((yield* opinionOf([])) !== verdict.matched) return false
   for (const item of found) if (!Array.isArray(item) && (yield* opinionOf(item)) === !verdict.matched) return true
   return false
 }
 
-const isHolder = (value: unknown): value is Record<string, unknown> =>
-  Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]'
+const isHolder = (value: unknown): value is Record<string, unknown> => Array.isArray(value) || tagOf(value) === 'Object'
 
 /** Keys are not left to the library, which reads `['@type']` and `['a,b']` as syntax. */
 function follow(holder: unknown, { text, key }: JsonPathStep): { key: unknown; value: unknown }[] {

@@ -1,11 +1,12 @@
 import { asBuffer, show, showBody } from '@thenwise/base/support'
+import { jsonIn } from '@thenwise/formats/bodies'
 import { decodeBody, EMPTY_BODY, type HttpMessage, headerValues, isBodiless } from '@thenwise/formats/http-message'
 import { mapOf, type Node, type Problem } from './document.ts'
 import { checkForm, checkMultipart } from './forms.ts'
 import { essence, fittingType, isJsonType, isXmlType } from './media-types.ts'
 import type { Schemas } from './schemas.ts'
 import { Shape } from './shapes.ts'
-import { jsonIn, typed } from './texts.ts'
+import { typed } from './texts.ts'
 import { checkXml } from './xml.ts'
 
 const SHOWN_LENGTH = 100

@@ -1,4 +1,5 @@
 import { show } from '@thenwise/base/support'
+import { jsonIn } from '@thenwise/formats/bodies'
 import { childOf, decodeBody } from '@thenwise/formats/http-message'
 import { mapOf, type Node, percentDecoded, type Problem } from './document.ts'
 import { fittingType, isJsonType, parametersOf } from './media-types.ts'
@@ -6,7 +7,7 @@ import { valuesOf } from './parameters.ts'
 import type { Schemas } from './schemas.ts'
 import { Shape } from './shapes.ts'
 import type { Pairs } from './templates.ts'
-import { firstFitting, groupBy, jsonIn, typed } from './texts.ts'
+import { firstFitting, groupBy, typed } from './texts.ts'
 
 interface Part {
   readonly name: string

@@ -1,3 +1,4 @@
+import { jsonIn } from '@thenwise/formats/bodies'
 import { type HttpMessage, headerValues, showFound } from '@thenwise/formats/http-message'
 import { mapOf, type Node, percentDecoded, type Problem } from './document.ts'
 import { isJsonType } from './media-types.ts'
@@ -5,7 +6,7 @@ import type { Schemas } from './schemas.ts'
 import { Shape } from './shapes.ts'
 import { COLLECTION_SEPARATORS } from './swagger.ts'
 import type { Pairs } from './templates.ts'
-import { bracketed, firstFitting, groupBy, jsonIn, typed } from './texts.ts'
+import { bracketed, firstFitting, groupBy, typed } from './texts.ts'
 
 const LABELS: Readonly<Record<string, string>> = { header: 'headers', cookie: 'cookies' }
 const SEPARATORS: Readonly<Record<string, string>> = { spaceDelimited: ' ', pipeDelimited: '|' }

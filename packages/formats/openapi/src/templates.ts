@@ -32,9 +32,10 @@ export class PathTemplate {
     return this.#segments.length
   }
 
-  /** The parameters, still half encoded, if the template fits the segments from `start` on. */
-  match(segments: readonly string[], start: number = segments.length - this.length): Pairs | undefined {
-    if (start < 0 || start + this.length > segments.length) return undefined
+  /** The parameters, still half encoded, if the template fits the end of the segments. */
+  match(segments: readonly string[]): Pairs | undefined {
+    const start = segments.length - this.length
+    if (start < 0) return undefined
     const pairs: [string, string][] = []
     for (const [index, wanted] of this.#segments.entries()) {
       const segment = segments[start + index]!

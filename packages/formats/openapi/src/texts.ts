@@ -1,5 +1,5 @@
 import { isPlainObject } from '@thenwise/base/support'
-import { narrowInteger, parseJson } from '@thenwise/formats/bodies'
+import { narrowInteger } from '@thenwise/formats/bodies'
 import type { Schemas } from './schemas.ts'
 import type { Shape } from './shapes.ts'
 import { COLLECTION_SEPARATORS } from './swagger.ts'
@@ -44,16 +44,6 @@ function scalarIn(shape: Shape, text: string): unknown {
   if (!shape.may('number')) return undefined
   if (/^[+-]?\d+$/.test(text)) return narrowInteger(BigInt(text))
   return /^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined
-}
-
-/** The value, or undefined if the text is not JSON. */
-export function jsonIn(text: string): unknown {
-  try {
-    JSON.parse(text)
-  } catch {
-    return undefined
-  }
-  return parseJson(text, 'the message')
 }
 
 /** The value that keys such as `name[a][0]` and `name[]` build. */

@@ -10,11 +10,11 @@ import { wantsReport, type ReportOptions } from '@thenwise/engine/report'
 import { PRINT_STEPS_VARIABLE } from '@thenwise/engine/scenario'
 import { resolve } from 'node:path'
 import type { Plugin } from 'vitest/config'
-import type { Vitest, VitestPluginContext } from 'vitest/node'
+import type { Vitest } from 'vitest/node'
 import { rerunOnIniChanges } from './ini-watcher.ts'
 import { joiningRun } from './joining.ts'
 import { serveProjects, timeouts } from './projects.ts'
-import { reporting } from './reporter.ts'
+import { addReportWriter } from './reporter.ts'
 
 /** Options of the Vitest plugin. */
 export interface PluginOptions extends ReportOptions {
@@ -55,14 +55,8 @@ export function observing(options: ReportOptions): Plugin {
   return { name: 'thenwise:observing', ...joiningRun((vitest) => observe(vitest, options)) }
 }
 
-// Each project that extends the root makes the plugin anew. The writer tells outputs apart by identity.
-const outputs = new Map<string, ReportOptions>()
-
-function observe(vitest: Vitest, { report, junit }: ReportOptions): void {
-  const key = JSON.stringify([report, junit])
-  const options = outputs.get(key) ?? { report, junit }
-  outputs.set(key, options)
-  if (wantsReport(options)) reporting(options).configureVitest?.({ vitest } as VitestPluginContext)
+function observe(vitest: Vitest, options: ReportOptions): void {
+  if (wantsReport(options)) addReportWriter(vitest, options)
   if (vitest.config.watch) rerunOnIniChanges(vitest)
 }
 

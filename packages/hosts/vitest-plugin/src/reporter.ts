@@ -5,35 +5,34 @@ import {
   type ReportOptions,
   type Verdict,
 } from '@thenwise/engine/report'
-import type { Plugin } from 'vitest/config'
-import type { Reporter, TestCase, TestModule, TestSuite } from 'vitest/node'
+import type { Reporter, TestCase, TestModule, TestSuite, Vitest } from 'vitest/node'
 
 type Errors = readonly { readonly message?: string; readonly diff?: string }[]
 
 /** Adds our reporter beside the project's own, and has the workers keep their journals for it. */
-export function reporting(options: ReportOptions): Plugin {
-  return {
-    name: 'thenwise:report',
-    configureVitest({ vitest }) {
-      const inPlace = (vitest.config.reporters as unknown[]).find((reporter) => reporter instanceof ReportWriter)
-      if (inPlace) return void inPlace.outputs.add(options)
-      const journals = new JournalFolder()
-      process.once('exit', () => journals.remove())
-      process.env[JOURNALS_VARIABLE] = journals.path
-      vitest.config.reporters.push(new ReportWriter(journals, vitest.config.shard, options))
-    },
-  }
+export function addReportWriter(vitest: Vitest, options: ReportOptions): void {
+  const inPlace = (vitest.config.reporters as unknown[]).find((reporter) => reporter instanceof ReportWriter)
+  if (inPlace) return inPlace.add(options)
+  const journals = new JournalFolder()
+  process.once('exit', () => journals.remove())
+  process.env[JOURNALS_VARIABLE] = journals.path
+  vitest.config.reporters.push(new ReportWriter(journals, vitest.config.shard, options))
 }
 
 class ReportWriter implements Reporter {
-  readonly outputs: Set<ReportOptions>
+  readonly #outputs = new Map<string, ReportOptions>()
   readonly #journals: JournalFolder
   readonly #shard: { index: number; count: number } | undefined
 
   constructor(journals: JournalFolder, shard: { index: number; count: number } | undefined, options: ReportOptions) {
     this.#journals = journals
     this.#shard = shard
-    this.outputs = new Set([options])
+    this.add(options)
+  }
+
+  /** Each project that extends the root makes the plugin anew, and asks for the same files. */
+  add({ report, junit }: ReportOptions): void {
+    this.#outputs.set(JSON.stringify([report, junit]), { report, junit })
   }
 
   onTestRunEnd(modules: readonly TestModule[], unhandled: Errors, reason: string): void {
@@ -48,7 +47,7 @@ class ReportWriter implements Reporter {
       ...outside('The run', reason === 'interrupted' ? [{ message: 'It was interrupted.' }] : []),
     ]
     const report = this.#journals.report(verdicts, this.#shard)
-    for (const options of this.outputs) writeReports(report, options)
+    for (const options of this.#outputs.values()) writeReports(report, options)
   }
 }
 

@@ -1,4 +1,4 @@
-import { messageOf } from '@thenwise/base/support'
+import { messageOf, tagOf } from '@thenwise/base/support'
 import type { Dispatcher } from 'undici'
 import { NO_BODY, type Sent } from './request.ts'
 import type { Reply } from './responses.ts'
@@ -38,7 +38,7 @@ function originOf(dispatcher: object): string | undefined {
 
 async function read({ method, headers: given, body }: Options, url: URL): Promise<Sent> {
   const headers = headersOf(given)
-  if (/FormData|Blob|File/.test(Object.prototype.toString.call(body))) {
+  if (/FormData|Blob|File/.test(tagOf(body))) {
     const encoded = new Response(Symbol.iterator in Object(body) ? builtInForm(body as never) : (body as never))
     const type = encoded.headers.get('content-type')
     if (type) headers['content-type'] ??= type

@@ -89,6 +89,7 @@ export class HttpClient {
   }
 
   handshake(given: RequestInput): Handshake {
+    checkRequest(given)
     const request = this.#withCookies(this.#prepare(given))
     const { url } = request
     const startedAt = now()
@@ -102,6 +103,7 @@ export class HttpClient {
     { onSend, onResponse, stream, signal: callers }: SendContext = {},
   ): Promise<HttpResponse> {
     const options = this.#options
+    checkRequest(request)
     const loading = loadBlobs(request)
     let outgoing = this.#prepare(loading ? await loading : request)
     const signals = [options.signal, request.signal, callers].filter((signal) => signal !== undefined)
@@ -138,7 +140,6 @@ export class HttpClient {
   }
 
   #prepare(request: RequestInput): OutgoingRequest {
-    checkRequest(request)
     const url = resolveUrl(this.baseUrl, request.path ?? '')
     if (request.query !== undefined) appendQuery(url, encodeFields(request.query, 'query').replaceAll('+', '%20'))
     const headers = { ...this.#headers }

@@ -1,9 +1,7 @@
-import { messageOf, show, ThenwiseError } from '@thenwise/base/support'
+import { messageOf, show, tagOf, ThenwiseError } from '@thenwise/base/support'
 import { types } from 'node:util'
 
 // By tag, because Jest, jsdom and undici each have classes of their own.
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1)
-
 export function isBlob(value: unknown): value is Blob {
   return /^(?:Blob|File)$/.test(tagOf(value))
 }

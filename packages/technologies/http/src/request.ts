@@ -5,6 +5,7 @@ import {
   isThenable,
   messageOf,
   show,
+  tagOf,
   ThenwiseError,
 } from '@thenwise/base/support'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
@@ -108,8 +109,7 @@ function toJson(value: unknown): string {
   try {
     // Each would go out as {}, and a test that expects a refusal would pass for the wrong reason.
     if (isThenable(value)) throw new TypeError('it is a promise. Await it.')
-    if (Object.prototype.toString.call(value) === '[object FormData]')
-      throw new TypeError('it is a FormData. Give it as "multipart".')
+    if (tagOf(value) === 'FormData') throw new TypeError('it is a FormData. Give it as "multipart".')
     const text = stringifyExactJson(value) as string | undefined
     if (text === undefined) throw new TypeError(`it is ${show(value)}`)
     return text
@@ -123,7 +123,6 @@ function toJson(value: unknown): string {
  * Gives nothing if there is none, so that an ordinary request does not wait.
  */
 export function loadBlobs(request: RequestInput): Promise<RequestInput> | undefined {
-  checkRequest(request)
   const { body, multipart = isFormData(body) ? body : undefined } = request
   if (isBlob(body)) return withBlobBody(request, body)
   const loading = multipart === undefined ? undefined : loadParts(multipart)

@@ -58,8 +58,8 @@ export class AuthorizedClient {
   }
 
   send(request: RequestInput, context: SendContext, isExpected?: Expectation): Promise<HttpResponse> {
-    const again = { ...context, onSend: undefined }
-    return this.authorizing(request, (sent, isFirst) => this.http.send(sent, isFirst ? context : again), isExpected)
+    const send: Sender = (sent, isFirst) => this.http.send(sent, isFirst ? context : { ...context, onSend: undefined })
+    return this.authorizing(request, send, isExpected)
   }
 
   /** Has the request sent with a fresh OAuth token, if it is to have one. */

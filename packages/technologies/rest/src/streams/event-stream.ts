@@ -99,7 +99,7 @@ class EventStreamTransport implements Transport {
       parser.feed(text)
     }
     return {
-      begin: (close) => (this.#cut(), (this.#cut = close)),
+      begin: (close) => (this.#cut = close),
       data: (chunk) => (isBroken ? this.#cut() : feed(decoder.decode(chunk, { stream: true }))),
       end(error) {
         if (error) return fail(`was cut (${messageOf(error)}), so later events would be missed.`, error)

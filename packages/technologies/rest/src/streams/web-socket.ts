@@ -125,8 +125,6 @@ class WebSocketTransport implements Transport {
   }
 
   #listen(socket: WebSocket, receiver: Receiver): void {
-    // The same session's earlier try, if a refused token has led to another.
-    this.socket?.removeAllListeners('close').terminate()
     this.socket = socket
     socket.on('message', (data: Buffer) => {
       this.#state.noteMessage()
