@@ -3,6 +3,7 @@ export {
   type Capture,
   type CapturedItem,
   type CaptureOptions,
+  type LiveCapture,
   type WritableCapture,
 } from '@thenwise/base/capture'
 export { BaseConfiguration, type IniParser } from '@thenwise/base/config'

@@ -1,4 +1,5 @@
 import {
+  checkArguments,
   checkOptionNames,
   count,
   endStall,
@@ -9,7 +10,9 @@ import {
   TIMED_OUT,
   within,
 } from '@thenwise/base/support'
+import { growingWith } from './identity.ts'
 import { Provenance } from './provenance.ts'
+import { viewWhere } from './view.ts'
 
 /** One thing that was sent or received. */
 export interface CapturedItem<TBody = unknown, TMetadata = unknown> {
@@ -61,6 +64,12 @@ export interface Capture<TBody = unknown, TMetadata = unknown> extends Iterable<
   subscribe(listener: () => void): () => void
 }
 
+/** A capture that Thenwise has made, or a view of one. */
+export interface LiveCapture<TBody = unknown, TMetadata = unknown> extends Capture<TBody, TMetadata> {
+  /** A view of the items that pass the test, now and later. Each item is tested once, and an error fails the view. */
+  where(test: (item: CapturedItem<TBody, TMetadata>) => unknown): LiveCapture<TBody, TMetadata>
+}
+
 /** A capture of your own, for a new technology or for moments such as a click. */
 export interface WritableCapture<TBody = unknown, TMetadata = unknown> extends Capture<TBody, TMetadata> {
   /** Adds an item, stamped now unless you give epoch milliseconds. */
@@ -72,16 +81,13 @@ export interface WritableCapture<TBody = unknown, TMetadata = unknown> extends C
 /** Makes an empty capture. Every traffic assertion works on it. */
 export function createCapture<TBody = unknown, TMetadata = unknown>(
   options: CaptureOptions<TBody, TMetadata>,
-): WritableCapture<TBody, TMetadata> {
+): WritableCapture<TBody, TMetadata> & LiveCapture<TBody, TMetadata> {
   checkOptionNames('createCapture', options, ['name', 'from', 'to', 'summarize', 'maxItems', 'maxBytes'])
   return new OwnCapture(options)
 }
 
-// Registered, because the ES module and CommonJS builds can meet in one process.
-const OWNER = Symbol.for('thenwise.capture')
-
 /** The writing side of a capture. */
-export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capture<TBody, TMetadata> {
+export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements LiveCapture<TBody, TMetadata> {
   readonly name: string
   readonly from: string | undefined
   readonly to: string | undefined
@@ -141,6 +147,11 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Capt
     return item && this.#summarize?.(item)
   }
 
+  where(test: (item: CapturedItem<TBody, TMetadata>) => unknown): LiveCapture<TBody, TMetadata> {
+    checkArguments('where', arguments, 1)
+    return viewWhere(this, test)
+  }
+
   subscribe(listener: () => void): () => void {
     this.#listeners = [...this.#listeners, listener]
     return () => {
@@ -168,29 +179,9 @@ class OwnCapture<TBody, TMetadata> extends CaptureWriter<TBody, TMetadata> {
   }
 }
 
-/** Says of a list that it has an entry for each of the capture's items, now and later. */
-export function growingWith(capture: Capture, list: readonly unknown[]): void {
-  Object.defineProperty(list, OWNER, { value: capture, configurable: true })
-}
-
-/** The capture, given itself or a list that grows with it. */
-export function captureOf(value: unknown): Capture | undefined {
-  return isCapture(value) ? value : (value as { [OWNER]?: Capture } | null | undefined)?.[OWNER]
-}
-
 /** Makes the items of a finished recording known to `captureOf`, and gives their provenance to fill in. */
 export function describeRecording(items: readonly { readonly body: unknown }[], options: CaptureOptions): Provenance {
   return new CaptureWriter(options, items as readonly CapturedItem[]).provenance
-}
-
-/** A capture that a user has implemented has none. */
-export function provenanceOf(capture: Capture | undefined): Provenance | undefined {
-  return (capture as Partial<CaptureWriter> | undefined)?.provenance
-}
-
-export function isCapture(value: unknown): value is Capture {
-  const { subscribe, items } = (value ?? {}) as Partial<Capture>
-  return typeof subscribe === 'function' && Array.isArray(items)
 }
 
 function sizeOf(body: unknown): number {

@@ -1,4 +1,5 @@
 import { firstIndexWhere } from '@thenwise/base/support'
+import type { CapturedItem } from './capture.ts'
 
 // A broker's own time may differ from ours by this much.
 const CLOCK_TOLERANCE_MS = 100
@@ -20,7 +21,7 @@ export interface Waited extends Omit<Wait, 'timed'> {
 }
 
 /** The items from one index up to, but not including, another. */
-interface Run {
+export interface Run {
   readonly from: number
   to: number
 }
@@ -39,6 +40,18 @@ export interface BlindSpot {
   readonly doubt?: 'competing-consumer' | 'open-transaction' | undefined
 }
 
+/** Something that befell a connection or a server. Epoch milliseconds. */
+export interface Incident {
+  readonly text: string
+  readonly at: number
+  /** When it was over. The same as `at` for a moment, and unknown while it lasts. */
+  until?: number | undefined
+  /** How it ended. */
+  outcome?: string | undefined
+  /** The listener may have missed items in this time. */
+  readonly isGap?: boolean | undefined
+}
+
 /** What is known of a capture's items beyond themselves: whose they are, and how far their times can be trusted. */
 export class Provenance {
   readonly backlog: (Wait & Run)[] = []
@@ -51,11 +64,24 @@ export class Provenance {
   findBlindSpot: (() => Promise<BlindSpot | undefined>) | undefined
   /** That of a finished recording. */
   blindSpot: BlindSpot | undefined
+  /** What befell the source's connection, oldest first. */
+  incidents: Incident[] = []
+  /** Sentences for the message of a check that misses items: what may have lost them. */
+  lossHints: string[] = []
+  /** Of a capture of confirmed inputs: the inputs that were neither confirmed nor refused, and so may have output. */
+  unconfirmed: (() => readonly CapturedItem[]) | undefined
+  /** The publishes that branches of a test are making into it. Each resolves when it has ended, however it did. */
+  writes: Set<Promise<unknown>> = new Set()
 
   /** Takes over what is known of another recording, whose items stand here from this index on. */
   include({ backlog, blindSpot }: Pick<Provenance, 'backlog' | 'blindSpot'>, offset = 0): void {
     for (const run of backlog) this.backlog.push({ ...run, from: run.from + offset, to: run.to + offset })
     this.blindSpot ??= blindSpot
+  }
+
+  /** The first gap that was not over by this time. */
+  gapSince(time: number): Incident | undefined {
+    return this.incidents.find(({ isGap, until = Infinity }) => isGap && until > time)
   }
 
   addWaiting(index: number, { after, before, brokerTime }: Waited): void {

@@ -1,12 +1,10 @@
 import { Cleanups, constructOn, ThenwiseError } from '@thenwise/base/support'
 import { DEFAULTS, defaultsOf } from './defaults.ts'
+import { GIVING_WAY } from './giving-way.ts'
 import { scenarioOf } from './scenario.ts'
 import { AbstractTestsBase } from './tests-base.ts'
 
 type AnyClass = abstract new () => object
-
-/** A static list of a library class's members that a user's class may have had first. In a combination, theirs wins. */
-export const GIVING_WAY: unique symbol = Symbol.for('thenwise.givingWay')
 
 const products = new WeakSet<object>()
 

@@ -63,3 +63,16 @@ export function describeRejects(captures: readonly Capture[]): string | undefine
   const { name, rejects } = captures.find((capture) => capture.rejects?.length) ?? {}
   return rejects && `${count(rejects.length, 'item')} of ${name} could not be decoded. The first: ${rejects.summary(0)}`
 }
+
+/** A time in this test in which a listener may have missed items. */
+export function gapOf({ journal }: Scenario, watcher: Watcher): BlindSpot | undefined {
+  for (const capture of watcher.weighsGaps?.() ? [] : watcher.captures) {
+    const gap = provenanceOf(capture)?.gapSince(journal.startedAt)
+    if (gap) return { reason: `${capture.name} has a gap in which it may have missed some. ${gap.text}` }
+  }
+  return undefined
+}
+
+export function lossHintsOf(watcher: Watcher): readonly string[] {
+  return watcher.weighsGaps?.() ? [] : (provenanceOf(watcher.output)?.lossHints ?? [])
+}

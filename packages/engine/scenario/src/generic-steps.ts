@@ -1,3 +1,4 @@
+import { captureOf } from '@thenwise/base/capture'
 import type { BaseConfiguration } from '@thenwise/base/config'
 import {
   adoptingInstance,
@@ -12,7 +13,9 @@ import {
 } from '@thenwise/base/support'
 import { asMatcher, assertThat, type ExpectedOf, type Matcher } from '@thenwise/engine/matchers'
 import type { Traffic } from '@thenwise/engine/traffic'
+import { runBranches } from './branches.ts'
 import { checkDoubtKind, raiseDoubt, type DoubtKind } from './doubts.ts'
+import { GIVING_WAY } from './giving-way.ts'
 import { afterKeyword, thenOf } from './keywords.ts'
 import { createLogger } from './logging.ts'
 import { scenarioOf, type ScenarioHandle } from './scenario.ts'
@@ -42,6 +45,9 @@ export function watchTimes(steps: object, options: WatchOptions): WatchTimes {
 
 /** The base of all steps. Each step joins a chain, and the chain runs, in order, when it is awaited. */
 export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfiguration> {
+  /** @internal */
+  static readonly [GIVING_WAY]: readonly string[] = ['concurrently']
+
   /** A tests class supplies the configuration; pass one only when you make steps by hand. */
   constructor(configuration?: TConfiguration) {
     if (configuration) bindConfiguration(this, configuration)
@@ -151,6 +157,13 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     })
   }
 
+  /** Runs the bodies together, and ends when all have. A failure in one stops the others. */
+  concurrently(...bodies: readonly (() => unknown)[]): this {
+    if (bodies.length === 0) throw new ThenwiseError('concurrently needs functions to run: () => …, () => ….')
+    for (const body of bodies) checkBody('concurrently', body)
+    return this.step('concurrently', () => runBranches(scenarioOf(this), bodies))
+  }
+
   /** Runs steps and carries on if they fail. The failure stays visible in the journal. */
   safely(body: () => unknown): this {
     checkBody('safely', body)
@@ -233,8 +246,16 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     checkOptionNames('theTraffic', traffic, ['input', 'output'])
     checkOptionNames('theTraffic', options, ['timeoutMs', 'watchMs'])
     const matcher = asMatcher<Traffic<TIn, TOut>>(expected)
-    const watch = (): Promise<void> => watchTraffic(scenarioOf(this), traffic, matcher, watchTimes(this, options))
-    return this.step(`the traffic: ${matcher.description}`, passive(watch))
+    const name = `the traffic: ${matcher.description}`
+    const watch = async (): Promise<void> => {
+      const scenario = scenarioOf(this)
+      const input = captureOf(traffic.input)
+      await watchTraffic(scenario, traffic, matcher, watchTimes(this, options))
+      if (input?.from !== 'test') return
+      const judged = input.length
+      scenario.queue.branch?.rechecks.push(() => input.length > judged && this.step(`again, ${name}`, passive(watch)))
+    }
+    return this.step(name, passive(watch))
   }
 }
 

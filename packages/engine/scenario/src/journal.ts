@@ -1,4 +1,4 @@
-import type { Capture } from '@thenwise/base/capture'
+import type { Capture, Incident } from '@thenwise/base/capture'
 import type { Doubt } from './doubts.ts'
 
 export type Keyword = 'Given' | 'When' | 'Then' | 'And' | 'With'
@@ -40,6 +40,8 @@ interface DelaySeries {
   readonly name: string
   readonly delaysMs: ArrayLike<number>
   readonly boundMs: number
+  /** When the input of each delay was sent. */
+  readonly inputTimes?: ArrayLike<number> | undefined
 }
 
 /** What an API's document offers. Journals share one, so it costs them nothing. */
@@ -73,6 +75,8 @@ export interface Journal {
   readonly traffic: Capture[]
   readonly delays: DelaySeries[]
   readonly log: string[]
+  /** The faults that the test has brought about. `incidentsOf` adds those that its handlers met. */
+  incidents?: Incident[] | undefined
   /** For each document in use, the operations that were reached, with their documented statuses that were. */
   reached?: Map<ContractOutline, Map<string, Set<string>>> | undefined
 }

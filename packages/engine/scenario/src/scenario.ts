@@ -1,4 +1,4 @@
-import type { Capture } from '@thenwise/base/capture'
+import { wholeOf, type Capture } from '@thenwise/base/capture'
 import type { BaseConfiguration } from '@thenwise/base/config'
 import { Cleanups, now, within } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
@@ -11,7 +11,7 @@ const LONGEST_LOOK_MS = 1000
 
 /** The running test, as steps and tests classes see it. */
 export interface ScenarioHandle {
-  /** Aborts when the test times out, is cancelled or ends. Pass it to whatever waits. */
+  /** Aborts when the test times out, is cancelled or ends, or when a concurrent branch fails. Pass it to whatever waits. */
   readonly signal: AbortSignal
   /** Adds a file to the report. A failing test also saves it and prints its path. */
   attach(name: string, content: string | Uint8Array, contentType?: string): void
@@ -72,7 +72,7 @@ export class Scenario implements ScenarioHandle {
   }
 
   get signal(): AbortSignal {
-    return this.#aborter.signal
+    return this.queue.branch?.signal ?? this.#aborter.signal
   }
 
   /** The captures of what the test has sent. */
@@ -97,6 +97,7 @@ export class Scenario implements ScenarioHandle {
 
   throwIfAborted(): void {
     this.#controller?.signal.throwIfAborted()
+    this.queue.branch?.signal.throwIfAborted()
   }
 
   /** Stops what still runs, and lets steps run again: teardown may need them after a timeout. */
@@ -117,7 +118,8 @@ export class Scenario implements ScenarioHandle {
   }
 
   track(capture: Capture): void {
-    if (!this.journal.traffic.includes(capture)) this.journal.traffic.push(capture)
+    const whole = wholeOf(capture)
+    if (!this.journal.traffic.includes(whole)) this.journal.traffic.push(whole)
   }
 
   onTeardown(undo: () => unknown, name?: string): void {

@@ -1,4 +1,4 @@
-import { captureOf, type Capture } from '@thenwise/base/capture'
+import { captureOf, positionInWhole, wholeOf, type Capture } from '@thenwise/base/capture'
 import { count, messageOf } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import { describeRejects } from './evidence.ts'
@@ -47,14 +47,16 @@ class StandingCheck implements LastLook {
   }
 
   hasGrown(output: Capture | undefined): boolean {
-    return output === this.#output && output.length > this.#outputs
+    return output !== undefined && wholeOf(output) === wholeOf(this.#output) && this.#output.length > this.#outputs
   }
 
   /** A later check that needs the newer items shows that the test expects them. */
   async isOutdatedBy(later: Watcher): Promise<boolean> {
     if (this.#causes !== this.#currentCauses) return true
-    if (!this.hasGrown(later.output)) return false
-    return !(await later.matchesAmong?.((index) => index < this.#outputs))
+    const { output } = later
+    if (!output || !this.hasGrown(output)) return false
+    const firstNew = positionInWhole(this.#output, this.#outputs)
+    return !(await later.matchesAmong?.((index) => positionInWhole(output, index) < firstNew))
   }
 
   async doubt(): Promise<Doubt | undefined> {

@@ -15,6 +15,14 @@ interface QueuedStep {
   readonly part: Part
 }
 
+/** One of several bodies that run together. */
+export interface Branch {
+  /** Aborts with the scenario, and when another branch fails. */
+  readonly signal: AbortSignal
+  /** Checks whose input another branch may still add to. They run once all branches have ended. */
+  readonly rechecks: (() => unknown)[]
+}
+
 const passiveBodies = new WeakSet<object>()
 
 /** Marks the body of a step that causes no traffic, wherever in a chain it stands. */
@@ -32,6 +40,8 @@ export class StepQueue {
   serverError: string | undefined
   /** The latest traffic matcher that judged a live capture from this level, and that later output can undo. */
   unwatched: string | undefined
+  /** The innermost branch that this level is in. */
+  readonly branch: Branch | undefined
   readonly #records: StepRecord[]
   readonly #parent: StepQueue | undefined
   readonly #depth: number
@@ -43,8 +53,9 @@ export class StepQueue {
   #closed = false
   #part: Part
 
-  constructor(scenario: Scenario, records: StepRecord[], parent?: StepQueue) {
+  constructor(scenario: Scenario, records: StepRecord[], parent?: StepQueue, branch?: Branch) {
     this.scenario = scenario
+    this.branch = branch ?? parent?.branch
     this.#records = records
     this.#parent = parent
     this.#depth = parent ? parent.#depth + 1 : 0
@@ -133,6 +144,7 @@ export class StepQueue {
         if (step.part !== 'Then' && !passiveBodies.has(step.body)) this.scenario.noteAction(record.startedAt)
         try {
           this.scenario.throwIfAborted()
+          this.branch?.signal.throwIfAborted()
           const running = this.#start(step.body, record.steps)
           if (running) await running
           record.status = 'passed'

@@ -1,4 +1,5 @@
 import { count, formatDuration, indent, maskSecrets, now, shorten, showBody } from '@thenwise/base/support'
+import { incidentsOf } from './incidents.ts'
 import type { Journal, StepRecord } from './journal.ts'
 
 const MARKS = { passed: '✓', failed: '✗', broken: '✗', running: '…', skipped: '-' } as const
@@ -11,6 +12,7 @@ const LAST_LOG_LINES = 30
 export function tellStory(journal: Journal): string {
   const sections: [string, string[]][] = [
     ['Scenario so far:', stepLines(journal.steps)],
+    ['Faults and reconnects:', incidentLines(journal)],
     ['Last traffic:', trafficLines(journal)],
     ['Log:', journal.log.slice(-LAST_LOG_LINES)],
   ]
@@ -37,7 +39,10 @@ export function stepLines(steps: readonly StepRecord[]): string[] {
 }
 
 function stepLine({ keyword, name, status, startedAt, durationMs, note }: StepRecord): string {
-  const time = status === 'skipped' ? 'not run' : formatDuration(status === 'running' ? now() - startedAt : durationMs)
+  const time =
+    status === 'skipped' && startedAt === 0
+      ? 'not run'
+      : formatDuration(status === 'running' ? now() - startedAt : durationMs)
   const remark = note !== undefined && !hasFailed(status) ? `; ${oneLine(note)}` : ''
   return `${MARKS[status]} ${keyword ? `${keyword} ` : ''}${oneLine(name)} (${time}${remark})`
 }
@@ -68,6 +73,17 @@ function trafficLines({ traffic, startedAt }: Journal): string[] {
   })
 }
 
-function oneLine(text: string): string {
-  return shorten(maskSecrets(text).replace(/\s+/g, ' '), 160)
+function incidentLines(journal: Journal): string[] {
+  const moments = incidentsOf(journal).flatMap(({ text, at, until, outcome }) => [
+    { at, text: until === undefined ? `${text} It has not ended.` : text },
+    ...(outcome === undefined ? [] : [{ at: until!, text: `${outcome} It took ${formatDuration(until! - at)}.` }]),
+  ])
+  return moments
+    .sort((a, b) => a.at - b.at)
+    .slice(-LAST_LOG_LINES)
+    .map(({ at, text }) => `+${formatDuration(Math.max(0, at - journal.startedAt))} ${oneLine(text, 300)}`)
+}
+
+function oneLine(text: string, longest = 160): string {
+  return shorten(maskSecrets(text).replace(/\s+/g, ' '), longest)
 }

@@ -30,6 +30,8 @@ export interface Watcher {
   readonly output?: Capture | undefined
   readonly rescans: boolean
   look(): Look | Promise<Look>
+  /** Whether its own verdict allows for gaps in listening, and names what may have lost items. */
+  weighsGaps?(): boolean
   /** How many items concern it, if not all do. */
   progress?(): number
   /** Whether it would match if the output had only these of its items. */

@@ -12,7 +12,15 @@ import {
 } from '@thenwise/base/support'
 import { asEnvelope, assertThat, Mismatch, watch, type Matcher } from '@thenwise/engine/matchers'
 import { raiseDoubt } from './doubts.ts'
-import { anyBlindSpot, catchUp, describeRejects, distrustBacklog, distrustBlindSpots } from './evidence.ts'
+import {
+  anyBlindSpot,
+  catchUp,
+  describeRejects,
+  distrustBacklog,
+  distrustBlindSpots,
+  gapOf,
+  lossHintsOf,
+} from './evidence.ts'
 import { Hold } from './hold.ts'
 import type { Scenario } from './scenario.ts'
 import { notePassed } from './standing.ts'
@@ -52,7 +60,7 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
     if (failure) throw cannotTell(messageOf(failure), failure instanceof ThenwiseError ? failure.cause : failure)
     if (look.matched) refuseRejects(watcher.captures)
     else if (look.final) throw await mismatchOf(watcher)
-    else if (deadline.remainingMs === 0) throw await givingUp(watcher, deadline, startedAt)
+    else if (deadline.remainingMs === 0) throw await givingUp(scenario, watcher, deadline, startedAt)
 
     const heldUntil = hold.until(look, lookedAt)
     if (heldUntil !== undefined && lookedAt >= heldUntil) {
@@ -61,7 +69,8 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
       if (!caughtUp && !unchangedFrom(seen)) continue
       const { owner } = scenario.queue
       if (owner) owner.note = `watched for ${formatDuration(hold.plannedMs)}`
-      distrustBlindSpots(scenario, blindSpots)
+      const gap = gapOf(scenario, watcher)
+      distrustBlindSpots(scenario, gap ? [gap] : blindSpots)
       if (hold.doubt) raiseDoubt(scenario, hold.doubt)
       return look
     }
@@ -109,14 +118,15 @@ export function absenceAdvice({ description }: Matcher<never>): string {
 }
 
 /** Names what may be to blame besides the system. */
-async function givingUp(watcher: Watcher, deadline: Deadline, startedAt: number): Promise<Error> {
+async function givingUp(scenario: Scenario, watcher: Watcher, deadline: Deadline, startedAt: number): Promise<Error> {
   const mismatch = await mismatchOf(watcher)
   const blockedMs = blockedSince(startedAt)
   const telling = blockedMs > Math.max(100, TELLING_STALL * (now() - startedAt))
   const stall = telling ? ` The test process was blocked for ${formatDuration(blockedMs)} of that time.` : ''
-  const failure = deadline.gaveUp(mismatch, undefined, stall)
+  const failure = deadline.gaveUp(mismatch, undefined, [stall, ...lossHintsOf(watcher)].join(' '))
   // The test's own timeout is close behind a wait that it has cut short.
-  const spot = await anyBlindSpot(watcher.captures, deadline.cutShort ? 30 : LAST_QUESTION_MS)
+  const spot =
+    gapOf(scenario, watcher) ?? (await anyBlindSpot(watcher.captures, deadline.cutShort ? 30 : LAST_QUESTION_MS))
   return spot
     ? new Mismatch(`${failure.message}\nThat may not be the fault of the system: ${spot.reason}`, true)
     : failure

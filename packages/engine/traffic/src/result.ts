@@ -9,7 +9,12 @@ export interface AssertionResult {
   /** Whether the result stands whatever output arrives later. */
   readonly final: boolean
   /** What a delay assertion measured, in the order of the input, and the limit to draw beside it. */
-  readonly delays?: { readonly delaysMs: ArrayLike<number>; readonly boundMs: number }
+  readonly delays?: {
+    readonly delaysMs: ArrayLike<number>
+    readonly boundMs: number
+    /** @internal When the input of each delay was sent. */
+    readonly inputTimes?: ArrayLike<number> | undefined
+  }
 }
 
 export function passed(message: string, final: boolean): AssertionResult {

@@ -1,4 +1,4 @@
-import { CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
+import { CaptureWriter, type LiveCapture, type CapturedItem } from '@thenwise/base/capture'
 import { Cleanups, shorten, ThenwiseError } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
 import type { Actions } from './actions.ts'
@@ -97,12 +97,12 @@ export class Mocker {
   }
 
   /** What came in: Buffers, or decoded gRPC messages. When it is full, checks on it fail and serving goes on. */
-  get requests(): Capture<unknown, RecordedMetadata> {
+  get requests(): LiveCapture<unknown, RecordedMetadata> {
     return this.#captures.input
   }
 
   /** What went out. */
-  get responses(): Capture<unknown, RecordedMetadata> {
+  get responses(): LiveCapture<unknown, RecordedMetadata> {
     return this.#captures.output
   }
 

@@ -1,4 +1,4 @@
-import type { Capture } from '@thenwise/base/capture'
+import type { LiveCapture } from '@thenwise/base/capture'
 import { checkOptionNames, count, indent, inheritedCode, messageOf, ThenwiseError } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
@@ -59,12 +59,12 @@ export class HttpMocker extends MockRouter {
   }
 
   /** Every request that reached the mocker. `reset` does not clear it. */
-  get requests(): Capture<Uint8Array, RequestMetadata> {
+  get requests(): LiveCapture<Uint8Array, RequestMetadata> {
     return this.#traffic.requests
   }
 
   /** Every mocked response. A streamed body is not kept. */
-  get responses(): Capture<Uint8Array, ResponseMetadata> {
+  get responses(): LiveCapture<Uint8Array, ResponseMetadata> {
     return this.#traffic.responses
   }
 

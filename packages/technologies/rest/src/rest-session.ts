@@ -1,4 +1,4 @@
-import { CaptureWriter, type Capture } from '@thenwise/base/capture'
+import { CaptureWriter, type LiveCapture } from '@thenwise/base/capture'
 import { checkOptionNames, maskSecrets, messageOf } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import {
@@ -107,12 +107,12 @@ export class RestSession {
   }
 
   /** Every request, stamped just before it went out. Redirects add none. */
-  get requests(): Capture<Uint8Array, RequestMetadata & Numbered> {
+  get requests(): LiveCapture<Uint8Array, RequestMetadata & Numbered> {
     return this.#requests
   }
 
   /** Every final response, stamped when its last byte arrived. */
-  get responses(): Capture<Uint8Array, ResponseMetadata & Numbered> {
+  get responses(): LiveCapture<Uint8Array, ResponseMetadata & Numbered> {
     return this.#responses
   }
 

@@ -1,0 +1,50 @@
+import { messageOf, ThenwiseError, within } from '@thenwise/base/support'
+import { setMaxListeners } from 'node:events'
+import type { StepRecord } from './journal.ts'
+import type { Scenario } from './scenario.ts'
+import { StepQueue, type Branch } from './step-queue.ts'
+
+// A body that ignores the signal is left behind after this long.
+const STOPPING_MS = 1000
+
+/** Runs the bodies together, as steps under the running one. The first failure stops the others, and is thrown. */
+export async function runBranches(scenario: Scenario, bodies: readonly (() => unknown)[]): Promise<void> {
+  const { queue, signal: outer } = scenario
+  const records = queue.owner?.steps ?? []
+  const stopper = new AbortController()
+  setMaxListeners(0, stopper.signal)
+  // It stays, since what a branch has opened may keep the signal.
+  outer.addEventListener('abort', () => stopper.abort(outer.reason), { once: true })
+  const branch: Branch = { signal: stopper.signal, rechecks: queue.branch?.rechecks ?? [] }
+  const first = records.length
+  const queues = bodies.map((body, index) => {
+    const own = new StepQueue(scenario, records, queue, branch)
+    own.add(`branch ${index + 1}`, body)
+    return own
+  })
+  const runs = queues.map((own, index) =>
+    own.drain().catch((error: unknown) => {
+      stopper.abort(new ThenwiseError(`stopped, since branch ${index + 1} failed`))
+      throw error
+    }),
+  )
+  try {
+    await Promise.all(runs)
+  } catch (error) {
+    await within(Promise.allSettled(runs), STOPPING_MS)
+    if (!outer.aborted) markStopped(records.slice(first), messageOf(stopper.signal.reason))
+    throw error
+  } finally {
+    for (const own of queues) own.close()
+  }
+  if (!queue.branch) for (const recheck of branch.rechecks) await recheck()
+}
+
+/** A step that was stopped has not failed. */
+function markStopped(records: readonly StepRecord[], reason: string): void {
+  for (const record of records) {
+    if (record.status !== 'running' && !record.note?.includes(reason)) continue
+    Object.assign(record, { status: 'skipped', note: reason })
+    markStopped(record.steps, reason)
+  }
+}
