@@ -1,16 +1,21 @@
 export {
   missingPrerequisite,
   provideBrokers,
+  startFaultProxy,
   startKafka,
   startRabbitMq,
   startRedis,
 } from '@thenwise/technologies/services'
 export type {
   BrokerRequest,
+  FaultOptions,
+  FaultProxy,
+  FaultProxyOptions,
   KafkaRequest,
   KafkaService,
   KafkaServiceOptions,
   ProvideBrokersOptions,
+  ProxyTarget,
   RabbitMqService,
   RabbitMqServiceOptions,
   Service,

@@ -1,6 +1,8 @@
+export { type FaultOptions, type FaultProxy, type FaultProxyOptions, startFaultProxy } from './fault-proxy.ts'
 export { type KafkaService, type KafkaServiceOptions, startKafka } from './kafka.ts'
 export { missingPrerequisite, type ServiceName } from './prerequisites.ts'
 export { type BrokerRequest, type KafkaRequest, provideBrokers, type ProvideBrokersOptions } from './provide-brokers.ts'
+export type { ProxyTarget } from './proxy-target.ts'
 export { type RabbitMqService, type RabbitMqServiceOptions, startRabbitMq } from './rabbitmq.ts'
 export { startRedis } from './redis.ts'
 export { Sandbox } from './sandbox.ts'

@@ -8,13 +8,14 @@ import {
   checkServiceOptions,
   checkTls,
   checkUsers,
+  controls,
   environmentWithout,
   freePorts,
   HOST,
+  startInSandbox,
   type Service,
   type ServiceOptions,
   type ServiceTls,
-  startInSandbox,
 } from './service.ts'
 import type { Program } from './watchdog.ts'
 
@@ -113,8 +114,8 @@ export async function startKafka(options: KafkaServiceOptions = {}): Promise<Kaf
       tlsServers: listening('SSL'),
       saslTlsServers: listening('SASL_SSL'),
       stop: () => sandbox.close(),
-      kill: (brokerId) => onBrokers(brokerId, (node) => sandbox.kill(node)),
-      restart: (brokerId) => onBrokers(brokerId, (node) => sandbox.restart(node, timeoutMs)),
+      kill: (brokerId) => onBrokers(brokerId, (node) => controls(sandbox, node, timeoutMs).kill()),
+      restart: (brokerId) => onBrokers(brokerId, (node) => controls(sandbox, node, timeoutMs).restart()),
     }
   })
 }

@@ -5,6 +5,7 @@ import {
   registerSecret,
   ThenwiseError,
 } from '@thenwise/base/support'
+import { noteIncident } from '@thenwise/engine/scenario'
 import { type AddressInfo, createServer } from 'node:net'
 import { ProgramFailure, Sandbox } from './sandbox.ts'
 import type { Program } from './watchdog.ts'
@@ -101,7 +102,14 @@ export async function freePorts(amount: number): Promise<() => number> {
 export function controls(sandbox: Sandbox, server: Program, timeoutMs: number): Omit<Service, 'url' | 'port'> {
   return {
     stop: () => sandbox.close(),
-    kill: async () => void (await sandbox.kill(server)),
-    restart: () => sandbox.restart(server, timeoutMs),
+    async kill() {
+      noteIncident(`${server.name} was killed.`)
+      await sandbox.kill(server)
+    },
+    async restart() {
+      noteIncident(`${server.name} began to restart.`)
+      await sandbox.restart(server, timeoutMs)
+      noteIncident(`${server.name} was back.`)
+    },
   }
 }
