@@ -11,6 +11,7 @@ export {
 export type {
   Codec,
   HandlerOptions,
+  MessageCodec,
   MessageHandler,
   MessageMetadata,
   Outgoing,

@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events'
 import net, { type Socket } from 'node:net'
 import tls from 'node:tls'
 import { connectBroker, refusalOf, type Broker } from './driver.ts'
+import { describeLogin, driverLogin } from './login.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
 /** One socket to one broker, opened on first use. Once broken it stays so: nothing reconnects in silence. */
@@ -48,12 +49,12 @@ export class BrokerLink {
   }
 
   async #connect(): Promise<Broker> {
-    const { sasl } = this.#connection
+    const login = describeLogin(this.#connection)
     try {
-      return await connectBroker(this.#address, sasl, (onConnect) => this.#dial(onConnect))
+      return await connectBroker(this.#address, driverLogin(this.#connection), (onConnect) => this.#dial(onConnect))
     } catch (error) {
-      const denied = sasl && /SASL/i.test(`${(error as Error).name} ${refusalOf(error)}`)
-      const problem = denied ? `refused the user "${sasl.username}" (${sasl.mechanism})` : 'cannot be used'
+      const denied = login && /SASL/i.test(`${(error as Error).name} ${refusalOf(error)}`)
+      const problem = denied ? `refused ${login}` : 'cannot be used'
       throw this.#break(`${problem}: ${messageOf(error)}`, error)
     }
   }

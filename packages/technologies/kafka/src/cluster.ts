@@ -1,16 +1,10 @@
-import {
-  checkMilliseconds,
-  checkOptionNames,
-  messageOf,
-  now,
-  registerSecret,
-  sleep,
-  ThenwiseError,
-} from '@thenwise/base/support'
+import { checkMilliseconds, checkOptionNames, messageOf, now, sleep, ThenwiseError } from '@thenwise/base/support'
 import { shared } from '@thenwise/engine/scenario'
+import type { Observer } from '@thenwise/technologies/messaging'
 import { createHash } from 'node:crypto'
 import { BrokerLink } from './broker-link.ts'
 import { driver, refusalOf, type Broker } from './driver.ts'
+import { checkLogin, providerNumber } from './login.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
 // What a healthy cluster answers while it elects a leader or loads a coordinator.
@@ -23,11 +17,15 @@ const LONGEST_PAUSE_MS = 100
 export class Cluster {
   readonly connection: KafkaConnection
   readonly timeoutMs: number
+  /** Its handler rides out a time in which no broker serves the topic. */
+  readonly reconnect: boolean
+  /** Its handler's, once that is open. A plan's action has none. */
+  observer: Observer | undefined
   readonly #identity: string
   #answering: string | undefined
 
-  constructor(connection: KafkaConnection) {
-    checkOptionNames('A Kafka connection', connection, ['servers', 'sasl', 'tls', 'timeoutMs', 'reroute'])
+  constructor(connection: KafkaConnection, { reconnect = false }: { readonly reconnect?: boolean | undefined } = {}) {
+    checkOptionNames('A Kafka connection', connection, ['servers', 'sasl', 'oauth', 'tls', 'timeoutMs', 'reroute'])
     checkOptionNames("A Kafka connection's tls", connection.tls ?? {}, [
       'ca',
       'cert',
@@ -38,11 +36,15 @@ export class Cluster {
     ])
     if (!connection.servers?.length) throw new ThenwiseError('A Kafka connection needs at least one server.')
     connection.servers.forEach(parseAddress)
-    registerSecret(connection.sasl?.password)
+    checkLogin(connection)
     driver()
     this.connection = connection
+    this.reconnect = reconnect
     this.timeoutMs = checkMilliseconds('timeoutMs', connection.timeoutMs ?? DEFAULT_TIMEOUT_MS)
-    this.#identity = createHash('sha256').update(JSON.stringify(connection)).digest('hex').slice(0, 16)
+    this.#identity = createHash('sha256')
+      .update(JSON.stringify([connection, providerNumber(connection)]))
+      .digest('hex')
+      .slice(0, 16)
   }
 
   async ask<T>(address: string, request: (broker: Broker) => Promise<T>): Promise<T> {
@@ -76,7 +78,12 @@ export class Cluster {
     return first.answer
   }
 
-  async answeringServer(topic: string): Promise<string> {
+  /** Sends a change that is safe to repeat, to one server only. */
+  async askOne<T>(topic: string, change: (broker: Broker) => Promise<T>): Promise<T> {
+    return this.ask(await this.#answeringServer(topic), change)
+  }
+
+  async #answeringServer(topic: string): Promise<string> {
     if (this.#answering !== undefined) return this.#answering
     await this.askAny((broker) => broker.metadata([topic])).catch((error: unknown) => {
       if (this.#answering === undefined) throw error

@@ -4,7 +4,6 @@ import { loadDriver, notInstalled } from '@thenwise/base/support'
 import type * as KafkaJs from 'kafkajs'
 import type { Socket } from 'node:net'
 import { registerCodecs } from './codecs.ts'
-import type { KafkaConnection } from './settings.ts'
 
 type PerTopic<P> = { topic: string; partitions: P[] }[]
 interface Position {
@@ -101,7 +100,7 @@ export function driver(): typeof KafkaJs {
 /** Connects and authenticates over the one socket that `dial` opens. */
 export async function connectBroker(
   address: string,
-  sasl: KafkaConnection['sasl'],
+  sasl: KafkaJs.SASLOptions | undefined,
   dial: (onConnect: () => void) => Socket,
 ): Promise<Broker> {
   const { Kafka, logLevel, PartitionAssigners } = driver()
@@ -109,7 +108,7 @@ export async function connectBroker(
   new Kafka({
     brokers: [address],
     clientId: 'thenwise',
-    ...(sasl && { sasl: sasl as KafkaJs.SASLOptions }),
+    ...(sasl && { sasl }),
     logLevel: logLevel.NOTHING,
     logCreator: () => () => {},
     // The deadlines are ours, on the real clock.

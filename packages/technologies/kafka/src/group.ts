@@ -29,6 +29,7 @@ export class Group {
   async commit(offsets: Offsets): Promise<void> {
     const partitions = [...offsets].map(([partition, offset]) => ({ partition, offset: String(offset) }))
     const topics = [{ topic: this.#topic.name, partitions }]
+    if (partitions.length === 0) return
     await this.#ask((broker) => broker.offsetCommit({ groupId: this.id, ...NO_MEMBER, topics })).catch(
       (cause: unknown) => {
         if (refusalOf(cause) !== 'UNKNOWN_MEMBER_ID') throw cause
@@ -36,13 +37,6 @@ export class Group {
         throw new ThenwiseError(`${problem} Stop them, or use another group.`, { cause })
       },
     )
-  }
-
-  async remove(): Promise<void> {
-    await this.#ask(async (broker) => {
-      const error = (await broker.deleteGroups([this.id])).results[0]?.error
-      if (error && refusalOf(error) !== 'GROUP_ID_NOT_FOUND') throw error
-    })
   }
 
   #ask<T>(request: (broker: Broker) => Promise<T>): Promise<T> {

@@ -5,7 +5,8 @@ import { parseKafkaUrl, URL_FORM, type KafkaUrl } from './kafka-url.ts'
 import { SASL_MECHANISMS, type KafkaConnection } from './settings.ts'
 
 const SECTION = 'kafka'
-const SASL_KEYS = ['sasl_mechanism', 'sasl_username', 'sasl_password']
+const OAUTH = 'oauthbearer'
+const SASL_KEYS = ['sasl_mechanism', 'sasl_username', 'sasl_password', 'sasl_token']
 const KEYS = ['url', 'timeout_ms', 'tls', ...SASL_KEYS, ...TLS_KEYS]
 
 /** The `[kafka]` section: where the cluster is, and the topic and group to use. */
@@ -34,7 +35,7 @@ export class KafkaConfiguration extends BaseConfiguration {
     const settings = new SectionSettings(ini, SECTION)
     return {
       servers: this.bootstrapServers,
-      sasl: readSasl(ini, settings),
+      ...readLogin(ini, settings),
       tls: readTls(settings),
       timeoutMs: settings.amount('timeout_ms'),
     }
@@ -50,19 +51,22 @@ function readUrl(ini: IniParser): KafkaUrl {
   }
 }
 
-function readSasl(ini: IniParser, settings: SectionSettings): KafkaConnection['sasl'] {
-  if (SASL_KEYS.every((key) => settings.text(key) === undefined)) return undefined
-  const typed = settings.text('sasl_mechanism') ?? 'plain'
-  const mechanism = SASL_MECHANISMS.find((known) => known === typed.toLowerCase())
-  if (!mechanism)
-    throw ini.invalid(SECTION, 'sasl_mechanism', `must be one of ${SASL_MECHANISMS.join(', ')}, but is "${typed}".`)
+function readLogin(ini: IniParser, settings: SectionSettings): Pick<KafkaConnection, 'sasl' | 'oauth'> {
+  if (SASL_KEYS.every((key) => settings.text(key) === undefined)) return { sasl: undefined }
   const required = (key: string): string => {
     const value = settings.text(key)
     if (value === undefined)
       throw ini.invalid(SECTION, key, 'is needed for SASL. Set it, or remove the other sasl_ keys.')
     return value
   }
-  return { mechanism, username: required('sasl_username'), password: required('sasl_password') }
+  const typed = settings.text('sasl_mechanism') ?? (settings.text('sasl_token') === undefined ? 'plain' : OAUTH)
+  if (typed.toLowerCase() === OAUTH) return { oauth: { token: required('sasl_token') } }
+  const mechanism = SASL_MECHANISMS.find((known) => known === typed.toLowerCase())
+  if (!mechanism) {
+    const known = [...SASL_MECHANISMS, OAUTH].join(', ')
+    throw ini.invalid(SECTION, 'sasl_mechanism', `must be one of ${known}, but is "${typed}".`)
+  }
+  return { sasl: { mechanism, username: required('sasl_username'), password: required('sasl_password') } }
 }
 
 function readTls(settings: SectionSettings): KafkaConnection['tls'] {

@@ -1,6 +1,5 @@
-import { checkOptionNames } from '@thenwise/base/support'
 import { AbstractTestsBase, DEFAULTS, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
-import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
+import { checkHandlerOptions, HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
 import { KafkaConfiguration } from './kafka-configuration.ts'
 import { KafkaSteps } from './kafka-steps.ts'
 import { openKafkaTransport } from './kafka-transport.ts'
@@ -29,7 +28,7 @@ export abstract class KafkaTests<
   async topicHandler<TKey = K, TValue = V>(
     options: TopicHandlerOptions<TKey, TValue> = {},
   ): Promise<TopicHandler<TKey, TValue>> {
-    checkOptionNames('topicHandler', options, [...TOPIC_OPTION_NAMES, ...HANDLER_OPTION_NAMES])
+    checkHandlerOptions('topicHandler', options, TOPIC_OPTION_NAMES)
     const { configuration } = this
     const own = Object.fromEntries(Object.entries(options).filter(([name]) => !HANDLER_OPTION_NAMES.includes(name)))
     const { topic = configuration.topic, groupId = configuration.groupId } = options

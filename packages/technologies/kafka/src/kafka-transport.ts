@@ -8,6 +8,7 @@ import { Group } from './group.ts'
 import { noteOpening, sight, type Opening } from './opening.ts'
 import { Reader } from './reader.ts'
 import { checkTopicName, type KafkaConnection } from './settings.ts'
+import { provideTopic } from './topic-admin.ts'
 import { checkTopicOptions, type TopicOptions } from './topic-options.ts'
 import { Topic, type Offsets } from './topic.ts'
 import { Writer } from './writer.ts'
@@ -15,7 +16,7 @@ import { Writer } from './writer.ts'
 const DEFAULT_NAME = 'thenwise'
 
 export interface KafkaTransport extends Transport {
-  /** The consumer group, with its suffix. It exists once `consume` has resolved. */
+  /** The exact group. Otherwise a unique name that no broker is told. */
   readonly groupId: string
 }
 
@@ -24,32 +25,42 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
   checkTopicOptions(options)
   const suffix = `-${randomBytes(6).toString('hex')}`
   const name = options.temporary ? (options.topic ?? DEFAULT_NAME) + suffix : (options.topic ?? '')
-  const topic = new Topic(new Cluster(connection), checkTopicName(name))
-  const group = new Group(topic, (options.groupId ?? DEFAULT_NAME) + (options.exactGroup ? '' : suffix))
+  const topic = new Topic(new Cluster(connection, options), checkTopicName(name))
+  const groupId = (options.groupId ?? DEFAULT_NAME) + (options.exactGroup ? '' : suffix)
+  const group = options.exactGroup ? new Group(topic, groupId) : undefined
   const cleanups = new Cleanups()
   try {
-    if (options.create || options.temporary) {
-      await topic.create(options.partitions ?? 1)
-      if (options.temporary) cleanups.add(() => topic.remove(), `the topic "${name}"`)
-      await topic.awaitLeaders()
-    } else await topic.locate()
+    const missingAt = await provideTopic(topic, options, cleanups)
     const opening = await noteOpening(topic)
-    const offsets = options.start === 'earliest' ? await topic.offsets('earliest') : new Map(opening.sightings[0]!.ends)
-    for (const entry of options.resume ? await group.committed() : []) offsets.set(...entry)
-    return transportOver(topic, group, { offsets, opening }, options, cleanups)
+    // All that an awaited topic holds was written after it was seen to be missing.
+    if (missingAt !== undefined)
+      opening.sightings.unshift({ askedAt: missingAt, answeredAt: missingAt, ends: new Map() })
+    const offsets = await startingOffsets(topic, opening, options.start)
+    for (const entry of options.resume ? await group!.committed() : []) offsets.set(...entry)
+    return { ...transportOver(topic, group, { offsets, opening }, options, cleanups), groupId }
   } catch (error) {
     await cleanups.run().catch(() => {})
     throw error
   }
 }
 
+async function startingOffsets(topic: Topic, { sightings }: Opening, start: TopicOptions['start']): Promise<Offsets> {
+  const offsets = new Map(sightings[0]!.ends)
+  if (start === undefined || start === 'latest') return offsets
+  for (const [partition, offset] of await topic.offsets(start === 'earliest' ? start : Math.floor(Number(start)))) {
+    // Where no record is that late, the partition is read from its end.
+    if (offset >= 0n) offsets.set(partition, offset)
+  }
+  return offsets
+}
+
 function transportOver(
   topic: Topic,
-  group: Group,
+  group: Group | undefined,
   { offsets, opening }: { offsets: Offsets; opening: Opening },
   options: TopicOptions,
   cleanups: Cleanups,
-): KafkaTransport {
+): Transport {
   const writer = new Writer(topic, COMPRESSIONS[options.compression ?? 'none'], options)
   let closing: Promise<void> | undefined
   let consumer: Reader | undefined
@@ -59,10 +70,10 @@ function transportOver(
   }
   return {
     name: topic.name,
-    groupId: group.id,
-    send(body, metadata) {
+    observe: (observer) => void (topic.cluster.observer = observer),
+    send(body, metadata, ticket?: number) {
       checkOpen()
-      return writer.send(body, metadata)
+      return writer.send(body, metadata, ticket)
     },
     flush: () => writer.flush(),
     async consume(receiver) {
@@ -75,12 +86,14 @@ function transportOver(
         },
       })
       consumer = reader
-      const registered = group.commit(offsets)
-      const leave = (): Promise<void> => (options.exactGroup ? group.commit(offsets) : group.remove())
+      const registered = group?.commit(offsets)
       cleanups.add(() => {
         reader.stop()
-        return registered.then(leave, () => {})
-      }, `the group "${group.id}"`)
+        return registered?.then(
+          () => group?.commit(offsets),
+          () => {},
+        )
+      }, `the consumer of "${topic.name}"`)
       await Promise.all([registered, reader.start()]).catch((error: unknown) => {
         dead = true
         reader.stop()

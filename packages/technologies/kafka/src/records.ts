@@ -1,6 +1,5 @@
-import { asBuffer, show, ThenwiseError } from '@thenwise/base/support'
+import { asBuffer, show, textOrBytes, ThenwiseError } from '@thenwise/base/support'
 import { sharedIfEmpty, type MessageMetadata } from '@thenwise/technologies/messaging'
-import { isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import type { FetchedPartition, FetchedRecord, OutgoingRecord } from './driver.ts'
 
@@ -58,10 +57,6 @@ export function metadataOf(record: FetchedRecord, source: string, partition: num
   const headers = sharedIfEmpty(named)
   const { key, offset } = record
   return key ? { key: textOrBytes(key), headers, partition, source, offset } : { headers, partition, source, offset }
-}
-
-function textOrBytes(bytes: Buffer): string | Buffer {
-  return isUtf8(bytes) ? bytes.toString() : bytes
 }
 
 /** The records from an offset on, without transaction markers and what was aborted. */

@@ -17,6 +17,15 @@ export interface KafkaConnection {
         readonly password: string
       }
     | undefined
+  /** Logs in with SASL OAUTHBEARER, in the place of `sasl`. */
+  readonly oauth?:
+    | {
+        /** The token, or what provides one. That is called for each new connection, and before a session expires. */
+        readonly token: string | (() => string | PromiseLike<string>)
+        /** SASL extensions, such as `logicalCluster`. */
+        readonly extensions?: Readonly<Record<string, string>> | undefined
+      }
+    | undefined
   /** Turns TLS on. Certificates and keys are PEM text; `{}` trusts Node's own authorities. */
   readonly tls?:
     | {

@@ -9,7 +9,7 @@ export interface TopicHandlerOptions<K = unknown, V = string> extends TopicOptio
 export class TopicHandler<K = unknown, V = string> extends MessageHandler<K, V> {
   /** The topic, with its suffix if it is temporary. */
   readonly topic: string
-  /** The consumer group, with its suffix. */
+  /** The group of `exactGroup`. Otherwise `groupId` with a unique suffix, which the handler does not use. */
   readonly groupId: string
 
   /** @internal */

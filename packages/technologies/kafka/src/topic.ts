@@ -1,6 +1,6 @@
-import { ThenwiseError } from '@thenwise/base/support'
+import { messageOf, ThenwiseError } from '@thenwise/base/support'
 import { UNKNOWN_TOPIC, type Cluster } from './cluster.ts'
-import { refusalOf, type Broker } from './driver.ts'
+import { refusalOf } from './driver.ts'
 import { formatAddress } from './settings.ts'
 import { topicIdOf } from './topic-id.ts'
 
@@ -11,7 +11,6 @@ const TIMESTAMPS = { latest: -1, earliest: -2 } as const
 // The true end of the log, also past a transaction that is still open.
 export const READ_UNCOMMITTED = 0
 export const READ_COMMITTED = 1
-const BROKER_DEFAULT = -1
 
 /** A topic, and where its partitions are. */
 export class Topic {
@@ -27,36 +26,29 @@ export class Topic {
 
   /** Looks the leaders up. A topic that does not exist is an error at once. */
   async locate(): Promise<void> {
-    try {
-      await this.cluster.whenSettled(() => this.#lookUp())
-    } catch (error) {
-      if (refusalOf(error) !== UNKNOWN_TOPIC) throw error
-      const fix =
-        this.leaders.length > 0 ? 'It was deleted.' : 'Create it first. In a scenario, `create: true` does that.'
-      const where = this.cluster.connection.servers.join(',')
-      throw new ThenwiseError(`The topic "${this.name}" does not exist on Kafka at ${where}. ${fix}`)
-    }
+    if (await this.exists()) return
+    const fix =
+      this.leaders.length > 0 ? 'It was deleted.' : 'Create it first. In a scenario, `create: true` does that.'
+    const where = this.cluster.connection.servers.join(',')
+    throw new ThenwiseError(`The topic "${this.name}" does not exist on Kafka at ${where}. ${fix}`)
   }
 
-  /** Creates the topic unless it exists. */
-  async create(numPartitions: number): Promise<void> {
-    const topics = [{ topic: this.name, numPartitions, replicationFactor: BROKER_DEFAULT }]
-    await this.#change(
-      (broker) => broker.createTopics({ topics, timeout: this.cluster.timeoutMs }),
-      'TOPIC_ALREADY_EXISTS',
-    )
+  /** Whether it exists, and if so looks its leaders up. */
+  async exists(): Promise<boolean> {
+    try {
+      await this.cluster.whenSettled(() => this.#lookUp())
+      return true
+    } catch (error) {
+      if (refusalOf(error) === UNKNOWN_TOPIC) return false
+      if (refusalOf(error) !== 'TOPIC_AUTHORIZATION_FAILED') throw error
+      const problem = `This login has no right to the topic "${this.name}": it needs Read to consume, or Write to publish.`
+      throw new ThenwiseError(`${problem} ${messageOf(error)}`, { cause: error })
+    }
   }
 
   /** Looks the leaders of a new topic up, of which the brokers may not have heard yet. */
   async awaitLeaders(): Promise<void> {
     await this.cluster.whenSettled(() => this.#lookUp(), UNKNOWN_TOPIC)
-  }
-
-  async remove(): Promise<void> {
-    await this.#change(
-      (broker) => broker.deleteTopics({ topics: [this.name], timeout: this.cluster.timeoutMs }),
-      UNKNOWN_TOPIC,
-    )
   }
 
   /** From the first partition's leader, which knows of a new topic before it serves it. */
@@ -68,11 +60,12 @@ export class Topic {
     return this.leaders.flatMap((leader, partition) => (leader === address ? [partition] : []))
   }
 
-  /** Where each partition ends or begins. Once this answers, every leader is ready to take messages. */
-  offsets(edge: keyof typeof TIMESTAMPS, isolationLevel: number = READ_UNCOMMITTED): Promise<Offsets> {
+  /** Where each partition ends, begins or reaches a record time (-1 if never). Once this answers, every leader is ready to take messages. */
+  offsets(edge: keyof typeof TIMESTAMPS | number, isolationLevel: number = READ_UNCOMMITTED): Promise<Offsets> {
     let attempts = 0
+    const timestamp = typeof edge === 'number' ? edge : TIMESTAMPS[edge]
     const list = async (address: string): Promise<[number, bigint][]> => {
-      const partitions = this.partitionsAt(address).map((partition) => ({ partition, timestamp: TIMESTAMPS[edge] }))
+      const partitions = this.partitionsAt(address).map((partition) => ({ partition, timestamp }))
       const { responses } = await this.cluster.ask(address, (broker) =>
         broker.listOffsets({ isolationLevel, topics: [{ topic: this.name, partitions }] }),
       )
@@ -82,14 +75,6 @@ export class Topic {
       if (attempts++ > 0) await this.#lookUp()
       return new Map((await Promise.all([...new Set(this.leaders)].map(list))).flat())
     }, UNKNOWN_TOPIC)
-  }
-
-  async #change(request: (broker: Broker) => Promise<unknown>, alreadyDone: string): Promise<void> {
-    // A question first, so that the change goes to one server only. In KRaft, any broker passes it to the controller.
-    const address = await this.cluster.answeringServer(this.name)
-    await this.cluster.ask(address, request).catch((error: unknown) => {
-      if (refusalOf(error) !== alreadyDone) throw error
-    })
   }
 
   async #lookUp(): Promise<void> {

@@ -33,7 +33,8 @@ export class Writer {
     this.#defaults = defaults
   }
 
-  send(body: Uint8Array | null, metadata: MessageMetadata): void | Promise<void> {
+  send(body: Uint8Array | null, metadata: MessageMetadata, ticket?: number): void | Promise<void> {
+    void ticket
     if (this.#failure) throw this.#failure
     const record = toRecord(body, metadata, this.#defaults)
     const partition = this.#partitionOf(record, metadata.partition ?? this.#defaults.partition)

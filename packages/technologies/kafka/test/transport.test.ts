@@ -128,13 +128,12 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
     await eventually(() => expect(texts).toEqual(['late']))
   })
 
-  test('removes its group and its temporary topic', async () => {
+  test('uses no group, and removes its temporary topic', async () => {
     const { transport, topic, consume } = await open({ temporary: true, groupId: 'billing' })
     await consume()
     expect(transport.groupId).toMatch(/^billing-\w{12}$/)
-    expect(await groups()).toContain(transport.groupId)
-    await transport.close()
     expect(await groups()).not.toContain(transport.groupId)
+    await transport.close()
     await eventually(() => expect(open({ topic })).rejects.toThrow(`"${topic}" does not exist`))
     expect(() => transport.send(null, {})).toThrow('is closed')
   })

@@ -1,113 +1,94 @@
-import { CaptureWriter, growingWith, type Capture, type CapturedItem, type Waited } from '@thenwise/base/capture'
+import { growingWith, type CapturedItem, type LiveCapture, type Waited } from '@thenwise/base/capture'
 import {
-  asBuffer,
+  badInput,
   checkOptionNames,
   closeOnceOpen,
-  isError,
-  messageOf,
-  nextTurn,
-  now,
   show,
+  textOrBytes,
   ThenwiseError,
   within,
 } from '@thenwise/base/support'
 import { canonical } from '@thenwise/engine/matchers'
-import { createLogger, currentScenario, scenarioOf } from '@thenwise/engine/scenario'
+import { currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
-import { asText, toBytes, type Codec } from './codecs.ts'
+import { Coding, CODING_OPTION_NAMES, type CodingOptions } from './coding.ts'
+import { Inbox } from './inbox.ts'
 import { Message, type MessageMetadata } from './message.ts'
-import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
-import { refusedBy, withRefused, type Transport } from './transport.ts'
-
-const log = createLogger('messaging')
-const WARNINGS_PER_HANDLER = 3
+import { observerFor } from './observing.ts'
+import { checkOutgoing, Outbox, type Outgoing, type PublishOptions } from './outbox.ts'
+import type { Transport } from './transport.ts'
 
 /** How a handler reads, writes and indexes messages. */
-export interface HandlerOptions<K, V> extends Partial<Codec<V>> {
+export interface HandlerOptions<K, V> extends CodingOptions<V> {
   /** The key for `theMessageByKey`. Default: the record key if there is one, else the content. */
   readonly indexingBy?: (message: Message<V>) => K
+  /** Which received messages are this test's. The others are dropped before any codec. A tombstone has no bytes. */
+  readonly filter?: (bytes: Buffer, metadata: MessageMetadata) => unknown
 }
 
-export const HANDLER_OPTION_NAMES: readonly string[] = ['indexingBy', 'consumingBy', 'publishingBy']
-
-/** Options of one act of publishing. */
-export interface PublishOptions {
-  /** Default: as fast as the broker takes them. */
-  readonly pace?: Pace
-}
-
-/** Messages, or bare contents, in a list or as they come. */
-export type Outgoing<V> = Iterable<Message<V> | V> | AsyncIterable<Message<V> | V>
+export const HANDLER_OPTION_NAMES: readonly string[] = ['indexingBy', 'filter', ...CODING_OPTION_NAMES]
 
 /** Publishes to and consumes from one queue, exchange or topic, and captures both directions. */
 export class MessageHandler<K = unknown, V = string> {
   /** The queue, exchange or topic. */
   readonly name: string
   readonly #transport: Transport
-  readonly #codec: Codec<V>
   readonly #keyOf: (message: Message<V>) => unknown
-  readonly #published: CaptureWriter<V, MessageMetadata>
-  readonly #received: CaptureWriter<V, MessageMetadata>
-  readonly #undecodable: CaptureWriter<Uint8Array, MessageMetadata & { readonly error: string }>
+  readonly #inbox: Inbox<V>
+  readonly #outbox: Outbox<V>
   readonly #messages: Message<V>[] = []
   readonly #index = new Map<unknown, Message<V>[]>()
   #indexed = 0
   #consuming: Promise<void> | undefined
   #closing: Promise<void> | undefined
-  #beforeFirstInput: Promise<unknown> | undefined
   #keepsMessages = false
   readonly #stopIdling: () => void
 
   /** @internal */
   constructor(transport: Transport, options: HandlerOptions<K, V> = {}) {
     const name = (this.name = transport.name)
-    const text = asText() as unknown as Codec<V>
+    const coding = new Coding(options, transport.bytesOf)
     this.#transport = transport
-    this.#codec = {
-      consumingBy: options.consumingBy ?? text.consumingBy,
-      publishingBy: options.publishingBy ?? text.publishingBy,
-    }
     this.#keyOf = options.indexingBy ?? ((message) => message.metadata.key ?? message.content)
-    this.#published = new CaptureWriter({ name: `${name} (published)`, from: 'test', to: name })
-    this.#received = new CaptureWriter({ name: `${name} (received)`, from: name, to: 'test' })
-    this.#received.rejects = this.#undecodable = new CaptureWriter({
-      name: `${name} (undecodable)`,
-      from: name,
-      to: 'test',
-      summarize: ({ body, metadata }) => `${show(asBuffer(body).toString('utf8', 0, 2000), 100)}: ${metadata.error}`,
-    })
-    this.#received.catchUp = () => this.#catchUp()
-    this.#received.provenance.findBlindSpot = async () =>
-      this.#closing || this.#received.failure ? undefined : transport.findBlindSpot?.()
+    const { published, ledger } = (this.#outbox = new Outbox(transport, coding))
+    const { received } = (this.#inbox = new Inbox(name, coding, options.filter))
+    transport.observe?.(observerFor(ledger, published.provenance, received.provenance))
+    received.catchUp = () => this.#catchUp()
+    received.provenance.findBlindSpot = async () =>
+      this.#closing || received.failure ? undefined : (this.#inbox.blindSpot ?? transport.findBlindSpot?.())
     const idleListeners = currentScenario()?.idleListeners
     const look = async (): Promise<void> => transport.noteBacklog?.()
     if (transport.noteBacklog) idleListeners?.add(look)
     this.#stopIdling = () => void idleListeners?.delete(look)
-    growingWith(this.#received, this.#messages)
+    growingWith(received, this.#messages)
+    received.subscribe(() => this.#keepsMessages && void this.messages)
     // Until then the capture is empty whatever the system does, and no check may take that for silence.
-    this.#received.failure = new ThenwiseError(
-      `Nothing is consuming ${name}. Add the step consuming() before this one.`,
-    )
+    received.failure = new ThenwiseError(`Nothing is consuming ${name}. Add the step consuming() before this one.`)
   }
 
   /** What was published, stamped just before it went to the client. */
-  get published(): Capture<V, MessageMetadata> {
-    return this.#published
+  get published(): LiveCapture<V, MessageMetadata> {
+    return this.#outbox.published
+  }
+
+  /** What was published and the broker has acknowledged, with the order and the times of `published`. */
+  get confirmed(): LiveCapture<V, MessageMetadata> {
+    return this.#outbox.ledger.confirmed
   }
 
   /** What was received, duplicates included, stamped before decoding. */
-  get received(): Capture<V, MessageMetadata> {
-    return this.#received
+  get received(): LiveCapture<V, MessageMetadata> {
+    return this.#inbox.received
   }
 
-  /** What was received and `consumingBy` threw on. */
-  get undecodable(): Capture<Uint8Array, MessageMetadata & { readonly error: string }> {
-    return this.#undecodable
+  /** What was received, and a codec or the filter threw on. */
+  get undecodable(): LiveCapture<Uint8Array, MessageMetadata & { readonly error: string }> {
+    return this.#inbox.undecodable
   }
 
   /** What was received, as messages. */
   get messages(): readonly Message<V>[] {
-    const { items } = this.#received
+    const { items } = this.#inbox.received
     // From now on, since the caller may keep the list.
     this.#keepsMessages = true
     while (this.#messages.length < items.length) this.#messages.push(toMessage(items[this.#messages.length]!))
@@ -128,25 +109,15 @@ export class MessageHandler<K = unknown, V = string> {
   async publish(messages: Outgoing<V>, options: PublishOptions = {}): Promise<void> {
     checkOutgoing(messages, options)
     if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
-    if (this.#published.length === 0) this.#beforeFirstInput ??= currentScenario()?.beforeFirstInput()
-    if (this.#beforeFirstInput) await this.#beforeFirstInput
-    const from = this.#published.length
-    try {
-      await this.#sendAll(messages, options)
-    } catch (error) {
-      const to = this.#published.length
-      const run = { from, to, refused: refusedBy(error) === to - from, reason: messageOf(error) }
-      if (to > from) this.#published.provenance.unsent.push(run)
-      throw error
-    }
+    await this.#outbox.publish(messages, options)
   }
 
   /** Starts consuming, once, and resolves when the consumer is ready. */
   async consume(): Promise<void> {
     if (this.#closing) throw new ThenwiseError(`The handler of ${this.name} is closed.`)
     const scenario = currentScenario()
-    scenario?.track(this.#received)
-    scenario?.track(this.#undecodable)
+    scenario?.track(this.#inbox.received)
+    scenario?.track(this.#inbox.undecodable)
     await within((this.#consuming ??= this.#startConsuming()), Infinity, scenario?.signal)
   }
 
@@ -156,56 +127,14 @@ export class MessageHandler<K = unknown, V = string> {
     return (this.#closing ??= this.#transport.close())
   }
 
-  async #sendAll(messages: Outgoing<V>, options: PublishOptions): Promise<void> {
-    const scenario = currentScenario()
-    const signal = scenario?.signal
-    scenario?.track(this.#published)
-    const pacer = options.pace && new Pacer(options.pace)
-    const before = this.#published.length
-    let burstEndsAt = now() + LONGEST_BURST_MS
-    const send = (message: Message<V> | V): Promise<unknown> | undefined => {
-      const backpressure = this.#send(message)
-      if (!backpressure && now() < burstEndsAt) return undefined
-      return within(backpressure ?? nextTurn(), Infinity, signal).then(() => (burstEndsAt = now() + LONGEST_BURST_MS))
-    }
-    const sendWhenDue = (message: Message<V> | V): Promise<unknown> | undefined =>
-      pacer?.next(signal)?.then(() => send(message)) ?? send(message)
-
-    if (Symbol.asyncIterator in messages) {
-      for await (const message of messages) {
-        signal?.throwIfAborted()
-        await sendWhenDue(message)
-      }
-    } else {
-      for (const message of messages) {
-        const pause = sendWhenDue(message)
-        if (pause) await pause
-      }
-    }
-    if (this.#published.length === before) throw new ThenwiseError(`There was nothing to publish to ${this.name}.`)
-    await within(this.#transport.flush(), Infinity, signal)
-  }
-
-  #send(outgoing: Message<V> | V): void | Promise<void> {
-    const { content, metadata } =
-      outgoing instanceof Message ? (outgoing as Message<V>) : { content: outgoing, metadata: {} }
-    const body = content === null ? null : toBytes(this.#codec.publishingBy(content))
-    this.#published.append(content, metadata, now(), body?.byteLength ?? 0)
-    if (this.#published.failure) throw this.#published.failure
-    try {
-      return this.#transport.send(body, metadata)
-    } catch (error) {
-      throw isError(error) ? withRefused(error, 1) : error
-    }
-  }
-
   async #startConsuming(): Promise<void> {
+    const inbox = this.#inbox
     this.#stopIdling()
-    this.#received.failure = undefined
-    const fail = (reason: Error): void => this.#received.fail(reason)
+    inbox.received.failure = undefined
+    const fail = (reason: Error): void => inbox.received.fail(reason)
     try {
       const receive = (body: Uint8Array | null, metadata = {}, waited?: Waited): void =>
-        this.#receive(body, metadata, waited)
+        inbox.receive(body, metadata, waited)
       await this.#transport.consume({ receive, fail, end() {} })
     } catch (error) {
       fail(error as Error)
@@ -218,26 +147,10 @@ export class MessageHandler<K = unknown, V = string> {
       await this.#consuming
       // What a closed handler captured is a finished recording.
       if (!this.#closing) await this.#transport.catchUp()
+      await this.#inbox.decoding
     } catch (error) {
-      this.#received.fail(error as Error)
+      this.#inbox.received.fail(error as Error)
     }
-  }
-
-  #receive(body: Uint8Array | null, metadata: MessageMetadata, waited: Waited | undefined): void {
-    const timestamp = waited?.brokerTime ?? now()
-    let content: V
-    try {
-      content = body === null ? (null as V) : this.#codec.consumingBy(asBuffer(body))
-    } catch (error) {
-      this.#undecodable.append(body!, { ...metadata, error: messageOf(error) }, timestamp)
-      const { length } = this.#undecodable
-      if (length <= WARNINGS_PER_HANDLER)
-        log.warn(`Undecodable on ${this.name}: ${this.#undecodable.summary(length - 1)}`)
-      return
-    }
-    if (waited) this.#received.provenance.addWaiting(this.#received.length, waited)
-    this.#received.append(content, metadata, timestamp, body?.byteLength ?? 0)
-    if (this.#keepsMessages) void this.messages
   }
 }
 
@@ -251,19 +164,26 @@ export async function openHandler<T extends { close(): Promise<void> }>(
   return opening
 }
 
-function checkOutgoing(messages: unknown, options: PublishOptions): void {
-  checkOptionNames('publishing', options, ['pace'])
-  const isList = typeof messages === 'object' && messages !== null && !ArrayBuffer.isView(messages)
-  if (isList && (Symbol.iterator in messages || Symbol.asyncIterator in messages)) return
-  throw new ThenwiseError(`publishing takes a list of messages, but got ${show(messages)}. Put it in [ ].`)
+/** Refuses bad options before anything is opened for them. */
+export function checkHandlerOptions<K, V>(
+  owner: string,
+  options: HandlerOptions<K, V>,
+  others: readonly string[],
+): void {
+  checkOptionNames(owner, options, [...others, ...HANDLER_OPTION_NAMES])
+  void new Coding(options)
+  const { filter } = options
+  if (filter === undefined || typeof filter === 'function') return
+  throw badInput(`filter must be a function of the bytes and the metadata, but is ${show(filter, 100)}.`)
 }
 
 function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Message<V> {
   return new Message(body, metadata)
 }
 
-/** A Map compares objects by identity, and users mean their value. */
-function comparable(key: unknown): unknown {
+/** A Map compares objects by identity, and users mean their value. Text stands for its bytes. */
+function comparable(given: unknown): unknown {
+  const key = ArrayBuffer.isView(given) ? textOrBytes(given as Uint8Array) : given
   if (typeof key !== 'object' || key === null) return canonical(key)
-  return `\0${ArrayBuffer.isView(key) ? asBuffer(key as Uint8Array).toString('base64') : stringifyExactJson(key)}`
+  return `\0${Buffer.isBuffer(key) ? key.toString('base64') : stringifyExactJson(key)}`
 }

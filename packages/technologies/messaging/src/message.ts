@@ -1,4 +1,4 @@
-import { checkArguments, checkOptionNames } from '@thenwise/base/support'
+import { asBuffer, checkArguments, checkOptionNames } from '@thenwise/base/support'
 import {
   adapted,
   CARGO,
@@ -12,7 +12,7 @@ import {
 
 /** What travels with a message's content. A broker refuses to publish a field that it has no place for. */
 export interface MessageMetadata {
-  /** Kafka's record key: text when it is UTF-8, else bytes. */
+  /** Kafka's record key: text when it is UTF-8, else bytes. With a `keyCodec` it is that codec's value: cast it. */
   readonly key?: string | Uint8Array | undefined
   /** Headers, on both brokers. */
   readonly headers?: Readonly<Record<string, unknown>> | undefined
@@ -26,9 +26,26 @@ export interface MessageMetadata {
   readonly source?: string | undefined
   /** The offset of a received Kafka record. Ignored when publishing. */
   readonly offset?: string | undefined
+  /** A Kafka record's own time, in epoch milliseconds. Delays are never measured from it. */
+  readonly timestamp?: number | undefined
 }
 
-export const METADATA_FIELDS = ['key', 'headers', 'routingKey', 'properties', 'partition', 'source', 'offset'] as const
+/** The metadata of a message that you make. Its key may be any value that the handler's `keyCodec` encodes. */
+export interface MessageInputMetadata extends Omit<MessageMetadata, 'key'> {
+  /** Kafka's record key. */
+  readonly key?: unknown
+}
+
+export const METADATA_FIELDS = [
+  'key',
+  'headers',
+  'routingKey',
+  'properties',
+  'partition',
+  'source',
+  'offset',
+  'timestamp',
+] as const
 
 /** A message to publish or to expect. As an expectation, it asks only for the metadata that it names. */
 export class Message<V = unknown> {
@@ -37,11 +54,11 @@ export class Message<V = unknown> {
   /** The key, headers and so on. */
   readonly metadata: MessageMetadata
 
-  constructor(content: V, metadata: MessageMetadata = {}) {
+  constructor(content: V, metadata: MessageInputMetadata = {}) {
     checkArguments('new Message', arguments, 0, 2)
     checkOptionNames('Message', metadata, METADATA_FIELDS)
     this.content = content
-    this.metadata = metadata
+    this.metadata = metadata as MessageMetadata
   }
 
   /** @internal */
@@ -62,10 +79,9 @@ export class Message<V = unknown> {
       if (wanted === undefined) continue
       const own = this.metadata[field]
       // Brokers and tracing add headers and properties of their own.
-      compared[field] =
-        field === 'headers' || field === 'properties'
-          ? pick(own as object, wanted as object, this.metadata.offset !== undefined)
-          : own
+      if (field === 'headers' || field === 'properties') {
+        compared[field] = pick(own as object, wanted as object, this.metadata.offset !== undefined)
+      } else compared[field] = field === 'key' ? asWanted(own, wanted) : own
     }
     return compared
   }
@@ -78,14 +94,28 @@ export function hasContent<V>(expected: ExpectedOf<V>): Matcher<Message<V>> {
   return onlyOf('a message', (value) => 'content' in Object(value), matcher)
 }
 
-/** `asText` is for a Kafka record, whose headers turn numbers and booleans into text. */
-function pick(source: object | undefined, wanted: object, asText: boolean): object {
+/** `asBytes` is for a Kafka record, whose headers keep no types. */
+function pick(source: object | undefined, wanted: object, asBytes: boolean): object {
   const picked = Object.entries(source ?? {}).filter(([name]) => Object.hasOwn(wanted, name))
   const asSent = ([name, value]: [string, unknown]): [string, unknown] => {
     const sent: unknown = Reflect.get(wanted, name)
-    return [name, /^(?:number|bigint|boolean)$/.test(typeof sent) && value === String(sent) ? sent : value]
+    if (!Array.isArray(sent)) return [name, asWantedHeader(value, sent)]
+    const repeats = Array.isArray(value) || sent.length === 1 ? [value].flat() : undefined
+    return [name, repeats?.map((one, index) => asWantedHeader(one, sent[index])) ?? value]
   }
-  return Object.fromEntries(asText ? picked.map(asSent) : picked)
+  return Object.fromEntries(asBytes ? picked.map(asSent) : picked)
+}
+
+function asWantedHeader(own: unknown, wanted: unknown): unknown {
+  return /^(?:number|bigint|boolean)$/.test(typeof wanted) && own === String(wanted) ? wanted : asWanted(own, wanted)
+}
+
+/** Gives `wanted` if it has the same bytes, whether either is written as text or as bytes. */
+function asWanted(own: unknown, wanted: unknown): unknown {
+  const [ownBytes, wantedBytes] = [own, wanted].map((value) =>
+    typeof value === 'string' ? Buffer.from(value) : ArrayBuffer.isView(value) && asBuffer(value as Uint8Array),
+  )
+  return ownBytes && wantedBytes && ownBytes.equals(wantedBytes) ? wanted : own
 }
 
 const NO_ENTRIES = Object.freeze({})

@@ -1,3 +1,4 @@
+import { positionInWhole } from '@thenwise/base/capture'
 import type { BaseConfiguration } from '@thenwise/base/config'
 import {
   badInput,
@@ -31,8 +32,10 @@ import {
   type Watcher,
   type WatchOptions,
 } from '@thenwise/engine/scenario'
-import { MessageHandler, type Outgoing, type PublishOptions } from './handler.ts'
+import { Part, type AmongOption } from './among.ts'
+import { MessageHandler } from './handler.ts'
 import type { Message } from './message.ts'
+import type { Outgoing, PublishOptions } from './outbox.ts'
 import { Picking } from './picking.ts'
 
 type Keep = (index: number) => boolean
@@ -46,7 +49,7 @@ export class MessagingSteps<
   TConfiguration extends BaseConfiguration = BaseConfiguration,
 > extends GenericSteps<TConfiguration> {
   /** @internal */
-  static readonly [GIVING_WAY]: readonly string[] = ['returningMessage']
+  static override readonly [GIVING_WAY]: readonly string[] = ['returningMessage']
 
   /** The handler that was given last. Read it inside a step's body. */
   protected get handler(): MessageHandler<K, V> {
@@ -92,42 +95,48 @@ export class MessagingSteps<
   }
 
   /** Waits until the messages received so far match. It wakes on each arrival. */
-  theReceivedMessages(expected: Expected<readonly Message<V>[]>, options: WatchOptions = {}): this {
+  theReceivedMessages(expected: Expected<readonly Message<V>[]>, options: WatchOptions & AmongOption = {}): this {
     checkArguments('theReceivedMessages', arguments, 1, 2)
-    checkOptionNames('theReceivedMessages', options, ['timeoutMs', 'watchMs'])
+    checkOptionNames('theReceivedMessages', options, ['timeoutMs', 'watchMs', 'among'])
     const matcher = asMatcher<readonly Message<V>[]>(expected)
     const watch = async (): Promise<void> => {
-      const { handler } = this
-      const list = (keep?: Keep): readonly Message<V>[] => messagesAmong(handler, keep)
-      await watchList(scenarioOf(this), { capture: handler.received, list, matcher }, watchTimes(this, options))
-      noteCheck(this, handler, async (message) => (await holds(matcher, [message])) && !(await holds(matcher, [])))
+      const part = Part.of(this.handler, options)
+      const list = (keep?: Keep): readonly Message<V>[] => part.messages(keep)
+      await watchList(scenarioOf(this), { capture: part.capture, list, matcher }, watchTimes(this, options))
+      noteCheck(
+        this,
+        this.handler,
+        part,
+        async (message) => (await holds(matcher, [message])) && !(await holds(matcher, [])),
+      )
     }
     return this.step('the received messages', passive(watch))
   }
 
   /** Waits for a message that has this key and matches. */
-  theMessageByKey(key: K, expected: Expected<Message<V>>, options: WaitOptions = {}): this {
+  theMessageByKey(key: K, expected: Expected<Message<V>>, options: WaitOptions & AmongOption = {}): this {
     checkArguments('theMessageByKey', arguments, 2, 3)
-    checkOptionNames('theMessageByKey', options, ['timeoutMs'])
+    checkOptionNames('theMessageByKey', options, ['timeoutMs', 'among'])
     const matcher: Matcher<readonly Message<V>[]> = yieldsItem<Message<V>>(asMatcher<Message<V>>(expected))
     const watch = async (): Promise<void> => {
       const { handler } = this
+      const part = Part.of(handler, options)
       const list = (keep?: Keep): readonly Message<V>[] => {
-        const kept = keep && new Set(messagesAmong(handler, keep))
-        const withKey = handler.messagesWithKey(key)
+        const kept = keep && new Set(part.messages(keep))
+        const withKey = part.withKey(key)
         return kept ? withKey.filter((message) => kept.has(message)) : withKey
       }
       const times = { ...watchTimes(this, options), watchIsExplicit: true }
       try {
-        await watchList(scenarioOf(this), { capture: handler.received, list, matcher }, times)
+        await watchList(scenarioOf(this), { capture: part.capture, list, matcher }, times)
       } catch (error) {
         if (!(error instanceof Mismatch)) throw error
-        const tally = `${count(handler.received.length, 'message')} arrived, ${list().length} with the key ${show(key)}.`
-        const asText = typeof key === 'string' ? 0 : handler.messagesWithKey(String(key) as K).length
+        const tally = `${count(part.capture.length, 'message')} arrived, ${list().length} with the key ${show(key)}.`
+        const asText = typeof key === 'string' ? 0 : part.withKey(String(key) as K).length
         const hint = asText > 0 ? ` The key of ${count(asText, 'message')} is the text ${show(String(key))}.` : ''
         throw new Mismatch(`${tally}${hint}\n${error.message}`, error.code === 'THENWISE_CANNOT_TELL')
       }
-      noteCheck(this, handler, (message) => list().includes(message) && holds(matcher, [message]))
+      noteCheck(this, handler, part, (message) => list().includes(message) && holds(matcher, [message]))
     }
     return this.step(`the message with key ${show(key)}`, passive(watch))
   }
@@ -138,24 +147,29 @@ export class MessagingSteps<
    */
   returningMessage<TContent extends V = V>(
     expected?: Expected<Message<V>>,
-    options: WaitOptions = {},
+    options: WaitOptions & AmongOption = {},
   ): Promise<Message<NoInfer<TContent>>> {
     checkArguments('returningMessage', arguments, 0, 2)
-    checkOptionNames('returningMessage', options, ['timeoutMs'])
+    checkOptionNames('returningMessage', options, ['timeoutMs', 'among'])
     const matcher = expected === undefined ? undefined : asMatcher<Message<V>>(expected)
     const picked = returning(this, 'a message', async () => {
       const { handler } = this
       const scenario = scenarioOf(this)
       const picking = Picking.of(handler)
+      const part = Part.of(handler, options)
       const found = await picking.found(handler.messages, scenario.actedAt)
-      if (found && !matcher) return picking.take(found)
+      if (found && !matcher && part.has(found)) return picking.take(found)
       const list = (keep: Keep = () => true): readonly Message<V>[] =>
-        handler.messages.filter(
-          (message, at) => keep(at) && (matcher ? !picking.wasReturned(message) : picking.isNew(message, at)),
-        )
+        part
+          .messages()
+          .filter(
+            (message, at) =>
+              keep(at) &&
+              (matcher ? !picking.wasReturned(message) : picking.isNew(message, positionInWhole(part.capture, at))),
+          )
       const wanted = yieldsItem<Message<V>>(matcher ?? anything())
       const times = { ...watchTimes(this, options), watchIsExplicit: true }
-      await watchList(scenario, { capture: handler.received, list, matcher: wanted }, times)
+      await watchList(scenario, { capture: part.capture, list, matcher: wanted }, times)
       for (const message of list()) if (await holds(wanted, [message])) return picking.take(message)
       throw new Mismatch(`A message matched "${wanted.description}" once, but not when it was looked at again.`, true)
     })
@@ -163,15 +177,16 @@ export class MessagingSteps<
   }
 
   /** Passes if nothing has arrived and nothing arrives for this long. `after` is the number that come first. */
-  noMessagesFor(ms: number, options: { readonly after?: number } = {}): this {
+  noMessagesFor(ms: number, options: { readonly after?: number } & AmongOption = {}): this {
     checkArguments('noMessagesFor', arguments, 1, 2)
     checkMilliseconds('The time to watch', ms)
-    checkOptionNames('noMessagesFor', options, ['after'])
+    checkOptionNames('noMessagesFor', options, ['after', 'among'])
     const { after = 0 } = options
     if (!Number.isInteger(after) || after < 0)
       throw badInput(`after must be a number of messages, but is ${show(after)}.`)
     const watch = async (): Promise<void> => {
-      const { received, name } = this.handler
+      const received = Part.of(this.handler, options).capture
+      const name = options.among?.name ?? this.handler.name
       const watcher: Watcher = {
         captures: [received],
         output: received,
@@ -191,14 +206,12 @@ export class MessagingSteps<
   }
 }
 
-function messagesAmong<V>({ messages }: { messages: readonly Message<V>[] }, keep?: Keep): readonly Message<V>[] {
-  return keep ? messages.filter((_, index) => keep(index)) : messages
-}
-
 function noteCheck<K, V>(
   steps: object,
   handler: MessageHandler<K, V>,
-  isAbout: (message: Message<V>) => boolean | Promise<boolean>,
+  part: Part<K, V>,
+  matches: (message: Message<V>) => boolean | Promise<boolean>,
 ): void {
+  const isAbout = (message: Message<V>): boolean | Promise<boolean> => part.has(message) && matches(message)
   Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).actedAt, seen: handler.received.length, isAbout })
 }

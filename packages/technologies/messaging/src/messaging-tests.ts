@@ -1,8 +1,8 @@
 import { BaseConfiguration } from '@thenwise/base/config'
-import { badInput, checkOptionNames, show } from '@thenwise/base/support'
+import { badInput, show } from '@thenwise/base/support'
 import { AbstractTestsBase, DEFAULTS, GenericSteps, type Defaults } from '@thenwise/engine/scenario'
 import { Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
-import { HANDLER_OPTION_NAMES, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
+import { checkHandlerOptions, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
 import { MessagingSteps } from './messaging-steps.ts'
 import { openTransport } from './opening.ts'
 import { bindSettings, isProtocol, type Protocol } from './protocol.ts'
@@ -29,7 +29,7 @@ export abstract class MessagingTests<
   ): Promise<MessageHandler<TKey, TValue>> {
     if (!isProtocol(protocol))
       throw badInput(`messageHandler takes what defineProtocol gives, but got ${show(protocol)}.`)
-    checkOptionNames('messageHandler', options, HANDLER_OPTION_NAMES)
+    checkHandlerOptions('messageHandler', options, [])
     const problems = new Problems()
     const bound = bindSettings(protocol, { [protocol.name]: settings ?? {} }, problems)
     problems.throwIfAny()

@@ -10,6 +10,8 @@ export interface Transport {
    * Gives a promise only when the caller must wait before the next one.
    */
   send(body: Uint8Array | null, metadata: MessageMetadata): void | Promise<void>
+  /** @internal The observer is told the message's fate under `ticket`. Not if this call throws: that is a refusal. */
+  send(body: Uint8Array | null, metadata: MessageMetadata, ticket?: number): void | Promise<void>
   /** Resolves when the broker has taken all that was sent. Rejects with its reason if it refused any. */
   flush(): Promise<void>
   /** Resolves when the consumer is ready. Called at most once. */
@@ -19,6 +21,10 @@ export interface Transport {
    * Rejects in bounded time if the broker or the consumer has fallen silent. Called only after `consume` has resolved.
    */
   catchUp(): Promise<void>
+  /** @internal For a transport that must know which of the bodies that it is sent were text. */
+  bytesOf?(this: void, text: string): Uint8Array
+  /** @internal Called once, before all else. Without it, a `flush` that resolves confirms all that was sent. */
+  observe?(observer: Observer): void
   /** @internal Notes what is waiting for a consumer that has not begun. */
   noteBacklog?(): Promise<void>
   /** @internal Says why the consumer may have missed messages, if it may. */
@@ -39,14 +45,19 @@ export interface Receiver {
   end(): void
 }
 
-const refusals = new WeakMap<object, number>()
-
-/** Notes on the error of a publish how many messages the broker has certainly not taken. */
-export function withRefused<T extends object>(error: T, messages: number): T {
-  refusals.set(error, messages)
-  return error
-}
-
-export function refusedBy(error: unknown): number {
-  return refusals.get(error as object) ?? 0
+/** What a handler wants to know of its transport. The first word on a ticket stands, and none of these throws. */
+export interface Observer {
+  /** The broker has acknowledged the message. */
+  confirmed(ticket: number): void
+  /** The broker certainly does not have it. */
+  refused(ticket: number, reason: string): void
+  /** Its answer was lost, so the broker may have it or not. */
+  unanswered(ticket: number, reason: string): void
+  /**
+   * Says in one sentence that a connection is lost or a leader gone. Call the result with a sentence when it is over.
+   * `isGap` is for a consumer that may miss messages meanwhile.
+   */
+  outage(text: string, options?: { readonly isGap?: boolean }): (outcome: string) => void
+  /** A sentence for checks that miss messages which this handler has published, or should have received. */
+  lossHint(text: string): void
 }

@@ -1,7 +1,7 @@
-import { MessageHandler, withRefused } from '@thenwise/technologies/messaging'
+import { MessageHandler } from '@thenwise/technologies/messaging'
 import * as thenwise from 'thenwise'
 import { asJson, hasContent, Message, MessagingSteps } from 'thenwise/messaging'
-import { describe, expect, test, vi } from 'vitest'
+import { assert, describe, expect, test, vi } from 'vitest'
 import { leniently, play } from '../../../../test-support/scenarios.ts'
 import { block, onInput, runToEnd, time } from '../../../../test-support/virtual-clock.ts'
 import { Queue } from './simulation/pipelines.ts'
@@ -284,10 +284,11 @@ describe('our own faults', () => {
   const refusing = (contents, matcher, options) =>
     run(async (steps) => {
       const queue = new Queue('echo', false, (key) => key >= 0 && queue.put(key, time()))
+      const send = queue.send.bind(queue)
+      queue.send = (body) => (String(body) === '-1' ? assert.fail('No route.') : send(body))
       const handler = new MessageHandler(queue)
       await steps.given.aHandler(handler).and.consuming()
       for (const batch of contents) {
-        queue.flush = async () => batch.includes('-1') && Promise.reject(withRefused(new Error('No route.'), 1))
         await steps.when.safely(() => steps.publishing(batch))
       }
       await steps.then.theTraffic({ input: handler.published, output: handler.received }, matcher, options)
@@ -295,7 +296,7 @@ describe('our own faults', () => {
 
   test('a message that was refused is not lost', async () => {
     expect((await refusing([['1'], ['-1'], ['2']], once)).code).toBeUndefined()
-    const unsure = await refusing([['1', '-1']], once)
+    const unsure = await refusing([['1', '-2', '-1']], once)
     expect(unsure).toMatchObject({ code: 'THENWISE_CANNOT_TELL', message: expect.stringContaining('No route.') })
     expect(unsure.message).not.toMatch(/lost/i)
   })

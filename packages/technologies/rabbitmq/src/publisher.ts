@@ -1,5 +1,4 @@
 import { count } from '@thenwise/base/support'
-import { withRefused } from '@thenwise/technologies/messaging'
 import type { ConfirmChannel, Message, Options } from 'amqplib'
 import type { Connection } from './connection.ts'
 
@@ -53,7 +52,7 @@ export class Publisher {
     this.#firstRefusal = undefined
     this.#refused = 0
     const doing = this.#doing.replace('publish', `publish ${count(refused, 'message')}`)
-    throw withRefused(this.#connection.failure(doing, refusal), refused)
+    throw this.#connection.failure(doing, refusal)
   }
 
   /** The channel has gone, so no answer will come. */

@@ -1,6 +1,5 @@
-import { checkOptionNames } from '@thenwise/base/support'
 import { AbstractTestsBase, DEFAULTS, shared, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
-import { HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
+import { checkHandlerOptions, openHandler } from '@thenwise/technologies/messaging'
 import { createHash } from 'node:crypto'
 import { RabbitMqAdmin } from './admin.ts'
 import { Connection, type Connect } from './connection.ts'
@@ -35,7 +34,7 @@ export abstract class RabbitMqTests<
   async queueHandler<TKey = K, TValue = V>(
     options: QueueHandlerOptions<TKey, TValue> = {},
   ): Promise<QueueHandler<TKey, TValue>> {
-    checkOptionNames('queueHandler', options, [...ROUTE_OPTION_NAMES, ...HANDLER_OPTION_NAMES])
+    checkHandlerOptions('queueHandler', options, ROUTE_OPTION_NAMES)
     const route = Object.fromEntries(Object.entries(options).filter(([name]) => ROUTE_OPTION_NAMES.includes(name)))
     const connect = connectorOf(this.configuration)
     return openHandler(this, async () => new QueueHandler(await RabbitMqTransport.open(connect, route), options))

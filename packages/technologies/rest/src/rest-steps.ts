@@ -24,7 +24,7 @@ export class RestSteps<
   TConfiguration extends RestConfiguration = RestConfiguration,
 > extends GenericSteps<TConfiguration> {
   /** @internal */
-  static readonly [GIVING_WAY]: readonly string[] = [
+  static override readonly [GIVING_WAY]: readonly string[] = [
     'authenticatingWith',
     'invokingAll',
     'returningResponse',

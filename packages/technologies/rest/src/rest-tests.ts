@@ -1,4 +1,4 @@
-import { badInput, checkArguments, checkOptionNames, show } from '@thenwise/base/support'
+import { badInput, checkArguments, show } from '@thenwise/base/support'
 import {
   AbstractTestsBase,
   DEFAULTS,
@@ -10,7 +10,7 @@ import {
 } from '@thenwise/engine/scenario'
 import type { RequestInput } from '@thenwise/technologies/http'
 import {
-  HANDLER_OPTION_NAMES,
+  checkHandlerOptions,
   openHandler,
   type HandlerOptions,
   type MessageHandler,
@@ -73,7 +73,7 @@ export abstract class RestTests<
     options: EventStreamOptions<K, V> = {},
   ): Promise<EventStreamHandler<K, V>> {
     checkArguments('eventStreamHandler', arguments, 0, 1)
-    checkOptionNames('eventStreamHandler', options, [...OF_REQUEST, ...HANDLER_OPTION_NAMES, 'session', 'events'])
+    checkHandlerOptions('eventStreamHandler', options, [...OF_REQUEST, 'session', 'events'])
     return opened(
       this,
       new EventStreamHandler(stateOf(this, options), options.events && [options.events].flat(), options),
@@ -85,7 +85,7 @@ export abstract class RestTests<
     options: WebSocketOptions<K, V> = {},
   ): Promise<WebSocketHandler<K, V>> {
     checkArguments('webSocketHandler', arguments, 0, 1)
-    checkOptionNames('webSocketHandler', options, [...OF_HANDSHAKE, ...HANDLER_OPTION_NAMES, 'session', 'protocols'])
+    checkHandlerOptions('webSocketHandler', options, [...OF_HANDSHAKE, 'session', 'protocols'])
     const state = stateOf(this, { ...options, path: options.path?.replace(/^ws(s?:\/\/)/i, 'http$1') })
     return opened(this, new WebSocketHandler(state, [options.protocols ?? []].flat(), options))
   }

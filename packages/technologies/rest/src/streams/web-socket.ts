@@ -34,8 +34,7 @@ export class WebSocketHandler<K = unknown, V = string> extends MessageHandler<K,
   /** @internal */
   constructor(state: StreamState, protocols: readonly string[], options: HandlerOptions<K, V>) {
     const transport = new WebSocketTransport(state, protocols)
-    const encode = options.publishingBy ?? ((content: V) => content as string)
-    super(transport, { ...options, publishingBy: (content) => markingText(encode(content)) })
+    super(transport, options)
     this.#transport = transport
   }
 
@@ -48,13 +47,6 @@ export class WebSocketHandler<K = unknown, V = string> extends MessageHandler<K,
   get closure(): Closure | undefined {
     return this.#transport.closure
   }
-}
-
-function markingText(encoded: string | Uint8Array): Uint8Array {
-  if (typeof encoded !== 'string') return encoded
-  const bytes = Buffer.from(encoded)
-  texts.add(bytes)
-  return bytes
 }
 
 class WebSocketTransport implements Transport {
@@ -72,6 +64,12 @@ class WebSocketTransport implements Transport {
     this.name = state.name
     this.#state = state
     this.#protocols = protocols
+  }
+
+  bytesOf(text: string): Uint8Array {
+    const bytes = Buffer.from(text)
+    texts.add(bytes)
+    return bytes
   }
 
   async consume(receiver: Receiver): Promise<void> {

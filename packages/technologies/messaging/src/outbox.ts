@@ -1,0 +1,145 @@
+import { CaptureWriter } from '@thenwise/base/capture'
+import {
+  checkOptionNames,
+  isThenable,
+  messageOf,
+  nextTurn,
+  now,
+  show,
+  ThenwiseError,
+  within,
+} from '@thenwise/base/support'
+import { currentScenario } from '@thenwise/engine/scenario'
+import type { Coded, Coding } from './coding.ts'
+import { Ledger } from './ledger.ts'
+import { Message, type MessageMetadata } from './message.ts'
+import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
+import { showProgress } from './progress.ts'
+import type { Transport } from './transport.ts'
+
+/** Options of one act of publishing. */
+export interface PublishOptions {
+  /** Default: as fast as the broker takes them. */
+  readonly pace?: Pace
+}
+
+/** Messages, or bare contents, in a list or as they come. */
+export type Outgoing<V> = Iterable<Message<V> | V> | AsyncIterable<Message<V> | V>
+
+const NO_METADATA: MessageMetadata = Object.freeze({})
+
+/** Encodes, paces and sends messages, and captures them with what became of each. */
+export class Outbox<V> {
+  readonly published: CaptureWriter<V, MessageMetadata>
+  readonly ledger: Ledger<V>
+  readonly #transport: Transport
+  readonly #coding: Coding<V>
+  #beforeFirstInput: Promise<unknown> | undefined
+
+  constructor(transport: Transport, coding: Coding<V>) {
+    const { name } = transport
+    this.#transport = transport
+    this.#coding = coding
+    this.published = new CaptureWriter({ name: `${name} (published)`, from: 'test', to: name })
+    this.ledger = new Ledger(this.published, name)
+  }
+
+  async publish(messages: Outgoing<V>, options: PublishOptions): Promise<void> {
+    const publishing = this.#publish(messages, options)
+    if (!currentScenario()?.queue.branch) return publishing
+    const { writes } = this.published.provenance
+    const ended: Promise<unknown> = publishing.catch(() => {}).then(() => writes.delete(ended))
+    writes.add(ended)
+    return publishing
+  }
+
+  async #publish(messages: Outgoing<V>, { pace }: PublishOptions): Promise<void> {
+    const { published, ledger } = this
+    const scenario = currentScenario()
+    const signal = scenario?.signal
+    if (published.length === 0) this.#beforeFirstInput ??= scenario?.beforeFirstInput()
+    if (this.#beforeFirstInput) await this.#beforeFirstInput
+    scenario?.track(published)
+    const from = published.length
+    const total = Array.isArray(messages) ? messages.length : undefined
+    const stopProgress = showProgress(this.#transport.name, () => published.length - from, total)
+    let flushed = false
+    try {
+      await this.#sendAll(messages, pace && new Pacer(pace), signal)
+      if (published.length === from) throw new ThenwiseError(`There was nothing to publish to ${this.#transport.name}.`)
+      flushed = true
+      await this.#flush(from, signal)
+    } catch (error) {
+      const to = published.length
+      // What had left before a bad message can still be answered.
+      if (!flushed && this.#transport.observe && to > from) await this.#flush(from, signal).catch(() => {})
+      for (const ticket of ledger.pending(from, to)) ledger.giveUp(ticket, messageOf(error))
+      throw error
+    } finally {
+      stopProgress()
+    }
+  }
+
+  async #flush(from: number, signal: AbortSignal | undefined): Promise<void> {
+    const to = this.published.length
+    await within(this.#transport.flush(), Infinity, signal)
+    if (!this.#transport.observe) for (const ticket of this.ledger.pending(from, to)) this.ledger.confirm(ticket)
+  }
+
+  async #sendAll(messages: Outgoing<V>, pacer: Pacer | undefined, signal: AbortSignal | undefined): Promise<void> {
+    let burstEndsAt = now() + LONGEST_BURST_MS
+    const send = (content: V, own: MessageMetadata, coded: Coded<Uint8Array | null>): Promise<unknown> | undefined => {
+      const sentAt = now()
+      const backpressure = this.#send(content, own, coded, sentAt)
+      if (!backpressure && sentAt < burstEndsAt) return undefined
+      return within(backpressure ?? nextTurn(), Infinity, signal).then(() => (burstEndsAt = now() + LONGEST_BURST_MS))
+    }
+    const encodeAndSend = (message: Message<V> | V): Promise<unknown> | undefined => {
+      const isWhole = message instanceof Message
+      const content = isWhole ? (message as Message<V>).content : message
+      const own = isWhole ? message.metadata : NO_METADATA
+      const coded = this.#coding.encode(content, own)
+      if (!isThenable(coded)) return send(content, own, coded)
+      return within(coded, Infinity, signal).then((known) => send(content, own, known as Coded<Uint8Array | null>))
+    }
+    const sendWhenDue = (message: Message<V> | V): Promise<unknown> | undefined =>
+      pacer?.next(signal)?.then(() => encodeAndSend(message)) ?? encodeAndSend(message)
+
+    if (Symbol.asyncIterator in messages) {
+      for await (const message of messages) {
+        signal?.throwIfAborted()
+        await sendWhenDue(message)
+      }
+    } else {
+      for (const message of messages) {
+        const pause = sendWhenDue(message)
+        if (pause) await pause
+      }
+    }
+  }
+
+  #send(
+    content: V,
+    own: MessageMetadata,
+    { body, metadata }: Coded<Uint8Array | null>,
+    at: number,
+  ): void | Promise<void> {
+    const { published } = this
+    const ticket = published.length
+    published.append(content, own, at, body?.byteLength ?? 0)
+    if (published.failure) throw published.failure
+    try {
+      return this.#transport.send(body, metadata, ticket)
+    } catch (error) {
+      this.ledger.refuse(ticket, messageOf(error))
+      throw error
+    }
+  }
+}
+
+export function checkOutgoing(messages: unknown, options: PublishOptions): void {
+  checkOptionNames('publishing', options, ['pace'])
+  const isList = typeof messages === 'object' && messages !== null && !ArrayBuffer.isView(messages)
+  if (isList && (Symbol.iterator in messages || Symbol.asyncIterator in messages)) return
+  throw new ThenwiseError(`publishing takes a list of messages, but got ${show(messages)}. Put it in [ ].`)
+}
