@@ -2,8 +2,8 @@ import { duration, make, number } from './elements.js'
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [900, 170, 64, 16, 18, 24]
 
-/** Each delay as a dot, in order, against the bound. */
-export function delayPlot({ name, boundMs, total, late, groupSize, worstMs }) {
+/** Each delay as a dot, in order, against the bound. A band marks the inputs that were sent during a fault. */
+export function delayPlot({ name, boundMs, total, late, groupSize, worstMs, marks = [] }) {
   const [lowest, worst] = [Math.min(0, ...worstMs), Math.max(...worstMs)]
   const highest = Math.max(boundMs, worst, lowest + 1)
   const x = (index) => LEFT + ((index + 0.5) / worstMs.length) * (WIDTH - LEFT - RIGHT)
@@ -20,6 +20,20 @@ export function delayPlot({ name, boundMs, total, late, groupSize, worstMs }) {
       make('title', {}, `${number(index * groupSize + 1)}: ${duration(ms)}`),
     ),
   )
+  const edge = (index) => x(index / groupSize - 0.5)
+  const bands = marks.map(({ from, to, text }) =>
+    make(
+      'rect',
+      {
+        class: to > from ? 'outage' : 'fault',
+        x: edge(from),
+        y: TOP,
+        width: Math.max(2, edge(to) - edge(from)),
+        height: HEIGHT - TOP - BOTTOM,
+      },
+      make('title', {}, text),
+    ),
+  )
   const bound = [
     level(boundMs, 'bound'),
     label(`bound ${duration(boundMs)}`, WIDTH - RIGHT, y(boundMs) - 5, 'end', 'failed'),
@@ -32,10 +46,21 @@ export function delayPlot({ name, boundMs, total, late, groupSize, worstMs }) {
   const plot = make(
     'svg',
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: 'img', 'aria-label': caption },
+    bands,
     grid,
     bound,
     ends,
     dots,
   )
-  return make('figure', {}, make('figcaption', {}, name, make('span', { class: 'faint' }, ` · ${caption}`)), plot)
+  const legend = marks.map(({ from, to, text }) => {
+    const place = to > from ? `Inputs ${number(from + 1)} to ${number(to)}` : `After input ${number(from)}`
+    return make('div', { class: 'faint' }, `${place}: ${text}`)
+  })
+  return make(
+    'figure',
+    {},
+    make('figcaption', {}, name, make('span', { class: 'faint' }, ` · ${caption}`)),
+    plot,
+    legend,
+  )
 }

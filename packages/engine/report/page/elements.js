@@ -1,4 +1,4 @@
-const SVG_TAGS = new Set(['svg', 'g', 'line', 'path', 'circle', 'text', 'title'])
+const SVG_TAGS = new Set(['svg', 'g', 'line', 'path', 'circle', 'rect', 'text', 'title'])
 
 /** Makes an element. Children that are text stay text: nothing on this page is parsed as HTML. */
 export function make(tag, attributes = {}, ...children) {

@@ -26,6 +26,9 @@ function bodyOf(result, report) {
   const text = (content) => () => make('pre', {}, content)
   const delays = result.delays.filter(({ total }) => total > 0)
   const captures = result.traffic.map((index) => report.captures[index])
+  const incidents = (result.incidents ?? []).map(
+    ({ at, text }) => `+${duration(Math.max(0, at - result.startedAt))} ${text}`,
+  )
   return make(
     'div',
     { class: 'body' },
@@ -33,6 +36,7 @@ function bodyOf(result, report) {
     result.message && messageView(result.message),
     result.links.length > 0 && make('p', { class: 'links' }, result.links.map(linkView)),
     section('Steps', result.steps.length > 0, () => stepsView(result.steps)),
+    section('Faults and reconnects', incidents.length > 0, text(incidents.join('\n'))),
     section('Traffic', captures.length > 0, () => sequenceDiagram(captures, result.startedAt)),
     section('Delays', delays.length > 0, () => make('div', {}, delays.map(delayPlot))),
     result.attachments.map((index) => attachmentView(report.attachments[index])),
@@ -44,7 +48,9 @@ function bodyOf(result, report) {
 
 /** The steps and the traffic have sections of their own, so the message is shown without them. */
 function messageView(message) {
-  const lines = message.replace(/\n\n(?:Scenario so far|Last traffic):(?:\n {2}.*)+/g, '').split('\n')
+  const lines = message
+    .replace(/\n\n(?:Scenario so far|Faults and reconnects|Last traffic):(?:\n {2}.*)+/g, '')
+    .split('\n')
   const diffStart = lines.findIndex((line) => /^- expected/i.test(line))
   const kindOf = (line, index) =>
     diffStart < 0 || index < diffStart ? '' : ({ '-': 'expected', '+': 'actual' }[line[0]] ?? '')

@@ -3,6 +3,7 @@ import { writeOutputFile } from '@thenwise/base/system'
 import {
   doubtLine,
   extensionFor,
+  incidentLines,
   maskedContent,
   type Attachment,
   type Journal,
@@ -67,8 +68,13 @@ export function writeAllureResults(journals: readonly Journal[], folder: string)
   }
 }
 
-export function attachmentsWithLog({ attachments, doubts, log }: Journal): readonly Attachment[] {
-  const texts = Object.entries({ Doubts: doubts.map(doubtLine), Log: log }).filter(([, lines]) => lines.length > 0)
+export function attachmentsWithLog(journal: Journal): readonly Attachment[] {
+  const { attachments, doubts, log } = journal
+  const texts = Object.entries({
+    Doubts: doubts.map(doubtLine),
+    'Faults and reconnects': incidentLines(journal),
+    Log: log,
+  }).filter(([, lines]) => lines.length > 0)
   return [
     ...attachments,
     ...texts.map(([name, lines]) => ({ name, contentType: 'text/plain', content: lines.join('\n') })),

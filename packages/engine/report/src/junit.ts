@@ -17,9 +17,23 @@ function totals(results: readonly StoredResult[]): string {
   return `tests="${results.length}" failures="${amount('failed')}" errors="${amount('broken')}" skipped="${amount('skipped')}" time="${time}"`
 }
 
-function testCase({ name, suite, file, status, message = '', durationMs, steps, doubts }: StoredResult): string {
+function testCase({
+  name,
+  suite,
+  file,
+  status,
+  message = '',
+  durationMs,
+  steps,
+  doubts,
+  incidents = [],
+}: StoredResult): string {
   const tag = { passed: undefined, failed: 'failure', broken: 'error', skipped: 'skipped' }[status]
-  const output = [...stepLines(steps), ...(status === 'passed' && message ? [message] : [])].join('\n')
+  const output = [
+    ...stepLines(steps),
+    ...incidents.map(({ text }) => text),
+    ...(status === 'passed' && message ? [message] : []),
+  ].join('\n')
   const children = [
     tag && `      <${tag} message="${attribute(message.split('\n')[0]!)}">${text(message)}</${tag}>\n`,
     output && `      <system-out>${text(output)}</system-out>\n`,

@@ -2,7 +2,9 @@ import type { Capture } from '@thenwise/base/capture'
 import { asBuffer, maskSecrets, shorten, showBody } from '@thenwise/base/support'
 import {
   doubtLine,
+  incidentsOf,
   maskedContent,
+  momentsOf,
   type Attachment,
   type ContractOutline,
   type Journal,
@@ -13,6 +15,7 @@ import {
 import { isAbsolute, relative } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import { mergeContracts, type StoredContract } from './coverage.ts'
+import { rounded, storedDelays, type StoredDelays } from './stored-delays.ts'
 
 /** The version of what a report stores. Raise it, and keep reading the old ones, when a field changes or goes. */
 export const FORMAT = 1
@@ -20,7 +23,6 @@ export const FORMAT = 1
 const MOST_MESSAGES = 200_000
 const LONGEST_MESSAGE = 300
 const LONGEST_TEXT = 1_000_000
-const MOST_DELAYS = 2000
 
 export interface StoredStep {
   readonly name: string
@@ -47,16 +49,6 @@ interface StoredAttachment {
   readonly base64?: string
 }
 
-interface StoredDelays {
-  readonly name: string
-  readonly boundMs: number
-  readonly total: number
-  readonly late: number
-  /** Each stands for this many neighbours, and is the worst of them. */
-  readonly groupSize: number
-  readonly worstMs: readonly number[]
-}
-
 /** One test's result. All its text is masked. */
 export interface StoredResult {
   readonly kind: Journal['kind'] | 'test'
@@ -69,6 +61,8 @@ export interface StoredResult {
   readonly source?: string | undefined
   /** One line each. Left out where there are none, as in the reports of earlier versions. */
   readonly doubts?: readonly string[] | undefined
+  /** Faults and reconnects, oldest first. Left out where there are none. */
+  readonly incidents?: readonly { readonly at: number; readonly text: string }[] | undefined
   readonly startedAt: number
   readonly durationMs: number
   readonly steps: readonly StoredStep[]
@@ -127,20 +121,23 @@ export function reportWithoutOutlines(journals: readonly Journal[]): Report {
   const attachments = new Map<Attachment, number>()
   const position = <T>(known: Map<T, number>, item: T): number =>
     known.get(item) ?? known.set(item, known.size).size - 1
-  const results = journals.map(({ kind, name, suite, file, status, message, startedAt, durationMs, ...journal }) =>
-    bareResult({
+  const results = journals.map((journal) => {
+    const { kind, name, suite, file, status, message, startedAt, durationMs } = journal
+    const incidents = incidentsOf(journal)
+    return bareResult({
       ...{ kind, name, suite, file, status, message, startedAt, durationMs },
       description: masked(journal.description),
       source: masked(journal.source?.()),
       doubts: journal.doubts.length > 0 ? journal.doubts.map((doubt) => masked(doubtLine(doubt))!) : undefined,
+      incidents: incidents.length > 0 ? momentsOf(incidents) : undefined,
       steps: journal.steps.map(storedStep),
       links: journal.links.map((link) => ({ name: maskSecrets(link.name), url: maskSecrets(link.url) })),
       log: journal.log.map(maskSecrets),
-      delays: journal.delays.map(storedDelays),
+      delays: journal.delays.map((series) => storedDelays(series, incidents)),
       traffic: journal.traffic.filter(({ length }) => length > 0).map((capture) => position(captures, capture)),
       attachments: journal.attachments.map((attachment) => position(attachments, attachment)),
-    }),
-  )
+    })
+  })
   return {
     format: FORMAT,
     shards: [],
@@ -222,20 +219,4 @@ function storedAttachment(attachment: Attachment): StoredAttachment {
   return typeof content === 'string'
     ? { ...title, text: shorten(content, LONGEST_TEXT) }
     : { ...title, base64: asBuffer(content).toString('base64') }
-}
-
-function storedDelays({ name, boundMs, delaysMs }: Journal['delays'][number]): StoredDelays {
-  const groupSize = Math.max(1, Math.ceil(delaysMs.length / MOST_DELAYS))
-  const worstMs: number[] = []
-  let late = 0
-  for (let index = 0; index < delaysMs.length; index++) {
-    const [delay, group] = [delaysMs[index]!, Math.floor(index / groupSize)]
-    if (delay > boundMs) late++
-    worstMs[group] = Math.max(worstMs[group] ?? -Infinity, rounded(delay))
-  }
-  return { name: maskSecrets(name), boundMs, total: delaysMs.length, late, groupSize, worstMs }
-}
-
-function rounded(ms: number): number {
-  return Math.round(ms * 100) / 100
 }

@@ -42,6 +42,29 @@ describeWith('chromium', 'the report in a browser', () => {
     expect(await page.title()).toBe('Failed · Thenwise report')
   })
 
+  test('lists faults and reconnects, and marks them on the plot', async () => {
+    const traffic = capture('test', 'orders', ['a'])
+    traffic.provenance.incidents.push({ text: 'The leader is gone.', at: 1015, until: 1035, outcome: 'Reconnected.' })
+    const incidents = [1012, 9000].map((at) => ({ text: MARKUP, at, until: at }))
+    const delays = [{ name: 'd', boundMs: 50, delaysMs: [1, 1, 20, 10, 1], inputTimes: [1000, 1010, 1020, 1030, 1040] }]
+    const page = await open([journal('fails over', { status: 'failed', traffic: [traffic], incidents, delays })])
+    expect((await page.locator('pre', { hasText: 'Reconnected' }).textContent()).split('\n')).toEqual([
+      `+12 ms ${MARKUP}`,
+      '+15 ms The leader is gone.',
+      '+35 ms Reconnected. It took 20 ms.',
+      `+8 s ${MARKUP}`,
+    ])
+    expect(await page.locator('figure > .faint').allTextContents()).toEqual([
+      `After input 2: ${MARKUP}`,
+      'Inputs 3 to 4: The leader is gone.',
+    ])
+    const [from, width] = await page
+      .locator('.outage')
+      .evaluate(({ x, width }) => [x.baseVal.value, width.baseVal.value])
+    const dots = await page.locator('circle').evaluateAll((all) => all.map(({ cx }) => cx.baseVal.value))
+    expect(dots.map((x) => x > from && x < from + width)).toEqual([false, false, true, true, false])
+  })
+
   test('marks a pass with doubts, and puts it before the others', async () => {
     const page = await open([journal('fine'), journal('unsure', { doubts: [{ kind: 'backlog', message: MARKUP }] })])
     expect(await page.locator('h1').textContent()).toBe('Passed, with doubts')

@@ -1,5 +1,5 @@
 import { provenanceOf, type Incident } from '@thenwise/base/capture'
-import { now } from '@thenwise/base/support'
+import { formatDuration, maskSecrets, now } from '@thenwise/base/support'
 import { currentScenario } from './context.ts'
 import type { Journal } from './journal.ts'
 
@@ -14,4 +14,22 @@ export function noteIncident(text: string): void {
 export function incidentsOf({ incidents = [], traffic, startedAt }: Journal): Incident[] {
   const all = new Set([...incidents, ...traffic.flatMap((capture) => provenanceOf(capture)?.incidents ?? [])])
   return [...all].filter(({ until = Infinity }) => until >= startedAt).sort((a, b) => a.at - b.at)
+}
+
+/** The beginning and the end of each, in the order of time, and masked. */
+export function momentsOf(incidents: readonly Incident[]): { at: number; text: string }[] {
+  return incidents
+    .flatMap(({ text, at, until, outcome }) => [
+      { at, text: until === undefined ? `${text} It had not ended.` : text },
+      ...(outcome === undefined ? [] : [{ at: until!, text: `${outcome} It took ${formatDuration(until! - at)}.` }]),
+    ])
+    .map(({ at, text }) => ({ at, text: maskSecrets(text) }))
+    .sort((a, b) => a.at - b.at)
+}
+
+/** One line for each of a journal's moments. */
+export function incidentLines(journal: Journal): string[] {
+  return momentsOf(incidentsOf(journal)).map(
+    ({ at, text }) => `+${formatDuration(Math.max(0, at - journal.startedAt))} ${text.replace(/\s+/g, ' ')}`,
+  )
 }

@@ -1,5 +1,5 @@
 import { count, formatDuration, indent, maskSecrets, now, shorten, showBody } from '@thenwise/base/support'
-import { incidentsOf } from './incidents.ts'
+import { incidentLines } from './incidents.ts'
 import type { Journal, StepRecord } from './journal.ts'
 
 const MARKS = { passed: '✓', failed: '✗', broken: '✗', running: '…', skipped: '-' } as const
@@ -12,7 +12,7 @@ const LAST_LOG_LINES = 30
 export function tellStory(journal: Journal): string {
   const sections: [string, string[]][] = [
     ['Scenario so far:', stepLines(journal.steps)],
-    ['Faults and reconnects:', incidentLines(journal)],
+    ['Faults and reconnects:', incidentLines(journal).slice(-LAST_LOG_LINES)],
     ['Last traffic:', trafficLines(journal)],
     ['Log:', journal.log.slice(-LAST_LOG_LINES)],
   ]
@@ -73,17 +73,6 @@ function trafficLines({ traffic, startedAt }: Journal): string[] {
   })
 }
 
-function incidentLines(journal: Journal): string[] {
-  const moments = incidentsOf(journal).flatMap(({ text, at, until, outcome }) => [
-    { at, text: until === undefined ? `${text} It has not ended.` : text },
-    ...(outcome === undefined ? [] : [{ at: until!, text: `${outcome} It took ${formatDuration(until! - at)}.` }]),
-  ])
-  return moments
-    .sort((a, b) => a.at - b.at)
-    .slice(-LAST_LOG_LINES)
-    .map(({ at, text }) => `+${formatDuration(Math.max(0, at - journal.startedAt))} ${oneLine(text, 300)}`)
-}
-
-function oneLine(text: string, longest = 160): string {
-  return shorten(maskSecrets(text).replace(/\s+/g, ' '), longest)
+function oneLine(text: string): string {
+  return shorten(maskSecrets(text).replace(/\s+/g, ' '), 160)
 }
