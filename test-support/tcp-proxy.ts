@@ -1,3 +1,4 @@
+import { startFaultProxy } from '@thenwise/technologies/services'
 import { once } from 'node:events'
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
 import { onTestFinished } from 'vitest'
@@ -53,6 +54,13 @@ export async function tcpProxy(targetPort: number) {
     /** Drops all traffic in both directions, leaving the connections open. `false` forwards again. */
     swallow: (on = true) => void (swallowing = on),
   }
+}
+
+/** A fault proxy that lasts for one test, also if that is no scenario. */
+export async function proxyTo(port: number) {
+  const proxy = await startFaultProxy(port)
+  onTestFinished(() => proxy.stop())
+  return proxy
 }
 
 /** Accepts connections, and never answers. */

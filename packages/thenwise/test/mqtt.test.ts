@@ -12,7 +12,7 @@ import { describeWith } from '../../../test-support/brokers.ts'
 import { failureOf } from '../../../test-support/failures.ts'
 import { messagingContract } from '../../../test-support/messaging-contract.ts'
 import { projectWith, root, runThenwise } from '../../../test-support/projects.ts'
-import { refusedPort, silentServer, tcpProxy } from '../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../test-support/tcp-proxy.ts'
 
 class Tests extends MessagingTests {
   stepsType = MessagingSteps
@@ -57,8 +57,8 @@ describeWith(['mosquitto', 'mosquitto_pub'], 'the MQTT example on Mosquitto', ()
     await steps.then.theReceivedMessages(contains(new Message('new', { headers: { a: 'b' } })))
   })
 
-  test.for(['cut', 'swallow'])('proves no silence after a %s', async (fault, { steps, tests }) => {
-    const proxy = await tcpProxy(broker.port)
+  test.for(['cut', 'silence'])('proves no silence after a %s', async (fault, { steps, tests }) => {
+    const proxy = await proxyTo(broker.port)
     await steps.given.aHandler(await tests.messageHandler(mqtt, at(proxy.port, { KeepAliveSeconds: 1 }))).consuming()
     proxy[fault]()
     expect((await failureOf(steps.then.noMessagesFor(10))).message).toContain('was lost')

@@ -15,10 +15,10 @@ export async function runBranches(scenario: Scenario, bodies: readonly (() => un
   setMaxListeners(0, stopper.signal)
   // It stays, since what a branch has opened may keep the signal.
   outer.addEventListener('abort', () => stopper.abort(outer.reason), { once: true })
-  const branch: Branch = { signal: stopper.signal, rechecks: queue.branch?.rechecks ?? [] }
+  const branch: Branch = { parent: queue.branch, signal: stopper.signal, rechecks: queue.branch?.rechecks ?? [] }
   const first = records.length
   const queues = bodies.map((body, index) => {
-    const own = new StepQueue(scenario, records, queue, branch)
+    const own = new StepQueue(scenario, records, queue, { ...branch })
     own.add(`branch ${index + 1}`, body)
     return own
   })

@@ -1,3 +1,4 @@
+export { BranchMap } from './branch-map.ts'
 export { combine } from './combine.ts'
 export { currentScenario } from './context.ts'
 export { DEFAULTS, type Defaults, type WithDefaultSteps } from './defaults.ts'
@@ -5,7 +6,7 @@ export { addDoubts, DOUBT_KINDS, doubtLine, raiseDoubt, warnOfDoubt, type Doubt,
 export { appendToMessage, explainFailure, StepError } from './failure.ts'
 export { GenericSteps, stepTimeout, watchTimes } from './generic-steps.ts'
 export { GIVING_WAY } from './giving-way.ts'
-export { incidentsOf, noteIncident } from './incidents.ts'
+export { incidentLines, incidentsOf, momentsOf, noteIncident } from './incidents.ts'
 export * from './journal.ts'
 export { createLogger, type Logger } from './logging.ts'
 export { extensionFor, maskedContent } from './saved-attachments.ts'

@@ -17,7 +17,8 @@ interface QueuedStep {
 
 /** One of several bodies that run together. */
 export interface Branch {
-  /** Aborts with the scenario, and when another branch fails. */
+  readonly parent: Branch | undefined
+  /** Aborts with the scenario, and when another branch fails. Siblings share it. */
   readonly signal: AbortSignal
   /** Checks whose input another branch may still add to. They run once all branches have ended. */
   readonly rechecks: (() => unknown)[]
@@ -78,9 +79,9 @@ export class StepQueue {
     return parent ? [...parent.sites, ...(parent.#running ? [parent.#running.site] : [])] : []
   }
 
-  /** A callback can outlive the step that made it. Its steps then go to the nearest level that is still open. */
+  /** A callback can outlive the step that made it. Its steps then go to the nearest level that is still open, unless its branch was stopped. */
   get nearestOpen(): StepQueue {
-    return this.#closed && this.#parent ? this.#parent.nearestOpen : this
+    return this.#closed && this.#parent && !this.branch?.signal.aborted ? this.#parent.nearestOpen : this
   }
 
   noteServerError(answer: string): void {
@@ -89,6 +90,7 @@ export class StepQueue {
   }
 
   add(name: string, body: () => unknown): void {
+    if (this.#stopped) this.branch?.signal.throwIfAborted()
     if (this.#stopped) throw new ThenwiseError(`The step "${name}" was called after its test had ended. Await it.`)
     if (this.#depth > MAX_DEPTH) {
       throw new ThenwiseError(`Steps nest more than ${MAX_DEPTH} deep at "${name}". Does a step call itself?`)

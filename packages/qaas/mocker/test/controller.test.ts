@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
-import { refusedPort, silentServer, tcpProxy } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
 import { ask, endpoint, files, fixed, http, rawClient, socket, started } from './support.ts'
 
 let redis
@@ -179,10 +179,11 @@ describeWith('redis', 'the controller', () => {
   })
 
   test('an instance that is cut off while it records fails the Consume', async () => {
-    const proxy = await tcpProxy(redis.port)
+    const proxy = await proxyTo(redis.port)
     await instance(at(proxy.port))
     const { outcome } = await consuming({ TimeoutMs: 60_000 }, { ms: 500 })
     proxy.cut()
+    proxy.restore()
     expect((await failureOf(outcome)).message).toMatch(/was lost|stopped answering/)
   })
 

@@ -4,7 +4,7 @@ import { openRabbitMqAdmin } from '@thenwise/technologies/rabbitmq'
 import { defineProbe } from 'thenwise/hooks'
 import { beforeAll, expect, onTestFinished, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
-import { refusedPort, silentServer, tcpProxy } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
 import { ABC, bodies, expecting, giving, messages, run, runAll, unique } from './plans.ts'
 
 describeWith('rabbitmq', 'sessions on RabbitMQ', () => {
@@ -174,13 +174,13 @@ describeWith('rabbitmq', 'sessions on RabbitMQ', () => {
   }
 
   test('a connection cut in mid-stream fails both actions and keeps their items', async () => {
-    const proxy = await tcpProxy(broker.Port)
+    const proxy = await proxyTo(broker.Port)
     const failures = await interrupted({ ...(await exchange()), Port: proxy.port }, proxy.cut)
     expect(failures).toMatch(/^out: .*connection was lost.*\nin: .*connection was lost/)
   })
 
   test('a connection that silently drops traffic is not taken for silence', async () => {
-    const proxy = await tcpProxy(broker.Port)
+    const proxy = await proxyTo(broker.Port)
     const limits = {
       ContinuationTimeoutSeconds: 2,
       RequestedConnectionTimeoutSeconds: 2,
@@ -188,7 +188,7 @@ describeWith('rabbitmq', 'sessions on RabbitMQ', () => {
     }
     const { Consumers } = both({ ...(await exchange()), ...limits, Port: proxy.port }, { TimeoutMs: 500 })
     const plan = { Name: 'main', Consumers, Probes: [{ Name: 'cutting', Probe: 'Swallow' }] }
-    const [session] = await runAll([plan], { hooks: { Swallow: defineProbe({ probe: () => proxy.swallow() }) } })
+    const [session] = await runAll([plan], { hooks: { Swallow: defineProbe({ probe: () => proxy.silence() }) } })
     expect(messages(session!)).toMatch(/^out: .*(answer|respon)/)
   })
 

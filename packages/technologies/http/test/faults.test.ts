@@ -3,7 +3,7 @@ import { HttpClient } from '@thenwise/technologies/http'
 import { once } from 'node:events'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { echo, serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort, silentServer, tcpProxy } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
 
 const failureAt = (port, request = {}) =>
   new HttpClient({ baseUrl: `http://127.0.0.1:${port}` }).send(request).then(
@@ -44,12 +44,13 @@ test.each([{}, { 'content-length': 9 }])('a body that is cut short (%j) is not s
 })
 
 test('traffic that is lost, then a connection that is cut', async () => {
-  const proxy = await tcpProxy(
+  const proxy = await proxyTo(
     (await serving((request, response) => (request.url === '/cut' ? proxy.cut() : response.end()))).port,
   )
   expect(await failureAt(proxy.port, { path: 'cut' })).toMatchObject(transient('closed'))
+  proxy.restore()
   expect((await new HttpClient().send({ path: `http://127.0.0.1:${proxy.port}` })).status).toBe(200)
-  proxy.swallow()
+  proxy.silence()
   expect(await failureAt(proxy.port, { timeoutMs: 50 })).toMatchObject(transient('timed out'))
 })
 

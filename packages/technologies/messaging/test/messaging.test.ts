@@ -1,43 +1,13 @@
-import { MessageHandler, openHandler, schedule } from '@thenwise/technologies/messaging'
+import { schedule } from '@thenwise/technologies/messaging'
 import * as thenwise from 'thenwise'
-import { hasContent, Message, MessagingSteps } from 'thenwise/messaging'
+import { hasContent, Message } from 'thenwise/messaging'
 import { scenarios } from 'thenwise/vitest'
 import { describe, expect } from 'vitest'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { messagingContract } from '../../../../test-support/messaging-contract.ts'
+import { LoopTests } from './loop.ts'
 
-const { AbstractTestsBase, BaseConfiguration, hasSize, not, satisfying, yieldsItem } = thenwise
-
-/** Lets a test decide exactly when a message arrives. The brokers run the same contract. */
-class Loop {
-  name = 'loop'
-  backlog = []
-  send(body, metadata) {
-    if (this.receiver) setImmediate(() => this.receiver.receive(body, metadata))
-    else this.backlog.push([body, metadata])
-  }
-  async flush() {}
-  async consume(receiver) {
-    this.receiver = receiver
-    for (const message of this.backlog) this.send(...message)
-  }
-  async catchUp() {}
-  async close() {}
-}
-
-class LoopTests extends AbstractTestsBase {
-  stepsType = MessagingSteps
-  configuration = new BaseConfiguration()
-  loop = new Loop()
-  handler(options) {
-    return openHandler(this, async () => new MessageHandler(this.loop, options))
-  }
-  async consuming() {
-    const handler = await this.handler()
-    await this.steps.usingHandler('a loop', handler).consuming()
-    return handler
-  }
-}
+const { hasSize, not, satisfying, yieldsItem } = thenwise
 
 const test = scenarios(LoopTests)
 

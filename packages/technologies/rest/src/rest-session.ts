@@ -1,6 +1,6 @@
 import { CaptureWriter, type LiveCapture } from '@thenwise/base/capture'
 import { checkOptionNames, maskSecrets, messageOf } from '@thenwise/base/support'
-import { currentScenario } from '@thenwise/engine/scenario'
+import { BranchMap, currentScenario } from '@thenwise/engine/scenario'
 import {
   bodyExcerpt,
   formatStatus,
@@ -83,8 +83,7 @@ export class RestSession {
   readonly #contract: Contract | undefined
   readonly #requests: CaptureWriter<Uint8Array, RequestMetadata & Numbered>
   readonly #responses: CaptureWriter<Uint8Array, ResponseMetadata & Numbered>
-  #lastResponse: HttpResponse | undefined
-  #sent = 0
+  readonly #lastTurn = new BranchMap<{ response?: HttpResponse }>()
 
   constructor(settings: RestSessionOptions = {}) {
     checkOptionNames('An HTTP session', settings, [...CLIENT_OPTION_NAMES, 'name', 'oauth', 'openapi'])
@@ -118,7 +117,7 @@ export class RestSession {
 
   /** The response to the latest request, if it got one. */
   get lastResponse(): HttpResponse | undefined {
-    return this.#lastResponse
+    return this.#lastTurn.get(this)?.response
   }
 
   /** @internal */
@@ -138,8 +137,8 @@ export class RestSession {
     const scenario = currentScenario()
     scenario?.track(this.#requests)
     scenario?.track(this.#responses)
-    const turn = ++this.#sent
-    this.#lastResponse = undefined
+    const turn: { response?: HttpResponse } = {}
+    this.#lastTurn.set(this, turn)
     if (this.#requests.length === 0 && scenario?.idleListeners.size) await scenario.beforeFirstInput()
     let sequence = 0
     const onSend = ({ method, url, headers, body }: OutgoingRequest): void => {
@@ -158,7 +157,7 @@ export class RestSession {
     const { method, url, status, headers, bytes, timestamp } = response
     this.#responses.append(bytes, { method, url, status, headers: maskHeaders(headers), sequence }, timestamp)
     if (status >= 500) scenario?.queue.noteServerError(this.#responses.summary(this.#responses.length - 1)!)
-    if (turn === this.#sent) this.#lastResponse = response
+    turn.response = response
     for (const [sent, hop] of hops) this.#contract!.check(sent, hop, scenario?.journal)
     return response
   }

@@ -1,6 +1,7 @@
 import { checkArguments, checkOptionNames, count, show, surplusOf, ThenwiseError } from '@thenwise/base/support'
 import { holds, type Matcher } from '@thenwise/engine/matchers'
 import {
+  BranchMap,
   GenericSteps,
   GIVING_WAY,
   keepTrying,
@@ -17,7 +18,7 @@ import { checkLoad, sendAll, type LoadOptions, type Requests } from './load.ts'
 import type { RestConfiguration } from './rest-configuration.ts'
 import { INSIDE, sendUnder, type RestSession } from './rest-session.ts'
 
-const sessions = new WeakMap<object, RestSession>()
+const sessions = new BranchMap<RestSession>()
 
 /** Steps that call an HTTP service. */
 export class RestSteps<

@@ -13,7 +13,7 @@ import { certificates } from '../../../../test-support/certificates.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { fileServing } from '../../../../test-support/suites.ts'
-import { tcpProxy } from '../../../../test-support/tcp-proxy.ts'
+import { proxyTo } from '../../../../test-support/tcp-proxy.ts'
 
 const contents = (handler) => handler.messages.map(({ content }) => content)
 const CANNOT_TELL = { code: 'THENWISE_CANNOT_TELL' }
@@ -246,8 +246,8 @@ describe('WebSockets', () => {
 
   test('a connection that carries nothing proves no silence', async () => {
     const http = server(echo)
-    const proxy = await tcpProxy(Number(new URL(await serve(http)).port))
-    const silence = withSocket((steps) => (proxy.swallow(), steps.noMessagesFor(10)), {
+    const proxy = await proxyTo(Number(new URL(await serve(http)).port))
+    const silence = withSocket((steps) => (proxy.silence(), steps.noMessagesFor(10)), {
       path: `ws://127.0.0.1:${proxy.port}`,
     })
     await expect(fileServing(http).test(silence)).rejects.toThrow('did not answer a ping')

@@ -9,6 +9,7 @@ import {
 } from '@thenwise/base/support'
 import { asEnvelope, asMatcher, assertThat, type Expected } from '@thenwise/engine/matchers'
 import {
+  BranchMap,
   GenericSteps,
   keepTrying,
   passive,
@@ -23,7 +24,7 @@ import { notYet, UiContext } from './context.ts'
 import type { UiElement } from './element.ts'
 import type { UiConfiguration } from './ui-configuration.ts'
 
-const contexts = new WeakMap<object, UiContext>()
+const contexts = new BranchMap<UiContext>()
 
 /** Browser steps that run on Playwright and on Selenium. */
 export class UiSteps<TConfiguration extends UiConfiguration = UiConfiguration> extends GenericSteps<TConfiguration> {

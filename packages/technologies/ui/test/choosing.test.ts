@@ -9,7 +9,7 @@ import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort, silentServer, tcpProxy } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
 
 afterEach(async () => {
   await closeShared()
@@ -94,7 +94,7 @@ describeWith('chromium', 'a Playwright server', () => {
 
   test('that is cut off fails a waiting step at once', async () => {
     const endpoint = await serve()
-    const proxy = await tcpProxy(Number(endpoint.port))
+    const proxy = await proxyTo(Number(endpoint.port))
     const run = runOn(PlaywrightTests, `playwright:remote_url=ws://127.0.0.1:${proxy.port}${endpoint.pathname}`)
     await run.setUp()
     setTimeout(proxy.cut, 100)

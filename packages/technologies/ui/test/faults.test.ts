@@ -10,7 +10,7 @@ import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { serving } from '../../../../test-support/http-servers.ts'
-import { silentServer, tcpProxy, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { silentServer, proxyTo, tcpServer } from '../../../../test-support/tcp-proxy.ts'
 
 afterAll(closeShared)
 
@@ -68,12 +68,12 @@ describeWith(['chromium', 'chromedriver'], 'in a browser', () => {
     const port = (await freePorts(1))()
     const program = { name: 'chromedriver', command: findProgram('chromedriver'), readyText: 'successfully' }
     await sandbox.run({ ...program, args: [`--port=${port}`], env: { ...process.env, TMPDIR: sandbox.folder } }, 30_000)
-    const proxy = await tcpProxy(port)
+    const proxy = await proxyTo(port)
     const run = runOn(SeleniumTests, `selenium:remote_url=http://127.0.0.1:${proxy.port},args=--no-sandbox`)
     await run.setUp()
     const { steps, uiContext } = run.tests
     const waiting = failureOf(steps.uiContext(uiContext).theElement(By.id('never'), isVisible(), { timeoutMs: 1e6 }))
-    await proxy.close()
+    await proxy.stop()
     expect((await waiting).message).toMatch(/The browser failed: .*ECONN/)
     expect((await run.finish('failed')).errors).toEqual([])
   })

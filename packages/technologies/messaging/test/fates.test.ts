@@ -1,0 +1,103 @@
+import { provenanceOf } from '@thenwise/base/capture'
+import { hasLatencyPercentiles, hasSize, yieldsItem } from 'thenwise'
+import { hasContent } from 'thenwise/messaging'
+import { scenarios } from 'thenwise/vitest'
+import { expect, onTestFinished, vi } from 'vitest'
+import { failureOf } from '../../../../test-support/failures.ts'
+import { LoopTests } from './loop.ts'
+
+const test = scenarios(LoopTests)
+const bodies = (items) => [...items].map(({ body }) => body)
+
+async function observed(tests) {
+  let observer
+  tests.loop.observe = (given) => (observer = given)
+  const handler = await tests.consuming()
+  return { handler, observer }
+}
+
+test('confirmed keeps the order and the times of publishing, whatever the order of the answers', async ({ tests }) => {
+  const { handler, observer } = await observed(tests)
+  const { confirmed, published } = handler
+  const unconfirmed = (capture) => bodies(provenanceOf(capture).unconfirmed())
+  await handler.publish(['a', 'b', 'c', 'd', 'e'])
+  observer.confirmed(4)
+  observer.refused(1, 'No route.')
+  expect([bodies(confirmed), unconfirmed(confirmed)]).toEqual([[], ['a', 'c', 'd', 'e']])
+  observer.unanswered(2, 'Cut.')
+  for (const ticket of [3, 2, 0]) observer.confirmed(ticket)
+  expect(confirmed.items).toEqual([0, 3, 4].map((index) => published.items[index]))
+  expect([unconfirmed(confirmed), unconfirmed(confirmed.where(({ body }) => body !== 'c'))]).toEqual([['c'], []])
+})
+
+test("with a protocol of the user's, a flush confirms, and its failure leaves the fate open", async ({ tests }) => {
+  const handler = await tests.consuming()
+  await handler.publish(['a'])
+  vi.spyOn(tests.loop, 'flush').mockRejectedValueOnce(new Error('Cut.'))
+  await expect(handler.publish(['b'])).rejects.toThrow('Cut.')
+  await handler.publish(['c'])
+  expect([bodies(handler.confirmed), bodies(provenanceOf(handler.confirmed).unconfirmed())]).toEqual([
+    ['a', 'c'],
+    ['b'],
+  ])
+})
+
+test('after a gap, what came is proved, and neither absence nor loss', async ({ steps, tests }) => {
+  const { observer } = await observed(tests)
+  observer.outage('The connection was lost.', { isGap: true })('Reconnected.')
+  observer.lossHint('They were transient.')
+  await steps.when.publishing(['a']).then.theReceivedMessages(yieldsItem(hasContent('a')))
+  for (const check of [
+    () => steps.noMessagesFor(5, { after: 1 }),
+    () => steps.theReceivedMessages(hasSize(1), { watchMs: 5 }),
+    () => steps.theReceivedMessages(yieldsItem(hasContent('b')), { timeoutMs: 20 }),
+  ]) {
+    const { code, message } = await failureOf(check())
+    expect(code).toBe('THENWISE_CANNOT_TELL')
+    expect(message).toMatch(/has a gap[^]*Faults and reconnects:\n.*was lost\.\n.*Reconnected\. It took/)
+  }
+  const missing = await failureOf(steps.theReceivedMessages(hasSize(2), { timeoutMs: 20 }))
+  expect(missing.message).toContain('They were transient.')
+})
+
+test('an outage that is no gap leaves silence provable', async ({ steps, tests }) => {
+  const { handler, observer } = await observed(tests)
+  observer.outage('The leader is gone.')('Found another.')
+  await steps.then.noMessagesFor(5)
+  expect(provenanceOf(handler.received).incidents).toHaveLength(1)
+})
+
+test('a check waits for a publish in another branch, however long that takes', async ({ steps, tests }) => {
+  const handler = await tests.consuming()
+  const key = ({ body }) => body
+  const inTime = hasLatencyPercentiles({ inputKey: key, outputKey: key, maximumDelayMs: { p99: 60_000 } })
+  let judged
+  await steps.when.concurrently(
+    () => steps.publishing(['a', 'b', 'c'], { pace: { perSecond: 10 } }),
+    () =>
+      steps.then
+        .theTraffic({ input: handler.published, output: handler.received }, inTime)
+        .and.step('noting', () => void (judged = handler.received.length)),
+  )
+  expect(judged).toBe(3)
+})
+
+test('a failure in another branch stops a paced publish', async ({ steps, tests }) => {
+  const handler = await tests.consuming()
+  const publishing = () => steps.publishing(['a', 'b'], { pace: { perSecond: 0.01 } })
+  const failing = () => steps.theReceivedMessages(yieldsItem(hasContent('a'))).failing('Enough.')
+  expect((await failureOf(steps.when.concurrently(publishing, failing))).message).toMatch(/^Enough\./)
+  expect(bodies(handler.published)).toEqual(['a'])
+})
+
+test('a long publish shows its progress in a terminal', async ({ steps, tests }) => {
+  vi.stubEnv('CI', '').stubEnv('FORCE_TTY', 'true')
+  let release
+  const shown = new Promise((resolve) => (release = resolve))
+  const write = vi.spyOn(process.stderr, 'write').mockImplementation((line) => (release(line), true))
+  onTestFinished(() => void (write.mockRestore(), vi.unstubAllEnvs()))
+  await tests.consuming()
+  tests.loop.send = () => shown
+  await steps.when.publishing(['a', 'b'])
+  expect(await shown).toMatch(/^Publishing to loop: 1 of 2 messages \([\d.]+ s, 0\.\d a second\)\n$/)
+})
