@@ -1,8 +1,9 @@
 import { checkArguments, count, ThenwiseError } from '@thenwise/base/support'
 import { requireInput, type Role, type TrafficSide } from './items.ts'
 import { checkChoice, checkCount, checkOptions, refuse } from './options.ts'
-import { failed, passed, type AssertionResult } from './result.ts'
+import { failed, passed, type AssertionResult, type Finding } from './result.ts'
 import { judgingSides, sizeOf } from './sides.ts'
+import { unconfirmedOf } from './unknowns.ts'
 
 /** One side of a count assertion. The counts of several are added. */
 export type Counted = TrafficSide | readonly TrafficSide[]
@@ -53,10 +54,13 @@ export function hermeticByExpectedOutputCount(options: {
 }): AssertionResult {
   checkArguments('hermeticByExpectedOutputCount', arguments, 1)
   checkOptions('hermeticByExpectedOutputCount', options, ['output', 'expectedCount'])
-  const expected = checkCount('expectedCount', options.expectedCount)
-  return counting([], options.output, (_, outputs) => {
-    return within(outputs, expected, expected, `Got ${count(outputs, 'output item')}; expected ${expected}.`)
-  })
+  return countIs([], options.output, options.expectedCount)
+}
+
+/** A count needs no input, but one that is given says which output is its own, and whether it was sent at all. */
+export function countIs(input: readonly TrafficSide[], output: Counted, expected: number): AssertionResult {
+  checkCount('expectedCount', expected)
+  return counting(input, output, expected, expected, String(expected))
 }
 
 /** Checks that the number of output items is in a range. */
@@ -65,13 +69,15 @@ export function hermeticByExpectedOutputCountInRange(
 ): AssertionResult {
   checkArguments('hermeticByExpectedOutputCountInRange', arguments, 1)
   checkOptions('hermeticByExpectedOutputCountInRange', options, ['output', ...COUNT_RANGE])
-  const { expectedMinimumCount: minimum, expectedMaximumCount: maximum } = options
+  return countIsWithin([], options.output, options)
+}
+
+export function countIsWithin(input: readonly TrafficSide[], output: Counted, range: CountRange): AssertionResult {
+  const { expectedMinimumCount: minimum, expectedMaximumCount: maximum } = range
   checkCount('expectedMinimumCount', minimum)
   if (maximum !== Infinity) checkCount('expectedMaximumCount', maximum)
   checkOrder(COUNT_RANGE, minimum, maximum)
-  return counting([], options.output, (_, outputs) => {
-    return within(outputs, minimum, maximum, `Got ${count(outputs, 'output item')}; expected ${minimum} to ${maximum}.`)
-  })
+  return counting(input, output, minimum, maximum, `${minimum} to ${maximum}`)
 }
 
 /** Checks that the output count is a share of the input count, rounded to a whole number. */
@@ -84,8 +90,7 @@ export function hermeticByInputOutputPercentage(
   checkPercentage('expectedPercentage', percentage)
   const choices = Object.keys(ROUNDINGS) as MidpointRounding[]
   const round = ROUNDINGS[checkChoice('midpointRounding', midpointRounding, choices)]
-  return counting(sidesOf('input', options.input), options.output, (inputs, outputs) => {
-    requireInput(inputs)
+  return sharing(options, (inputs, outputs) => {
     // Drops binary noise, which would round an exact result up or down by a whole item.
     const expected = round(Number(((inputs * percentage) / 100).toPrecision(15)))
     const reason = `${percentage}% of ${count(inputs, 'input item')}`
@@ -103,8 +108,7 @@ export function hermeticByInputOutputPercentageInRange(
   checkPercentage('expectedMinimumPercentage', minimum)
   checkPercentage('expectedMaximumPercentage', maximum)
   checkOrder(PERCENTAGE_RANGE, minimum, maximum)
-  return counting(sidesOf('input', options.input), options.output, (inputs, outputs) => {
-    requireInput(inputs)
+  return sharing(options, (inputs, outputs) => {
     const percentage = (outputs * 100) / inputs
     const reason = `${Number(percentage.toFixed(5))}% of ${count(inputs, 'input item')}`
     const message = `Got ${count(outputs, 'output item')}, ${reason}; expected ${minimum}% to ${maximum}%.`
@@ -115,9 +119,37 @@ export function hermeticByInputOutputPercentageInRange(
 function counting(
   input: readonly TrafficSide[],
   output: Counted,
-  judge: (inputs: number, outputs: number) => AssertionResult,
+  minimum: number,
+  maximum: number,
+  wanted: string,
 ): AssertionResult {
-  return judgingSides(input, sidesOf('output', output), (inputs, outputs) => judge(sizeOf(inputs), sizeOf(outputs)))
+  return judgingSides(input, sidesOf('output', output), (inputs, outputs): Finding => {
+    const got = sizeOf(outputs)
+    const finding = within(got, minimum, maximum, `Got ${count(got, 'output item')}; expected ${wanted}.`)
+    // An unconfirmed input is taken to give no more outputs than the others do, or else one.
+    const leeway = unconfirmedOf(inputs) * Math.max(1, Math.ceil(got / Math.max(1, sizeOf(inputs))))
+    const [fewest, most] = [Math.max(0, got - leeway), got + leeway]
+    const unconfirmed = finding.status === 'passed' ? fewest >= minimum : fewest > maximum || most < minimum
+    return { ...finding, despite: { outputGap: finding.final, inputGap: true, unconfirmed } }
+  })
+}
+
+function sharing(
+  traffic: { readonly input: Counted; readonly output: Counted },
+  judge: (inputs: number, outputs: number) => Finding,
+): AssertionResult {
+  return judgingSides(
+    sidesOf('input', traffic.input),
+    sidesOf('output', traffic.output),
+    (inputs, outputs): Finding => {
+      const [sent, got] = [sizeOf(inputs), sizeOf(outputs)]
+      requireInput(sent)
+      const finding = judge(sent, got)
+      const withAll = judge(sent + unconfirmedOf(inputs), got)
+      const unconfirmed = withAll.status === finding.status && withAll.lacksOutput === finding.lacksOutput
+      return { ...finding, despite: { outputGap: finding.final, inputGap: finding.lacksOutput === true, unconfirmed } }
+    },
+  )
 }
 
 function sidesOf(role: Role, counted: Counted): TrafficSide[] {
@@ -127,9 +159,9 @@ function sidesOf(role: Role, counted: Counted): TrafficSide[] {
   return sides
 }
 
-function within(actual: number, minimum: number, maximum: number, message: string): AssertionResult {
+function within(actual: number, minimum: number, maximum: number, message: string): Finding {
   if (actual >= minimum && actual <= maximum) return passed(message, maximum === Infinity)
-  return failed(message, actual > maximum)
+  return { ...failed(message, actual > maximum), lacksOutput: actual < minimum }
 }
 
 function checkPercentage(name: string, value: number): void {

@@ -1,5 +1,5 @@
 import { checkArguments, checkMilliseconds, count } from '@thenwise/base/support'
-import { DELAY_OPTIONS, type DelayLimit } from './delay-by-chunks.ts'
+import { DELAY_OPTIONS, noOutputFor, type DelayLimit } from './delay-by-chunks.ts'
 import { tooEarly } from './delays.ts'
 import { requireInput, type Timed, type TrafficSide } from './items.ts'
 import { checkOptions, negativeBufferOf } from './options.ts'
@@ -30,13 +30,16 @@ export function delayByAverage(options: DelayByAverageOptions): AssertionResult 
     requireInput(inputs)
     return judgingTimes(input, output, allowedMs, ({ sentAt, cameAt, bufferMs }) => {
       const inputMean = wholeMean(sentAt, inputs)
-      if (outputs === 0) return failed(`There was no output for ${count(inputs, 'input item')}.`, false)
+      if (outputs === 0) return noOutputFor(inputs)
       const measured = wholeMean(cameAt, outputs) - inputMean
       const subject = `${count(inputs, 'input item')} and ${count(outputs, 'output item')}`
-      if (measured < -bufferMs) return broken(tooEarly(`the average of ${subject}`, measured, bufferMs), false)
+      // The outputs of unconfirmed inputs can explain an early mean.
+      if (measured < -bufferMs && input.unconfirmed.length === 0)
+        return broken(tooEarly(`the average of ${subject}`, measured, bufferMs), false)
       const delay = Math.max(measured, 0)
       const message = `The average delay over ${subject} was ${ms(delay)}; the limit is ${ms(boundMs)}.`
-      return { ...(delay <= boundMs ? passed : failed)(message, false), delays: { delaysMs: [delay], boundMs } }
+      const delays = { delaysMs: [delay], boundMs, inputTimes: [inputMean] }
+      return { ...(delay <= boundMs ? passed : failed)(message, false), delays }
     })
   })
 }

@@ -2,7 +2,7 @@ import { checkArguments, checkMilliseconds, count } from '@thenwise/base/support
 import { clampNegatives, countAbove, nameWorst } from './delays.ts'
 import { requireInput, type Role, type Timed, type TrafficSide } from './items.ts'
 import { checkChoice, checkCount, checkOptions, negativeBufferOf, type ClockTolerance } from './options.ts'
-import { broken, failed, passed, type AssertionResult } from './result.ts'
+import { broken, DESPITE_ALL, failed, passed, type AssertionResult, type Finding } from './result.ts'
 import { judgingTraffic } from './sides.ts'
 import { judgingTimes, type Clock } from './times.ts'
 import { ms, share } from './wording.ts'
@@ -48,27 +48,30 @@ export function delayByChunks(options: DelayByChunksOptions): AssertionResult {
   const boundMs = checkMilliseconds('maximumDelayMs', options.maximumDelayMs)
   const allowedMs = negativeBufferOf(options)
 
-  return judgingTraffic(options, (input, output) => {
+  return judgingTraffic(options, (input, output): Finding => {
     const [inputs, outputs] = [input.items, output.items]
     requireInput(inputs.length)
     if (outputCut.size === 0) {
-      if (outputs.length === 0) return passed('There was no output, as expected.', false)
-      return failed(`No output was expected (its chunkSize is 0), but got ${count(outputs.length, 'item')}.`, true)
+      if (outputs.length === 0)
+        return { ...passed('There was no output, as expected.', false), despite: { unconfirmed: true } }
+      const message = `No output was expected (its chunkSize is 0), but got ${count(outputs.length, 'item')}.`
+      return { ...failed(message, true), despite: DESPITE_ALL }
     }
-    if (outputs.length === 0) return failed(`There was no output for ${count(inputs.length, 'input item')}.`, false)
+    if (outputs.length === 0) return noOutputFor(inputs.length)
     if (inputCut.size === 0) return broken('The chunkSize of the input is 0. Make it 1 or more.')
     const expected = Math.floor(inputs.length / inputCut.size)
     if (expected === 0) {
       return broken(`Nothing was measured: the input has ${share(inputs.length, inputCut.size, 'item')} of one chunk.`)
     }
 
-    return judgingTimes(input, output, allowedMs, ({ sentAt, cameAt, bufferMs }) => {
-      const delaysMs = delaysBetween(
-        timesOf(sentAt, inputs.length, inputCut),
-        timesOf(cameAt, outputs.length, outputCut),
-      )
+    return judgingTimes(input, output, allowedMs, ({ sentAt, cameAt, bufferMs }): Finding => {
+      const sent = timesOf(sentAt, inputs.length, inputCut)
+      const delaysMs = delaysBetween(sent, timesOf(cameAt, outputs.length, outputCut))
+      const inputTimes = delaysMs.map((_, chunk) => sent.bases[chunk]! + sent.sums[chunk]! / sent.width)
+      // The outputs of unconfirmed inputs shift the pairs. Only too few outputs still prove something.
+      const isShifted = input.unconfirmed.length > 0
       const name = (chunk: number): string => nameChunk(chunk, inputCut.size)
-      clampNegatives(delaysMs, bufferMs, name)
+      clampNegatives(delaysMs, isShifted ? Infinity : bufferMs, name)
       const late = countAbove(delaysMs, boundMs)
       const missing = expected - delaysMs.length
       const lines = [`${share(delaysMs.length - late, expected, 'chunk')} arrived within ${ms(boundMs)}.`]
@@ -78,10 +81,17 @@ export function delayByChunks(options: DelayByChunksOptions): AssertionResult {
         lines.push(`Missing: ${count(missing, 'chunk')}, from ${name(delaysMs.length)} on; ${arrived} arrived.`)
       }
       const message = lines.join('\n')
-      const result = late + missing === 0 ? passed(message, true) : failed(message, late > 0)
-      return { ...result, delays: { delaysMs, boundMs } }
+      const result = late + missing === 0 ? passed(message, true) : failed(message, late > 0 && !isShifted)
+      // An output that was missed would only have made the later chunks earlier.
+      const despite = { outputGap: result.status === 'passed', unconfirmed: missing > 0 }
+      return { ...result, delays: { delaysMs, boundMs, inputTimes }, lacksOutput: missing > 0, despite }
     })
   })
+}
+
+export function noOutputFor(inputs: number): Finding {
+  const message = `There was no output for ${count(inputs, 'input item')}.`
+  return { ...failed(message, false), lacksOutput: true, despite: { unconfirmed: true, inputGap: true } }
 }
 
 function cutOf(role: Role, side: Chunking): Cut {

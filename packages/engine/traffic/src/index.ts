@@ -7,11 +7,10 @@ export {
 } from './counts.ts'
 export * from './delay-by-average.ts'
 export { delayByChunks, type Chunking } from './delay-by-chunks.ts'
-export * from './exactly-once.ts'
-
+export * from './delivery.ts'
+export type { KeyOf, KeysOf, TrafficKey } from './keys.ts'
 export * from './latency-percentiles.ts'
 export * from './matchers.ts'
 export * from './order-per-key.ts'
-export type { KeyOf, TrafficKey } from './pairing.ts'
 export type { AssertionResult } from './result.ts'
 export { onTrafficResult, trafficResultOf, type Demands, type Traffic } from './traffic.ts'

@@ -3,9 +3,10 @@ import { DELAY_OPTIONS } from './delay-by-chunks.ts'
 import { clampNegatives, countAbove, nameWorst, valueAtRank } from './delays.ts'
 import type { Timed } from './items.ts'
 import { NONE } from './key-index.ts'
+import { showKey } from './keys.ts'
 import { checkOptions, negativeBufferOf, refuse, type ClockTolerance } from './options.ts'
-import { checkKeyedSides, lossLines, pair, showKey, type KeyedTraffic, type Pairing } from './pairing.ts'
-import { failed, passed, type AssertionResult } from './result.ts'
+import { checkKeyedSides, lossLines, pair, verdictOn, type KeyedTraffic, type Pairing } from './pairing.ts'
+import { broken, type AssertionResult, type Finding } from './result.ts'
 import { judgingTraffic } from './sides.ts'
 import { judgingTimes, type Clocks } from './times.ts'
 import { ms, share } from './wording.ts'
@@ -28,43 +29,57 @@ interface Limit {
   readonly boundMs: number
 }
 
-/** Checks that every input arrives, and that the delays to the first outputs keep each percentile's limit. */
+/** Checks that every input arrives, and that the delays to its last expected output keep each percentile's limit. */
 export function latencyPercentiles<TIn extends Timed, TOut extends Timed>(
   options: KeyedTraffic<TIn, TOut> & LatencyLimits,
 ): LatencyResult {
   checkArguments('latencyPercentiles', arguments, 1)
-  checkOptions('latencyPercentiles', options, DELAY_OPTIONS)
+  checkOptions('latencyPercentiles', options, [...DELAY_OPTIONS, 'copies'])
   checkKeyedSides(options)
   const limits = limitsOf(options.maximumDelayMs)
   const bufferMs = negativeBufferOf(options)
 
   return judgingTraffic(options, (input, output) => {
-    const pairing = pair(options, input.items, output.items)
-    return judgingTimes(input, output, bufferMs, (clocks) => judgeLatency(pairing, limits, clocks))
+    const pairing = pair(options, input, output)
+    if (pairing.expecting === 0) return broken('Nothing was measured: no input item should have output.')
+    return judgingTimes(input, output, bufferMs, (clocks) => judgeLatency(pairing, input.unconfirmed, limits, clocks))
   })
 }
 
-function judgeLatency(pairing: Pairing, limits: readonly Limit[], { sentAt, cameAt, bufferMs }: Clocks): LatencyResult {
-  const { keys, firstOutput, lost } = pairing
-  const delaysMs = new Float64Array(keys.length - lost.length)
+function judgeLatency(
+  pairing: Pairing,
+  unconfirmed: readonly Timed[],
+  limits: readonly Limit[],
+  { sentAt, cameAt, bufferMs }: Clocks,
+): Finding<LatencyResult> {
+  const { keys, certain, expecting, arrivals, outputAt, otherTries, lost } = pairing
+  const delaysMs = new Float64Array(expecting - lost.length)
+  const inputTimes = new Float64Array(delaysMs.length)
   const sources = new Int32Array(delaysMs.length)
-  for (let index = 0, arrived = 0; index < keys.length; index++) {
-    const sent = sentAt(index)
-    if (firstOutput[index] === NONE) continue
+  for (let index = 0, arrived = 0; index < certain; index++) {
+    let sent = sentAt(index)
+    if (arrivals[index] === NONE) continue
+    const came = cameAt(outputAt(arrivals[index]!))
+    // An output from before the confirmed try is that of an unanswered one.
+    if (came < sent) {
+      const tries = otherTries.get(index)?.map((tried) => unconfirmed[tried]!.timestamp!)
+      sent = tries?.findLast((time) => time <= came) ?? sent
+    }
     sources[arrived] = index
-    delaysMs[arrived++] = cameAt(firstOutput[index]!) - sent
+    inputTimes[arrived] = sent
+    delaysMs[arrived++] = came - sent
   }
   const name = (index: number): string => `key ${showKey(keys[sources[index]!]!)}`
   clampNegatives(delaysMs, bufferMs, name)
 
   // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.
-  const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((keys.length * percent) / 100).toPrecision(15)))
-  const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > keys.length - rankOf(limit))
+  const rankOf = ({ percent }: Limit): number => Math.ceil(Number(((expecting * percent) / 100).toPrecision(15)))
+  const exceeded = limits.filter((limit) => countAbove(delaysMs, limit.boundMs) > expecting - rankOf(limit))
   const measured =
     lost.length === 0
       ? Object.fromEntries(limits.map((limit) => [limit.name, valueAtRank(delaysMs, rankOf(limit))]))
       : undefined
-  const lines = [`${share(delaysMs.length, keys.length, 'item')} arrived.`]
+  const lines = [`${share(delaysMs.length, expecting, 'item')} arrived.`]
   for (const limit of measured ? limits : exceeded) {
     const value = measured ? ` ${ms(measured[limit.name]!)},` : ''
     lines.push(`${limit.name} was${value} ${exceeded.includes(limit) ? 'over' : 'within'} ${ms(limit.boundMs)}.`)
@@ -72,8 +87,8 @@ function judgeLatency(pairing: Pairing, limits: readonly Limit[], { sentAt, came
   if (exceeded[0]) lines.push(`Slowest: ${nameWorst(delaysMs, exceeded[0].boundMs, name)}.`)
   const message = [...lines, ...lossLines(pairing)].join('\n')
   return {
-    ...(measured && exceeded.length === 0 ? passed(message, true) : failed(message, exceeded.length > 0)),
-    delays: { delaysMs, boundMs: limits.at(-1)!.boundMs },
+    ...verdictOn(pairing, message, exceeded.length > 0),
+    delays: { delaysMs, boundMs: limits.at(-1)!.boundMs, inputTimes },
     ...(measured && { percentilesMs: measured }),
   }
 }

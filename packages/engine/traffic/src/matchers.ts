@@ -2,8 +2,8 @@ import { checkArguments, count } from '@thenwise/base/support'
 import type { Matcher } from '@thenwise/engine/matchers'
 import {
   COUNT_RANGE,
-  hermeticByExpectedOutputCount,
-  hermeticByExpectedOutputCountInRange,
+  countIs,
+  countIsWithin,
   hermeticByInputOutputPercentage,
   hermeticByInputOutputPercentageInRange,
   PERCENTAGE,
@@ -14,23 +14,22 @@ import {
 } from './counts.ts'
 import { delayByAverage } from './delay-by-average.ts'
 import { CHUNKING, DELAY_OPTIONS, delayByChunks, type Chunking, type DelayLimit } from './delay-by-chunks.ts'
-import { exactlyOnce } from './exactly-once.ts'
+import { atLeastOnce, exactlyOnce, type AtLeastOnceResult } from './delivery.ts'
 import type { Timed } from './items.ts'
+import type { KeyOf, KeysOf } from './keys.ts'
 import { latencyPercentiles, type LatencyLimits } from './latency-percentiles.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import { orderPerKey } from './order-per-key.ts'
-import type { KeyedTraffic, KeyOf } from './pairing.ts'
-import type { AssertionResult } from './result.ts'
-import { judgingTraffic } from './sides.ts'
+import type { Copies, KeyedTraffic } from './pairing.ts'
 import { trafficMatcher, type Traffic } from './traffic.ts'
 import { ms } from './wording.ts'
 
 /** How a matcher pairs inputs with outputs. */
-interface TrafficKeys<TIn, TOut> {
+interface TrafficKeys<TIn, TOut> extends Copies<TIn> {
   /** The key of an input item. No two share one. */
   readonly inputKey: KeyOf<TIn>
-  /** The key of the input that an output item belongs to. */
-  readonly outputKey: KeyOf<TOut>
+  /** The key of the input that an output item belongs to, or a list of keys for a batch. */
+  readonly outputKey: KeysOf<TOut>
 }
 
 const LIMITS = ['maximumDelayMs', 'maximumNegativeDelayBufferMs']
@@ -75,7 +74,7 @@ export function hasOutputCount<TIn = unknown, TOut = unknown>(expectedCount: num
   checkArguments('hasOutputCount', arguments, 1)
   return trafficMatcher(
     () => count(expectedCount, 'output item'),
-    ofOwnOutput((items) => hermeticByExpectedOutputCount({ output: { items }, expectedCount })),
+    (items, output) => countIs([{ items }], { items: output }, expectedCount),
   )
 }
 
@@ -85,7 +84,7 @@ export function hasOutputCountInRange<TIn = unknown, TOut = unknown>(options: Co
   checkOptions('hasOutputCountInRange', options, COUNT_RANGE)
   return trafficMatcher(
     () => `${options.expectedMinimumCount} to ${count(options.expectedMaximumCount, 'output item')}`,
-    ofOwnOutput((items) => hermeticByExpectedOutputCountInRange({ ...options, output: { items } })),
+    (items, output) => countIsWithin([{ items }], { items: output }, options),
   )
 }
 
@@ -120,8 +119,20 @@ export function isDeliveredExactlyOnce<TIn, TOut>(options: TrafficKeys<TIn, TOut
   checkArguments('isDeliveredExactlyOnce', arguments, 1)
   const keyed = keying('isDeliveredExactlyOnce', options, [])
   return trafficMatcher(
-    () => 'every item delivered exactly once',
+    () => `every item delivered exactly ${options.copies ? 'as often as expected' : 'once'}`,
     (input, output) => exactlyOnce(keyed(input, output)),
+  )
+}
+
+/** `atLeastOnce` as a matcher. */
+export function isDeliveredAtLeastOnce<TIn, TOut>(options: TrafficKeys<TIn, TOut>): Matcher<Traffic<TIn, TOut>> {
+  checkArguments('isDeliveredAtLeastOnce', arguments, 1)
+  const keyed = keying('isDeliveredAtLeastOnce', options, [])
+  return trafficMatcher(
+    () => `every item delivered at least ${options.copies ? 'as often as expected' : 'once'}`,
+    (input, output) => atLeastOnce(keyed(input, output)),
+    // An absence needs a real quiet: the system may still be working up to the input that it should drop.
+    ({ status, checksAbsence }: AtLeastOnceResult) => ({ ignoresCopies: status === 'passed' && !checksAbsence }),
   )
 }
 
@@ -135,8 +146,8 @@ export function keepsOrderPerKey<TIn, TOut>(
   return trafficMatcher(
     () => 'every item delivered in order per key',
     (inputs, outputs) => {
-      const { input, output } = keyed(inputs, outputs)
-      return orderPerKey({ input: { ...input, orderKey: options.orderKey }, output })
+      const traffic = keyed(inputs, outputs)
+      return orderPerKey({ ...traffic, input: { ...traffic.input, orderKey: options.orderKey } })
     },
   )
 }
@@ -155,22 +166,18 @@ export function hasLatencyPercentiles<TIn extends Timed, TOut extends Timed>(
   )
 }
 
-/** A count needs no input, but one that is given says which output is its own, and whether it was sent at all. */
-function ofOwnOutput(
-  judge: (output: readonly unknown[]) => AssertionResult,
-): (input: Iterable<unknown>, output: Iterable<unknown>) => AssertionResult {
-  return (input, output) =>
-    judgingTraffic({ input: { items: input }, output: { items: output } }, (_, own) => judge(own.items))
-}
-
 function keying<TIn, TOut>(
   owner: string,
   options: TrafficKeys<TIn, TOut>,
   others: readonly string[],
 ): (input: Iterable<TIn>, output: Iterable<TOut>) => KeyedTraffic<TIn, TOut> {
-  checkOptions(owner, options, ['inputKey', 'outputKey', ...others])
-  const { inputKey, outputKey } = options
+  checkOptions(owner, options, ['inputKey', 'outputKey', 'copies', ...others])
+  const { inputKey, outputKey, copies } = options
   checkFunction('inputKey', inputKey)
   checkFunction('outputKey', outputKey)
-  return (input, output) => ({ input: { items: input, key: inputKey }, output: { items: output, key: outputKey } })
+  return (input, output) => ({
+    input: { items: input, key: inputKey },
+    output: { items: output, key: outputKey },
+    copies,
+  })
 }

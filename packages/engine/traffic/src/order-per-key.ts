@@ -1,19 +1,20 @@
-import { checkArguments } from '@thenwise/base/support'
+import { checkArguments, firstIndexWhere } from '@thenwise/base/support'
+import type { Timed } from './items.ts'
 import { NONE } from './key-index.ts'
+import { readKey, showKey, type KeyOf, type TrafficKey } from './keys.ts'
 import { checkFunction, checkOptions } from './options.ts'
 import {
   checkKeyedSides,
+  KEYED_OPTIONS,
   lossLines,
   pair,
-  readKey,
-  showKey,
+  verdictOn,
   type KeyedSide,
   type KeyedTraffic,
-  type KeyOf,
-  type TrafficKey,
+  type Pairing,
 } from './pairing.ts'
-import { broken, failed, passed, type AssertionResult } from './result.ts'
-import { judgingTraffic } from './sides.ts'
+import { broken, type AssertionResult } from './result.ts'
+import { judgingTraffic, type Side } from './sides.ts'
 import { listed, MOST_NAMED, share } from './wording.ts'
 
 /** What `orderPerKey` takes. */
@@ -25,33 +26,61 @@ export interface OrderPerKeyOptions<TIn, TOut> extends KeyedTraffic<TIn, TOut> {
 /** Checks that every input arrives, and that none overtakes an earlier one with the same order key. */
 export function orderPerKey<TIn, TOut>(options: OrderPerKeyOptions<TIn, TOut>): AssertionResult {
   checkArguments('orderPerKey', arguments, 1)
-  checkOptions('orderPerKey', options, ['input', 'output'])
+  checkOptions('orderPerKey', options, KEYED_OPTIONS)
   checkKeyedSides(options, 'orderKey')
   checkFunction('input.orderKey', options.input.orderKey)
-  return judgingTraffic(options, ({ items: inputs }, output) => {
-    const pairing = pair(options, inputs, output.items)
-    const { keys, firstOutput, lost } = pairing
+  return judgingTraffic(options, (input, output) => {
+    const pairing = pair(options, input, output)
+    const { keys, certain, expecting, fewest, arrivals, lost } = pairing
+    const orderKeyOf = (index: number): TrafficKey =>
+      readKey('order key', 'input', options.input.orderKey, input.items[index]!, index)
     // By order key: of the inputs so far, the one that arrived last.
     const latest = new Map<TrafficKey, number>()
     const named: string[] = []
     let overtaking = 0
-    for (let index = 0; index < inputs.length; index++) {
-      const orderKey = readKey('order key', 'input', options.input.orderKey, inputs[index]!, index)
-      const earlier = latest.get(orderKey)
-      const arrival = firstOutput[index]!
-      if (earlier === undefined || arrival > firstOutput[earlier]!) latest.set(orderKey, index)
-      else if (arrival !== NONE && overtaking++ < MOST_NAMED) {
-        named.push(`${showKey(keys[index]!)} overtook ${showKey(keys[earlier]!)} under ${showKey(orderKey)}`)
-      }
+    const compare = (index: number, earlier: number | undefined, orderKey: TrafficKey): void => {
+      if (earlier === undefined || arrivals[index] === NONE || arrivals[index]! > arrivals[earlier]!) return
+      if (overtaking++ >= MOST_NAMED) return
+      named.push(`${showKey(keys[index]!)} overtook ${showKey(keys[earlier]!)} under ${showKey(orderKey)}`)
     }
-    if (latest.size === inputs.length) {
-      return broken('Nothing was compared: no two input items have the same order key. Send several for each.')
+    const { resent, triedBefore } = firstTries(pairing, input as Side<Timed>)
+    for (let index = 0; index < certain; index++) {
+      if (resent.size > 0) {
+        for (const tried of triedBefore.get(index) ?? [])
+          compare(tried, latest.get(orderKeyOf(tried)), orderKeyOf(tried))
+      }
+      if (fewest[index] === 0) continue
+      const orderKey = orderKeyOf(index)
+      const earlier = latest.get(orderKey)
+      if (earlier === undefined || arrivals[index]! > arrivals[earlier]!) latest.set(orderKey, index)
+      else if (!resent.has(index)) compare(index, earlier, orderKey)
+    }
+    if (latest.size === expecting) {
+      const items = expecting === certain ? 'input items' : 'input items that should have output'
+      return broken(`Nothing was compared: no two ${items} have the same order key. Send several for each.`)
     }
     const message = [
-      `${share(keys.length - lost.length - overtaking, keys.length, 'item')} arrived in order.`,
+      `${share(expecting - lost.length - overtaking, expecting, 'item')} arrived in order.`,
       ...(overtaking > 0 ? [`Out of order: ${listed(named, overtaking, String)}.`] : []),
       ...lossLines(pairing),
     ].join('\n')
-    return overtaking + lost.length === 0 ? passed(message, true) : failed(message, overtaking > 0)
+    return verdictOn(pairing, message, overtaking > 0)
   })
+}
+
+/** An input that was sent again may have arrived by its first try, so it has to follow only what was sent before that. */
+function firstTries(
+  { otherTries, fewest }: Pairing,
+  { items, unconfirmed }: Side<Timed>,
+): { resent: Set<number>; triedBefore: Map<number, number[]> } {
+  const resent = new Set<number>()
+  const triedBefore = new Map<number, number[]>()
+  for (const [input, [first]] of otherTries) {
+    if (fewest[input] === 0) continue
+    const triedAt = unconfirmed[first!]!.timestamp!
+    const next = firstIndexWhere(input, (index) => items[index]!.timestamp! >= triedAt)
+    resent.add(input)
+    if (!triedBefore.get(next)?.push(input)) triedBefore.set(next, [input])
+  }
+  return { resent, triedBefore }
 }

@@ -17,6 +17,23 @@ export interface AssertionResult {
   }
 }
 
+/** A result, and what `judgingSides` needs to weigh it against what is not known. */
+export type Finding<R extends AssertionResult = AssertionResult> = R & {
+  /** Some expected output has not come. */
+  readonly lacksOutput?: boolean
+  /** What cannot change the verdict. Anything else that has happened makes it `broken`. */
+  readonly despite?: {
+    /** The output's listener may have missed items. */
+    readonly outputGap?: boolean
+    /** The listener of an input that the test did not send may have missed items. */
+    readonly inputGap?: boolean
+    /** More inputs may have reached the system. */
+    readonly unconfirmed?: boolean
+  }
+}
+
+export const DESPITE_ALL = { outputGap: true, inputGap: true, unconfirmed: true }
+
 export function passed(message: string, final: boolean): AssertionResult {
   return { status: 'passed', message, final }
 }

@@ -1,12 +1,16 @@
-import { captureOf, provenanceOf, type Provenance, type Unsent } from '@thenwise/base/capture'
-import { count } from '@thenwise/base/support'
+import { captureOf, provenanceOf, wholeOf, type Provenance, type Unsent } from '@thenwise/base/capture'
+import { count, maskSecrets } from '@thenwise/base/support'
 import { itemsOf, reasonOf, type Role, type Timed, type TrafficSide } from './items.ts'
-import { broken, judging, type AssertionResult } from './result.ts'
+import { broken, judging, type AssertionResult, type Finding } from './result.ts'
+import { weigh } from './unknowns.ts'
 
 /** The items of one side that are the system's to answer for. */
 export interface Side<T = unknown> {
   readonly role: Role
+  readonly name: string | undefined
   readonly items: readonly T[]
+  /** Inputs beside the items, which may or may not have reached the system. */
+  readonly unconfirmed: readonly T[]
   readonly sentByTest: boolean
   readonly provenance: Provenance | undefined
   /** Where each item stands in its capture, if some were left out. */
@@ -14,10 +18,12 @@ export interface Side<T = unknown> {
   readonly leftOut: number
 }
 
+const USE_CONFIRMED = 'For messages, give handler.confirmed as the input, to judge those that the broker acknowledged.'
+
 /** Judges one input and its output, without what the broker refused and what came before the first input. */
 export function judgingTraffic<TIn, TOut, R extends AssertionResult>(
   traffic: { readonly input: TrafficSide<TIn>; readonly output: TrafficSide<TOut> },
-  judge: (input: Side<TIn>, output: Side<TOut>) => R,
+  judge: (input: Side<TIn>, output: Side<TOut>) => Finding<R>,
 ): R | AssertionResult {
   return judgingSides([traffic.input], [traffic.output], ([input], [output]) => judge(input!, output!))
 }
@@ -26,23 +32,33 @@ export function judgingTraffic<TIn, TOut, R extends AssertionResult>(
 export function judgingSides<TIn, TOut, R extends AssertionResult>(
   inputSides: readonly TrafficSide<TIn>[],
   outputSides: readonly TrafficSide<TOut>[],
-  judge: (inputs: Side<TIn>[], outputs: Side<TOut>[]) => R,
+  judge: (inputs: Side<TIn>[], outputs: Side<TOut>[]) => Finding<R>,
 ): R | AssertionResult {
   return judging(() => {
     const given = inputSides.map((side) => read('input', side))
     const inputs = given.map(withoutRefused)
     const outputs = outputSides.map((side) => withoutEarlier(read('output', side), given))
     const unsent = given.flatMap(({ provenance }) => provenance?.unsent ?? [])
-    const nothingSent = unsent.length > 0 && sizeOf(given) <= total(unsent) && sizeOf(outputs) === 0
-    if (nothingSent) return ourFault(unsent, false)
-    const result = judging(() => judge(inputs, outputs))
-    if (result.status === 'passed') return result
+    const allUnsent = sizeOf(given) === 0 ? inputSides.flatMap(unsentBehind) : unsent
+    const nothingSent = allUnsent.length > 0 && sizeOf(given) <= total(allUnsent) && sizeOf(outputs) === 0
+    if (nothingSent) return ourFault(allUnsent, false)
+    const finding: Finding = judging(() => judge(inputs, outputs))
+    const { despite: _, lacksOutput, ...found } = finding
     const unsure = unsent.filter(({ refused }) => !refused)
-    if (unsure.length > 0) return ourFault(unsure, result.final)
+    if (found.status !== 'passed' && unsure.length > 0) return ourFault(unsure, found.final, USE_CONFIRMED)
+
+    const start = Math.min(...given.map(startOf))
+    const { undecided, remarks } = weigh(finding, inputs, outputs, start, (heard) => judge(inputs, heard))
+    const result = undecided ?? (found as R)
+    if (result.status === 'passed') return result
     const early = outputs.reduce((sum, { leftOut }) => sum + leftOut, 0)
-    if (early === 0) return result
-    const remark = `Not counted: ${count(early, 'output item')} that came, or waited at the broker, before the first input.`
-    return { ...result, message: `${result.message}\n${remark}` }
+    if (early > 0) {
+      remarks.push(
+        `Not counted: ${count(early, 'output item')} that came, or waited at the broker, before the first input.`,
+      )
+    }
+    const hints = lacksOutput ? [...inputs, ...outputs].flatMap(({ provenance }) => provenance?.lossHints ?? []) : []
+    return { ...result, message: [result.message, ...remarks, ...new Set(hints.map(maskSecrets))].join('\n') }
   })
 }
 
@@ -56,19 +72,27 @@ export function sizeOf(sides: readonly Side[]): number {
   return sides.reduce((sum, { items }) => sum + items.length, 0)
 }
 
+/** A capture of confirmed inputs has none of the failed publishes itself. */
+function unsentBehind({ items }: TrafficSide): readonly Unsent[] {
+  const capture = captureOf(items)
+  return (capture && provenanceOf(capture)?.unconfirmed && provenanceOf(wholeOf(capture))?.unsent) ?? []
+}
+
 function total(runs: readonly Unsent[]): number {
   return runs.reduce((sum, { from, to }) => sum + to - from, 0)
 }
 
-function ourFault(unsent: readonly Unsent[], final: boolean): AssertionResult {
+function ourFault(unsent: readonly Unsent[], final: boolean, ...advice: string[]): AssertionResult {
   const problem = `The system cannot be judged, since ${count(total(unsent), 'input item')} may never have reached it.`
-  return broken(`${problem} ${reasonOf(unsent[0]!.reason)}`, final)
+  return broken([`${problem} ${reasonOf(unsent[0]!.reason)}`, ...advice].join('\n'), final)
 }
 
 function read<T>(role: Role, side: TrafficSide<T>): Side<T> {
   const items = itemsOf(role, side)
   const capture = captureOf(side.items)
-  return { role, items, sentByTest: capture?.from === 'test', provenance: provenanceOf(capture), leftOut: 0 }
+  const provenance = provenanceOf(capture)
+  const unconfirmed = ((role === 'input' && provenance?.unconfirmed?.()) || []) as readonly T[]
+  return { role, name: capture?.name, items, unconfirmed, sentByTest: capture?.from === 'test', provenance, leftOut: 0 }
 }
 
 function keeping<T>(side: Side<T>, keep: (index: number) => boolean): Side<T> {
@@ -80,21 +104,27 @@ function keeping<T>(side: Side<T>, keep: (index: number) => boolean): Side<T> {
 function withoutRefused<T>(input: Side<T>): Side<T> {
   const refused = input.provenance?.unsent.filter((run) => run.refused) ?? []
   if (refused.length === 0) return input
-  return keeping(input, (index) => !refused.some(({ from, to }) => index >= from && index < to))
+  const isRefused = new Uint8Array(input.items.length)
+  for (const { from, to } of refused) isRefused.fill(1, from, to)
+  return keeping(input, (index) => !isRefused[index])
 }
 
 function timeOf({ items }: Side, index: number): number {
   return (items[index] as Timed | undefined)?.timestamp ?? NaN
 }
 
+function firstTryOf({ unconfirmed }: Side): number {
+  return unconfirmed.reduce<number>((first, item) => Math.min(first, (item as Timed).timestamp ?? Infinity), Infinity)
+}
+
 /** No item of this input reached the system before this time. */
 function startOf(input: Side): number {
   const { provenance, items } = input
-  if (items.length === 0) return Infinity
+  if (items.length === 0) return firstTryOf(input)
   if (!provenance) return -Infinity
   // A finished recording may join several, each in its own order.
   const candidates = provenance.openedAt > 0 ? [0] : [...items.keys()]
-  const first = candidates.reduce((start, index) => Math.min(start, timeOf(input, index)), Infinity)
+  const first = candidates.reduce((start, index) => Math.min(start, timeOf(input, index)), firstTryOf(input))
   return provenance.backlog.reduce((start, { after }) => Math.min(start, after ?? -Infinity), first)
 }
 
@@ -104,7 +134,10 @@ function withoutEarlier<T>(output: Side<T>, inputs: readonly Side[]): Side<T> {
   const starts = inputs.map(startOf)
   const start = Math.min(...starts)
   if (!Number.isFinite(start)) return output
-  const firstAppend = Math.min(...inputs.map((input, index) => input.provenance?.appendedAt?.[0] ?? starts[index]!))
+  const firstAppend = Math.min(
+    ...inputs.map((input, index) => input.provenance?.appendedAt?.[0] ?? starts[index]!),
+    ...inputs.map(firstTryOf),
+  )
   // An input that is only listened to can be seen after its own output.
   const sent = inputs.every(({ sentByTest }) => sentByTest)
   const isEarlier = (index: number): boolean => {

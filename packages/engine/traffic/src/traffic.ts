@@ -19,6 +19,8 @@ export interface Demands {
   readonly mayLackTail?: boolean
   /** It expects no output for this long after the input. */
   readonly silenceMs?: number
+  /** It holds, and more copies change nothing, so the output need not fall quiet. */
+  readonly ignoresCopies?: boolean
 }
 
 type Sink = (name: string, result: AssertionResult, demands: Demands, output: Iterable<unknown>) => void
@@ -41,7 +43,7 @@ export function onTrafficResult(sink: Sink): void {
 export function trafficMatcher<TIn, TOut>(
   describe: () => string,
   judge: (input: Iterable<TIn>, output: Iterable<TOut>) => AssertionResult,
-  demands: Demands = {},
+  demandsOf: Demands | ((result: AssertionResult) => Demands) = {},
 ): Matcher<Traffic<TIn, TOut>> {
   // Refuses bad options now, on the user's own line.
   judge([], [])
@@ -51,6 +53,7 @@ export function trafficMatcher<TIn, TOut>(
     (traffic) => {
       checkOptions('The traffic', traffic, ['input', 'output'])
       const result = judge(traffic.input ?? [], traffic.output)
+      const demands = typeof demandsOf === 'function' ? demandsOf(result) : demandsOf
       const mayLackTail =
         demands.wholeStream && result.status !== 'broken' && isShort(traffic.input ?? [], traffic.output)
       shared[SINK]?.(description, result, mayLackTail ? { ...demands, mayLackTail } : demands, traffic.output)

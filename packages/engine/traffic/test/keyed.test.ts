@@ -121,7 +121,7 @@ describe('latencyPercentiles', () => {
     expect(result.message).toBe(
       '4 of 4 items arrived.\np50 was 20 ms, within 20 ms.\np75 was 300 ms, over 100 ms.\nSlowest: key 1 took 500 ms, key 3 took 300 ms.',
     )
-    expect(result.delays).toEqual({ delaysMs: new Float64Array([10, 500, 20, 300]), boundMs: 100 })
+    expect(result.delays).toMatchObject({ delaysMs: new Float64Array([10, 500, 20, 300]), boundMs: 100 })
   })
 
   test('a lost item fails, and an output long before its input breaks', () => {

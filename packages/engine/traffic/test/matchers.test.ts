@@ -42,6 +42,7 @@ describe.each(
       'failed for good',
     ],
     [t.isDeliveredExactlyOnce(keys), 'passed', traffic('aa'), 'failed for good'],
+    [t.isDeliveredAtLeastOnce(keys), 'passed', traffic('abc'), 'failed for good'],
     [t.keepsOrderPerKey({ ...keys, orderKey: () => 'all' }), 'passed for good', traffic('ba'), 'failed for good'],
     [
       t.hasLatencyPercentiles({ ...keys, maximumDelayMs: { p99: 10 } }),

@@ -1,10 +1,12 @@
 import {
   allOf,
+  atLeastOnce,
   delayByChunks,
   exactlyOnce,
   hasDelayByChunks,
   hasLatencyPercentiles,
   hasOutputCount,
+  isDeliveredAtLeastOnce,
   isDeliveredExactlyOnce,
   keepsOrderPerKey,
   not,
@@ -36,6 +38,21 @@ check(
     }),
   ),
 )
+check(
+  { input, output },
+  isDeliveredAtLeastOnce({
+    inputKey: (a) => Buffer.from(a.body.customer),
+    outputKey: (b) => [b.body.orderId, Buffer.of(1)],
+    copies: (a) => a.body.id % 2,
+  }),
+)
+atLeastOnce({
+  input: { items: input, key: (a) => a.body.id },
+  output: { items: output, key: (b) => [b.body.orderId] },
+  copies: (a) => a.body.customer.length,
+}).lost satisfies readonly (string | number | bigint)[] | undefined
+// @ts-expect-error An input has one key.
+check({ input, output }, isDeliveredAtLeastOnce({ inputKey: (a) => [a.body.id], outputKey: (b) => b.body.orderId }))
 // @ts-expect-error The output has no id.
 check({ input, output }, isDeliveredExactlyOnce({ inputKey: (a) => a.body.id, outputKey: (b) => b.body.id }))
 // @ts-expect-error An object is no key.

@@ -97,6 +97,7 @@ export const CLAIMS = {
     matcher: thenwise.isDeliveredExactlyOnce(byBody),
     holds: (inputs, outputs) => outputs.length === inputs.length && allArrived(inputs, outputs),
   }),
+  isDeliveredAtLeastOnce: () => ({ matcher: thenwise.isDeliveredAtLeastOnce(byBody), holds: allArrived }),
   keepsOrderPerKey: () => ({
     matcher: thenwise.keepsOrderPerKey({ ...byBody, orderKey: () => 'all' }),
     holds: (inputs, outputs) =>
