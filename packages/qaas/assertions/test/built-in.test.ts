@@ -30,6 +30,7 @@ const after = (...list) => session(ids(1, 2), ids(...list))
 
 // Settings, data that passes, data that fails, what the failure says, and the files it needs.
 const CASES = {
+  AtLeastOnce: [{ ...pair, Key }, after(2, 1, 1), after(1, 1), "Lost: '2'"],
   DelayByAverage: [
     { ...pair, MaximumDelayMs: 300 },
     session(times(0), times(300)),
@@ -159,6 +160,46 @@ test('keys come from encoded bodies and from metadata, and compare as text', asy
   expect(await run({ OutputKey: { MetaData: '$.Kafka.MessageKey' } })).toMatch(/^passed/)
   expect(await run({ Key: { Body: '$.di' } })).toMatch(/^broken: .*\$\.di has 0 matches/)
   expect(await said(judge('ExactlyOnce', { ...pair, Key: { Body: '$' } }, session(sent, sent)))).toMatch(/^passed/)
+})
+
+test('an output has several keys as a list, or by a path that matches several', async () => {
+  const run = (Body, ...received) =>
+    said(judge('ExactlyOnce', { ...pair, Key, OutputKey: { Body } }, session(ids(1, 2), bodies(...received))))
+  expect(await run('$.ids', { ids: [1, '2'] })).toMatch(/^passed/)
+  expect(await run('$[*].id', Buffer.from('[{"id":2}]'), [{ id: 1 }])).toMatch(/^passed/)
+  expect(await run('$.ids', { ids: [1, 2, 2] })).toMatch(/^failed: .*\nDuplicated: '2'/)
+  expect(await run('$[*].di', [{ id: 1 }, { id: 2 }])).toMatch(/^failed: .*empty list of keys: output item 1/s)
+  expect(await run("$['a:*']", { ids: [1, 2] })).toMatch(/^broken: .*has 0 matches/)
+})
+
+describe('Copies', () => {
+  const sent = bodies({ id: 1, valid: true, n: 2 }, { id: 2, valid: false, n: '0' })
+  const run = (more, ...list) => said(judge('ExactlyOnce', { ...pair, Key, ...more }, session(sent, ids(...list))))
+
+  test.each([
+    [{ CopiesBy: { Body: '$.n' } }],
+    [{ copiesBy: { body: '$.valid', values: { true: '2', false: 0 } } }],
+    [{ CopiesBy: { Body: '$.valid', Values: { false: 0 } }, Copies: 2 }],
+  ])('is read from the input by %j', async (config) => {
+    expect(await run(config, 1, 1)).toMatch(/^passed/)
+    expect(await run(config, 1, 1, 2)).toMatch(/^failed: .*\nShould have no output: '2'/)
+  })
+
+  test('is one number for all', async () => {
+    expect(await run({ Copies: '2' }, 1, 2, 1, 2)).toMatch(/^passed/)
+    expect(await run({ Copies: 2 }, 1, 2, 1)).toContain("Lost: '2' (1 of 2 came)")
+    expect(await run({ Copies: 0 })).toMatch(/^passed/)
+    expect(await run({ Copies: 0 }, 1)).toMatch(/^failed/)
+  })
+
+  test('that cannot be read is broken or refused', async () => {
+    const Values = { true: 1 }
+    expect(await run({ CopiesBy: { Body: '$.valid' } })).toMatch(/^broken: .*'true', not a whole number/)
+    expect(await run({ CopiesBy: { Body: '$.valid', Values } })).toMatch(/^broken: .*Add it to Values/)
+    expect(await run({ CopiesBy: { Body: '$.vaild', Values }, Copies: 0 })).toMatch(/^broken: .*has 0 matches/)
+    expect(() => run({ Copies: -1 })).toThrow(/Copies.*0/)
+    expect(() => run({ CopiesBy: { Body: '$.n' }, Copies: 1 })).toThrow('it would be ignored')
+  })
 })
 
 test('HttpStatus notices an unanswered request and a missing status', async () => {

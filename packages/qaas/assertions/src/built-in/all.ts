@@ -9,10 +9,11 @@ import {
 import { OutputContentByExpectedCsvResults } from './csv-results.ts'
 import { DelayByAverage, DelayByChunks } from './delays.ts'
 import { ObjectOutputJsonSchema } from './json-schema.ts'
-import { ExactlyOnce, LatencyPercentiles, OrderPerKey } from './keyed.ts'
+import { AtLeastOnce, ExactlyOnce, LatencyPercentiles, OrderPerKey } from './keyed.ts'
 import { ValidateHermeticMetricsByInputOutputPercentage } from './metrics.ts'
 
 export const BUILT_IN: Readonly<Record<string, BuiltIn>> = {
+  AtLeastOnce,
   DelayByAverage,
   DelayByChunks,
   ExactlyOnce,

@@ -1,10 +1,6 @@
-import { asBuffer, show } from '@thenwise/base/support'
-import { exactlyOnce, type KeyOf, latencyPercentiles, orderPerKey } from '@thenwise/engine/traffic'
-import { queryJsonPath, readJson } from '@thenwise/formats/bodies'
-import { exactlyOneOf } from '@thenwise/formats/yaml'
+import { atLeastOnce, exactlyOnce, latencyPercentiles, orderPerKey } from '@thenwise/engine/traffic'
+import type { Problems } from '@thenwise/formats/yaml'
 import type { Item } from '@thenwise/qaas/items'
-import { isUtf8 } from 'node:buffer'
-import { types } from 'node:util'
 import { z } from 'zod'
 import type { AssertionContext } from '../hook.ts'
 import {
@@ -12,52 +8,43 @@ import {
   builtIn,
   InputsAreOutputs,
   inputSide,
-  jsonPath,
   MaximumNegativeDelayBufferMs,
   name,
   readsPair,
+  whole,
 } from './common.ts'
+import { copiesBy, copiesOf, key, keyOf, keysOf } from './keys.ts'
 
-const key = z
-  .object({ Body: jsonPath.optional(), MetaData: jsonPath.optional() })
-  .superRefine(exactlyOneOf(['Body', 'MetaData']))
 const keyed = z.object({
   InputName: name,
   OutputName: name,
   Key: key.describe('A JSONPath to what identifies an item.'),
-  OutputKey: key.optional().describe('For outputs that have their key elsewhere.'),
+  OutputKey: key.optional().describe('For outputs that have their key elsewhere, or several keys.'),
+  Copies: whole.optional().describe('How many outputs an input should have. Default: 1.'),
+  CopiesBy: copiesBy.optional().describe('A JSONPath to what decides that number for each input.'),
   InputsAreOutputs,
 })
-const traits = { reads: readsPair }
-
-/** Keys are text, since a number in a body is text in a header or a CSV file. */
-function keyOf({ Body, MetaData }: z.output<typeof key>): KeyOf<Item> {
-  const path = (Body ?? MetaData)!
-  return ({ body, metadata }) => {
-    const root = Body === undefined ? metadata : body
-    const encoded = path !== '$' && (types.isUint8Array(root) || typeof root === 'string')
-    const document = encoded ? readJson(typeof root === 'string' ? Buffer.from(root) : root, 'the body') : root
-    const matches = queryJsonPath(document, path)
-    if (matches.length !== 1) throw new Error(`${path} has ${matches.length} matches in ${show(document)}.`)
-    const { value } = matches[0]!
-    if (types.isUint8Array(value))
-      return isUtf8(value) ? asBuffer(value).toString() : `0x${asBuffer(value).toString('hex')}`
-    if (/^(?:string|number|bigint|boolean)$/.test(typeof value)) return String(value)
-    throw new Error(`${path} is ${show(value, 80)}, not text or a number.`)
-  }
+const traits = {
+  reads: readsPair,
+  check({ configuration, problems }: { configuration: z.output<typeof keyed>; problems: Problems }): void {
+    const { Copies, CopiesBy } = configuration
+    if (Copies === undefined || !CopiesBy || CopiesBy.Values) return
+    problems.add(configuration, 'Copies', 'it would be ignored, since CopiesBy has no Values. Remove one of the two.')
+  },
 }
 
-type Keyed = { items: readonly Item[]; key: KeyOf<Item> }
+type KeyedTraffic = Parameters<typeof exactlyOnce<Item, Item>>[0]
 
-function trafficOf({ configuration: config, ...read }: AssertionContext<z.output<typeof keyed>>): {
-  input: Keyed
-  output: Keyed
-} {
+function trafficOf({ configuration: config, ...read }: AssertionContext<z.output<typeof keyed>>): KeyedTraffic {
+  const { Copies, CopiesBy } = config
   return {
     input: { items: read[inputSide(config)](config.InputName), key: keyOf(config.Key) },
-    output: { items: read.output(config.OutputName), key: keyOf(config.OutputKey ?? config.Key) },
+    output: { items: read.output(config.OutputName), key: keysOf(config.OutputKey ?? config.Key) },
+    copies: CopiesBy ? copiesOf(CopiesBy, Copies) : Copies === undefined ? undefined : () => Copies,
   }
 }
+
+export const AtLeastOnce = builtIn(keyed, traits, (context) => atLeastOnce(trafficOf(context)))
 
 export const ExactlyOnce = builtIn(keyed, traits, (context) => exactlyOnce(trafficOf(context)))
 
@@ -65,8 +52,8 @@ export const OrderPerKey = builtIn(
   keyed.extend({ OrderKey: key.describe('Inputs that share this must keep their order.') }),
   traits,
   (context) => {
-    const { input, output } = trafficOf(context)
-    return orderPerKey({ input: { ...input, orderKey: keyOf(context.configuration.OrderKey) }, output })
+    const traffic = trafficOf(context)
+    return orderPerKey({ ...traffic, input: { ...traffic.input, orderKey: keyOf(context.configuration.OrderKey) } })
   },
 )
 
