@@ -2,20 +2,27 @@ import { formatDuration, messageOf, ThenwiseError, TIMED_OUT, within } from '@th
 import { setMaxListeners } from 'node:events'
 import net, { type Socket } from 'node:net'
 import tls from 'node:tls'
-import { connectBroker, refusalOf, type Broker } from './driver.ts'
+import { connectBroker, type Broker } from './driver.ts'
 import { describeLogin, driverLogin } from './login.ts'
+import { LinkLost, refusalOf } from './refusals.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
+
+// The system's errors, such as ECONNRESET, and not those of TLS.
+const NETWORK_ERROR = /^E(?!RR|PROTO)[A-Z_]+$/
 
 /** One socket to one broker, opened on first use. Once broken it stays so: nothing reconnects in silence. */
 export class BrokerLink {
+  readonly #advertised: string
   readonly #address: string
   readonly #connection: KafkaConnection
   readonly #life = new AbortController()
   #socket: Socket | undefined
   #broker: Promise<Broker> | undefined
   #answered = false
+  #lastRequest: Promise<unknown> | undefined
 
   constructor(address: string, connection: KafkaConnection) {
+    this.#advertised = address
     this.#address = connection.reroute?.[address] ?? address
     this.#connection = connection
     setMaxListeners(0, this.#life.signal)
@@ -30,15 +37,11 @@ export class BrokerLink {
     const timeoutMs = (this.#connection.timeoutMs ?? DEFAULT_TIMEOUT_MS) + extraMs
     const { signal } = this.#life
     signal.throwIfAborted()
-    const answer = await within((this.#broker ??= this.#connect()).then(request), timeoutMs, signal).catch(
-      (error: unknown) => {
-        signal.throwIfAborted()
-        const refusal = refusalOf(error)
-        const reason = messageOf((error as { errors?: unknown[] }).errors?.[0] ?? error)
-        throw this.#error(refusal ? `answered ${refusal}: ${reason}` : `could not be understood: ${reason}`, error)
-      },
-    )
-    if (answer === TIMED_OUT) throw this.#break(`did not answer within ${formatDuration(timeoutMs)}.`)
+    const answer = await within(this.#inTurn(request), timeoutMs, signal).catch((error: unknown) => {
+      signal.throwIfAborted()
+      throw answerError(this.#address, error)
+    })
+    if (answer === TIMED_OUT) throw this.#lose(`did not answer within ${formatDuration(timeoutMs)}.`)
     this.#answered = true
     return answer
   }
@@ -46,6 +49,14 @@ export class BrokerLink {
   /** Closes at once, also in the middle of a long poll. */
   close(): void {
     this.#break('is no longer connected: the connection was closed from this side.')
+  }
+
+  #inTurn<T>(request: (broker: Broker) => Promise<T>): Promise<T> {
+    const broker = (this.#broker ??= this.#connect())
+    const ask = (): Promise<T> => broker.then((ready) => (this.#life.signal.throwIfAborted(), request(ready)))
+    if (!this.#connection.sasl && !this.#connection.oauth) return ask()
+    // While the driver renews a login, it would take the answer to any other request for that of the login.
+    return (this.#lastRequest = this.#lastRequest?.then(ask, ask) ?? ask())
   }
 
   async #connect(): Promise<Broker> {
@@ -77,24 +88,39 @@ export class BrokerLink {
     return this.#socket
       .setNoDelay(true)
       .unref()
-      .on('end', () => this.#break(`closed the connection.${hint()}`))
+      .on('end', () => this.#lose(`closed the connection.${hint()}`))
       .on('error', (error: NodeJS.ErrnoException) => {
-        if (error.code === 'ECONNREFUSED') this.#break('refused the connection (ECONNREFUSED). Is it running?', error)
-        else
-          this.#break(`cannot be reached: ${messageOf(error).trim()}.${error.syscall === 'read' ? hint() : ''}`, error)
+        const problem =
+          error.code === 'ECONNREFUSED'
+            ? 'refused the connection (ECONNREFUSED). Is it running?'
+            : `cannot be reached: ${messageOf(error).trim()}.${error.syscall === 'read' ? hint() : ''}`
+        if (NETWORK_ERROR.test(error.code ?? '')) this.#lose(problem, error)
+        else this.#break(problem, error)
       })
   }
 
+  #lose(problem: string, cause?: unknown): unknown {
+    return this.#end(new LinkLost(`Kafka at ${this.#address} ${problem}`, this.#advertised, cause ? { cause } : {}))
+  }
+
   #break(problem: string, cause?: unknown): unknown {
+    return this.#end(new ThenwiseError(`Kafka at ${this.#address} ${problem}`, cause ? { cause } : {}))
+  }
+
+  #end(reason: Error): unknown {
     if (this.usable) {
-      this.#life.abort(this.#error(problem, cause))
+      this.#life.abort(reason)
       // With an error, so that the driver drops its requests and timers.
       this.#socket?.destroy(new Error('closed'))
     }
     return this.#life.signal.reason
   }
+}
 
-  #error(problem: string, cause: unknown): ThenwiseError {
-    return new ThenwiseError(`Kafka at ${this.#address} ${problem}`, cause === undefined ? {} : { cause })
-  }
+/** For a refusal, or an answer that makes no sense. */
+export function answerError(address: string, cause: unknown): ThenwiseError {
+  const refusal = refusalOf(cause)
+  const reason = messageOf((cause as { errors?: unknown[] }).errors?.[0] ?? cause)
+  const problem = refusal ? `answered ${refusal}` : 'could not be understood'
+  return new ThenwiseError(`Kafka at ${address} ${problem}: ${reason}`, { cause })
 }

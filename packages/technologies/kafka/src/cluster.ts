@@ -1,28 +1,39 @@
-import { checkMilliseconds, checkOptionNames, messageOf, now, sleep, ThenwiseError } from '@thenwise/base/support'
+import {
+  checkMilliseconds,
+  checkOptionNames,
+  messageOf,
+  ThenwiseError,
+  TIMED_OUT,
+  within,
+} from '@thenwise/base/support'
 import { shared } from '@thenwise/engine/scenario'
 import type { Observer } from '@thenwise/technologies/messaging'
 import { createHash } from 'node:crypto'
-import { BrokerLink } from './broker-link.ts'
-import { driver, refusalOf, type Broker } from './driver.ts'
+import { setMaxListeners } from 'node:events'
+import { answerError, BrokerLink } from './broker-link.ts'
+import { driver, type Broker } from './driver.ts'
 import { checkLogin, providerNumber } from './login.ts'
+import { Patience } from './patience.ts'
+import { LinkLost, refusalFor, refusalOf } from './refusals.ts'
+import { describeTopic } from './requests.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
-// What a healthy cluster answers while it elects a leader or loads a coordinator.
-const SETTLING =
-  /^(LEADER_NOT_AVAILABLE|NOT_LEADER_|OFFSET_NOT_AVAILABLE|\w+_LEADER_EPOCH)|COORDINATOR|LOAD_IN_PROGRESS/
-export const UNKNOWN_TOPIC = 'UNKNOWN_TOPIC_OR_PARTITION'
-const LONGEST_PAUSE_MS = 100
+export { UNKNOWN_TOPIC } from './refusals.ts'
+
+const ASK_OTHERS_AFTER_MS = 300
 
 /** Short requests to a cluster's brokers, over links that the tests of one file share. */
 export class Cluster {
   readonly connection: KafkaConnection
   readonly timeoutMs: number
   /** Its handler rides out a time in which no broker serves the topic. */
-  readonly reconnect: boolean
+  reconnect: boolean
   /** Its handler's, once that is open. A plan's action has none. */
   observer: Observer | undefined
   readonly #identity: string
+  readonly #brokers = new Set<string>()
   #answering: string | undefined
+  #retries = newController()
 
   constructor(connection: KafkaConnection, { reconnect = false }: { readonly reconnect?: boolean | undefined } = {}) {
     checkOptionNames('A Kafka connection', connection, ['servers', 'sasl', 'oauth', 'tls', 'timeoutMs', 'reroute'])
@@ -47,6 +58,28 @@ export class Cluster {
       .slice(0, 16)
   }
 
+  /** Aborts the retries of the work that has begun so far. */
+  get signal(): AbortSignal {
+    return this.#retries.signal
+  }
+
+  /** Only then can another take the place of a lost one. */
+  get hasSeveralBrokers(): boolean {
+    return this.#brokers.size > 1
+  }
+
+  /** Ends all retries. Later work, which is the clean-up, waits for no outage. */
+  interrupt(reason: unknown): void {
+    this.reconnect = false
+    this.#retries.abort(reason)
+    this.#retries = newController()
+  }
+
+  /** The error for a code in a broker's answer. */
+  refusal(address: string, code: number): ThenwiseError {
+    return answerError(this.connection.reroute?.[address] ?? address, refusalFor(code))
+  }
+
   async ask<T>(address: string, request: (broker: Broker) => Promise<T>): Promise<T> {
     const link = await shared(`the connection ${this.#identity} to Kafka at ${address}`, {
       open: async () => new BrokerLink(address, this.connection),
@@ -56,52 +89,65 @@ export class Cluster {
     return link.ask(request)
   }
 
-  /** Asks whichever bootstrap server answers first, and the same one from then on. For questions only. */
+  /** Asks the broker that answered last, and all others if that one fails or is slow. For questions only. */
   async askAny<T>(question: (broker: Broker) => Promise<T>): Promise<T> {
-    const candidates = this.#answering === undefined ? this.connection.servers : [this.#answering]
-    const attempts = candidates.map(async (address) => {
+    return (await this.#firstAnswer(question)).answer
+  }
+
+  /** Looks a topic up, and learns of the brokers besides the bootstrap servers. */
+  async describe(topic: string): Promise<Awaited<ReturnType<typeof describeTopic>> & { address: string }> {
+    const { address, answer } = await this.#firstAnswer((broker) => describeTopic(broker, topic))
+    const description = await answer
+    for (const broker of description.brokers) this.#brokers.add(broker)
+    return { ...description, address }
+  }
+
+  /** Sends a change that is safe to repeat, to one broker at a time. */
+  askOne<T>(topic: string, change: (broker: Broker) => Promise<T>): Promise<T> {
+    return this.whenSettled(async () => {
+      const isSole = this.#brokers.size === 1 && this.#answering !== undefined
+      return this.ask(isSole ? this.#answering! : (await this.describe(topic)).address, change)
+    })
+  }
+
+  /** Repeats work that is safe to repeat while the cluster settles, or replaces a broker. */
+  async whenSettled<T>(work: () => Promise<T>, alsoAfter?: string): Promise<T> {
+    for (const patience = new Patience(this); ;) {
+      try {
+        return await work()
+      } catch (error) {
+        await patience.pauseAfter(error, alsoAfter)
+      }
+    }
+  }
+
+  async #firstAnswer<T>(question: (broker: Broker) => Promise<T>): Promise<{ address: string; answer: Promise<T> }> {
+    const attempt = async (address: string): Promise<{ address: string; answer: Promise<T> }> => {
       const answer = this.ask(address, question)
       // A refusal is an answer too.
       await answer.catch((error: unknown) => {
         if (refusalOf(error) === undefined) throw error
       })
       return { address, answer }
-    })
-    const first = await Promise.any(attempts).catch((error: AggregateError) => {
-      this.#answering = undefined
-      if (error.errors.length === 1) throw error.errors[0]
-      throw new ThenwiseError(`No Kafka server can be used.\n${error.errors.map(messageOf).join('\n')}`, {
-        cause: error,
-      })
+    }
+    const usual = this.#answering
+    const attempts = usual === undefined ? [] : [attempt(usual)]
+    const prompt = attempts[0] && (await within(attempts[0], ASK_OTHERS_AFTER_MS).catch(() => undefined))
+    if (prompt && prompt !== TIMED_OUT) return prompt
+    const others = new Set([...this.connection.servers, ...this.#brokers].filter((address) => address !== usual))
+    const first = await Promise.any([...attempts, ...[...others].map(attempt)]).catch((cause: AggregateError) => {
+      if (cause.errors.length === 1) throw cause.errors[0]
+      const message = `No Kafka server can be used.\n${cause.errors.map(messageOf).join('\n')}`
+      const mayPass = cause.errors.every((error) => error instanceof LinkLost)
+      throw mayPass ? new LinkLost(message, undefined, { cause }) : new ThenwiseError(message, { cause })
     })
     this.#answering = first.address
-    return first.answer
+    return first
   }
+}
 
-  /** Sends a change that is safe to repeat, to one server only. */
-  async askOne<T>(topic: string, change: (broker: Broker) => Promise<T>): Promise<T> {
-    return this.ask(await this.#answeringServer(topic), change)
-  }
-
-  async #answeringServer(topic: string): Promise<string> {
-    if (this.#answering !== undefined) return this.#answering
-    await this.askAny((broker) => broker.metadata([topic])).catch((error: unknown) => {
-      if (this.#answering === undefined) throw error
-    })
-    return this.#answering!
-  }
-
-  /** Repeats work that is safe to repeat while the cluster settles. Kafka has no event to wait for. */
-  async whenSettled<T>(work: () => Promise<T>, alsoAfter?: string): Promise<T> {
-    const deadline = now() + this.timeoutMs
-    for (let pauseMs = 2; ; pauseMs = Math.min(pauseMs * 1.5, LONGEST_PAUSE_MS)) {
-      try {
-        return await work()
-      } catch (error) {
-        const refusal = refusalOf(error) ?? ''
-        if (now() > deadline || !(SETTLING.test(refusal) || refusal === alsoAfter)) throw error
-      }
-      await sleep(pauseMs)
-    }
-  }
+function newController(): AbortController {
+  const controller = new AbortController()
+  setMaxListeners(0, controller.signal)
+  return controller
 }

@@ -4,6 +4,11 @@ import zlib from 'node:zlib'
 /** Kafka's number for each codec. */
 export const COMPRESSIONS = { none: 0, gzip: 1, snappy: 2, lz4: 3, zstd: 4 } as const
 
+export interface DriverCodec {
+  compress(encoder: { buffer: Buffer }): Promise<Buffer>
+  decompress(bytes: Buffer): Promise<Buffer>
+}
+
 type Convert = (bytes: Buffer) => Uint8Array
 
 const snappy = lazyDependency<{ compress: Convert; uncompress: Convert }>('snappyjs')

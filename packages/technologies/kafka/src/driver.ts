@@ -3,7 +3,9 @@
 import { loadDriver, notInstalled } from '@thenwise/base/support'
 import type * as KafkaJs from 'kafkajs'
 import type { Socket } from 'node:net'
-import { registerCodecs } from './codecs.ts'
+import { registerCodecs, type DriverCodec } from './codecs.ts'
+
+export { refusalOf } from './refusals.ts'
 
 type PerTopic<P> = { topic: string; partitions: P[] }[]
 interface Position {
@@ -11,60 +13,9 @@ interface Position {
   offset: string
 }
 
-export interface OutgoingRecord {
-  key: Buffer | string | null
-  value: Buffer | null
-  headers: Record<string, (Buffer | string)[]> | undefined
-  /** The driver sets these two on a copy, which is several times quicker if they are there already. */
-  offsetDelta: 0
-  timestampDelta: 0
-}
-
-export interface FetchedRecord {
-  offset: string
-  timestamp: string
-  key: Buffer | null
-  value: Buffer | null
-  headers: Record<string, Buffer | null | (Buffer | null)[]>
-  isControlRecord: boolean
-  batchContext: {
-    firstOffset: string
-    lastOffsetDelta: number
-    producerId: string
-    inTransaction: boolean
-    timestampType: number
-  }
-}
-
-export interface FetchedPartition {
-  partition: number
-  highWatermark: string
-  lastStableOffset: string
-  abortedTransactions: { producerId: string; firstOffset: string }[]
-  messages: FetchedRecord[]
-}
-
 export interface Broker {
-  metadata(topics: string[]): Promise<{
-    brokers: { nodeId: number; host: string; port: number }[]
-    topicMetadata: { partitionMetadata: KafkaJs.PartitionMetadata[] }[]
-  }>
   createTopics(request: { topics: KafkaJs.ITopicConfig[]; timeout: number }): Promise<unknown>
   deleteTopics(request: { topics: string[]; timeout: number }): Promise<unknown>
-  listOffsets(request: {
-    isolationLevel: number
-    topics: PerTopic<{ partition: number; timestamp: number }>
-  }): Promise<{ responses: PerTopic<Position> }>
-  produce(request: {
-    topicData: PerTopic<{ partition: number; firstSequence: number; messages: OutgoingRecord[] }>
-    compression: number
-    timeout: number
-  }): Promise<unknown>
-  fetch(request: {
-    isolationLevel: number
-    maxWaitTime: number
-    topics: PerTopic<{ partition: number; fetchOffset: string; maxBytes: number }>
-  }): Promise<{ responses: { partitions: FetchedPartition[] }[] }>
   findGroupCoordinator(request: {
     groupId: string
     coordinatorType: number
@@ -78,7 +29,6 @@ export interface Broker {
     memberId: string
     topics: PerTopic<Position>
   }): Promise<unknown>
-  deleteGroups(groupIds: string[]): Promise<{ results: { error?: Error }[] }>
 }
 
 interface Wire {
@@ -144,34 +94,37 @@ function stopIdleTimer({ requestQueue }: Wire): void {
   }
 }
 
-interface RawRequest<T> {
-  request: { apiKey: number; apiVersion: number; apiName: string; encode(): { buf: Buffer; buffer: Buffer } }
-  response: { decode(payload: Buffer): { value: T }; parse(decoded: { value: T }): T }
+/** The codec of this number, which may be one that the user has registered with the driver. */
+export function codecOf(compression: number): DriverCodec {
+  const codec = (driver().CompressionCodecs as Record<number, (() => DriverCodec) | undefined>)[compression]
+  if (!codec) throw new Error(`its compression has the unknown number ${compression}`)
+  return codec()
 }
 
-/** Sends a version of a request that kafkajs does not have. Gives nothing if the broker does not have it either. */
-export async function sendRaw<T>(
-  broker: Broker,
-  api: { apiKey: number; apiVersion: number; apiName: string },
-  bytes: Buffer,
-  read: (payload: Buffer) => T,
-): Promise<T | undefined> {
-  const { versions, connectionPool } = broker as unknown as {
-    versions: Record<number, { minVersion: number; maxVersion: number } | undefined>
-    connectionPool: { send(request: RawRequest<T>): Promise<T> }
-  }
-  const range = versions[api.apiKey]
-  if (!range || api.apiVersion < range.minVersion || api.apiVersion > range.maxVersion) return undefined
-  return connectionPool.send({
-    request: { ...api, encode: () => ({ buf: bytes, buffer: bytes }) },
-    response: { decode: (payload) => ({ value: read(payload) }), parse: ({ value }) => value },
-  })
+/** A kind of request, and the versions of it that we speak. */
+export interface Api {
+  readonly apiKey: number
+  readonly apiName: string
+  readonly oldest: number
+  readonly newest: number
 }
 
-/** Kafka's name for a refusal, such as `UNKNOWN_TOPIC_OR_PARTITION`, from anywhere among an error's causes. */
-export function refusalOf(error: unknown): string | undefined {
-  if (!error) return undefined
-  const { type, cause, errors, name } = error as { type?: string; cause?: unknown; errors?: unknown[]; name?: string }
-  if (name === 'KafkaJSOffsetOutOfRange') return 'OFFSET_OUT_OF_RANGE'
-  return type ?? refusalOf(errors?.[0] ?? cause)
+interface RawBroker {
+  versions: Record<number, { minVersion: number; maxVersion: number } | undefined>
+  connectionPool: { send(exchange: { request: object; response: object }): Promise<Buffer> }
+}
+
+/** The newest version that both sides have. */
+export function versionOf(broker: Broker, { apiKey, oldest, newest }: Api): number | undefined {
+  const { minVersion = Infinity, maxVersion = 0 } = (broker as unknown as RawBroker).versions[apiKey] ?? {}
+  const version = Math.min(newest, maxVersion)
+  return version >= Math.max(oldest, minVersion) ? version : undefined
+}
+
+const AS_IT_IS = { decode: (payload: Buffer) => ({ payload }), parse: ({ payload }: { payload: Buffer }) => payload }
+
+/** Sends the body of a request that we have encoded, and gives that of the answer. */
+export function sendRaw(broker: Broker, { apiKey, apiName }: Api, apiVersion: number, bytes: Buffer): Promise<Buffer> {
+  const request = { apiKey, apiName, apiVersion, encode: () => ({ buf: bytes, buffer: bytes }) }
+  return (broker as unknown as RawBroker).connectionPool.send({ request, response: AS_IT_IS })
 }

@@ -1,6 +1,6 @@
 import { ThenwiseError } from '@thenwise/base/support'
-import { UNKNOWN_TOPIC } from './cluster.ts'
-import { refusalOf, type Broker } from './driver.ts'
+import type { Broker } from './driver.ts'
+import { refusalOf, UNKNOWN_TOPIC } from './refusals.ts'
 import { formatAddress } from './settings.ts'
 import type { Offsets, Topic } from './topic.ts'
 
@@ -20,10 +20,12 @@ export class Group {
   }
 
   async committed(): Promise<Offsets> {
-    const topics = [{ topic: this.#topic.name, partitions: this.#topic.leaders.map((_, partition) => ({ partition })) }]
+    const topics = [
+      { topic: this.#topic.name, partitions: this.#topic.placements.map(({ partition }) => ({ partition })) },
+    ]
     const { responses } = await this.#ask((broker) => broker.offsetFetch({ groupId: this.id, topics }))
-    const known = responses.flatMap(({ partitions }) => partitions).filter(({ offset }) => BigInt(offset) >= 0n)
-    return new Map(known.map(({ partition, offset }) => [partition, BigInt(offset)]))
+    const known = responses.flatMap(({ partitions }) => partitions).filter(({ offset }) => Number(offset) >= 0)
+    return new Map(known.map(({ partition, offset }) => [partition, Number(offset)]))
   }
 
   async commit(offsets: Offsets): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Waited } from '@thenwise/base/capture'
 import { Cleanups, messageOf, ThenwiseError } from '@thenwise/base/support'
+import { currentScenario } from '@thenwise/engine/scenario'
 import type { Transport } from '@thenwise/technologies/messaging'
 import { randomBytes } from 'node:crypto'
 import { Cluster } from './cluster.ts'
@@ -8,6 +9,7 @@ import { Group } from './group.ts'
 import { noteOpening, sight, type Opening } from './opening.ts'
 import { Reader } from './reader.ts'
 import { checkTopicName, type KafkaConnection } from './settings.ts'
+import { tidyUp } from './tidying.ts'
 import { provideTopic } from './topic-admin.ts'
 import { checkTopicOptions, type TopicOptions } from './topic-options.ts'
 import { Topic, type Offsets } from './topic.ts'
@@ -18,6 +20,8 @@ const DEFAULT_NAME = 'thenwise'
 export interface KafkaTransport extends Transport {
   /** The exact group. Otherwise a unique name that no broker is told. */
   readonly groupId: string
+  /** @internal Lets it publish again after a failure. Call it only while no publish is under way. */
+  forgetFailure(): void
 }
 
 /** Opens a topic and pins its offsets. Idle connections stay until `closeShared`, without holding the process. */
@@ -29,6 +33,9 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
   const groupId = (options.groupId ?? DEFAULT_NAME) + (options.exactGroup ? '' : suffix)
   const group = options.exactGroup ? new Group(topic, groupId) : undefined
   const cleanups = new Cleanups()
+  const signal = currentScenario()?.signal
+  const interrupt = (): void => topic.cluster.interrupt(signal?.reason)
+  signal?.addEventListener('abort', interrupt)
   try {
     const missingAt = await provideTopic(topic, options, cleanups)
     const opening = await noteOpening(topic)
@@ -39,8 +46,11 @@ export async function openKafkaTransport(connection: KafkaConnection, options: T
     for (const entry of options.resume ? await group!.committed() : []) offsets.set(...entry)
     return { ...transportOver(topic, group, { offsets, opening }, options, cleanups), groupId }
   } catch (error) {
-    await cleanups.run().catch(() => {})
+    topic.cluster.interrupt(error)
+    await tidyUp(topic, cleanups).catch(() => {})
     throw error
+  } finally {
+    signal?.removeEventListener('abort', interrupt)
   }
 }
 
@@ -49,7 +59,7 @@ async function startingOffsets(topic: Topic, { sightings }: Opening, start: Topi
   if (start === undefined || start === 'latest') return offsets
   for (const [partition, offset] of await topic.offsets(start === 'earliest' ? start : Math.floor(Number(start)))) {
     // Where no record is that late, the partition is read from its end.
-    if (offset >= 0n) offsets.set(partition, offset)
+    if (offset >= 0) offsets.set(partition, offset)
   }
   return offsets
 }
@@ -60,13 +70,15 @@ function transportOver(
   { offsets, opening }: { offsets: Offsets; opening: Opening },
   options: TopicOptions,
   cleanups: Cleanups,
-): Transport {
-  const writer = new Writer(topic, COMPRESSIONS[options.compression ?? 'none'], options)
+): Omit<KafkaTransport, 'groupId'> {
+  const newWriter = (): Writer => new Writer(topic, COMPRESSIONS[options.compression ?? 'none'], options)
+  let writer = newWriter()
   let closing: Promise<void> | undefined
   let consumer: Reader | undefined
   let dead = false
+  const closed = (): Error => new ThenwiseError(`The handler of the topic "${topic.name}" is closed.`)
   const checkOpen = (): void => {
-    if (closing) throw new ThenwiseError(`The handler of the topic "${topic.name}" is closed.`)
+    if (closing) throw closed()
   }
   return {
     name: topic.name,
@@ -76,6 +88,9 @@ function transportOver(
       return writer.send(body, metadata, ticket)
     },
     flush: () => writer.flush(),
+    forgetFailure() {
+      if (writer.hasFailed) writer = newWriter()
+    },
     async consume(receiver) {
       checkOpen()
       const reader = new Reader(topic, offsets, opening, {
@@ -87,13 +102,12 @@ function transportOver(
       })
       consumer = reader
       const registered = group?.commit(offsets)
-      cleanups.add(() => {
-        reader.stop()
-        return registered?.then(
-          () => group?.commit(offsets),
+      const commit = (): unknown =>
+        registered?.then(
+          () => group?.commit(reader.offsets),
           () => {},
         )
-      }, `the consumer of "${topic.name}"`)
+      cleanups.add(commit, `the consumer of "${topic.name}"`)
       await Promise.all([registered, reader.start()]).catch((error: unknown) => {
         dead = true
         reader.stop()
@@ -102,6 +116,7 @@ function transportOver(
     },
     async catchUp() {
       await consumer?.catchUp().catch((cause: unknown) => {
+        if (closing) return
         dead = true
         const problem = `Could not confirm that nothing more is on its way from "${topic.name}".`
         throw new ThenwiseError(`${problem} ${messageOf(cause)}`, { cause })
@@ -110,9 +125,12 @@ function transportOver(
     noteBacklog: async () => void opening.sightings.push(await sight(topic)),
     findBlindSpot: async () => consumer?.findBlindSpot(),
     close() {
+      if (closing) return closing
       writer.stop()
+      consumer?.stop()
+      topic.cluster.interrupt(closed())
       // A dead consumer has named the cause; that its broker cannot tidy up either adds nothing.
-      return (closing ??= cleanups.run().catch((error: unknown) => {
+      return (closing = tidyUp(topic, cleanups).catch((error: unknown) => {
         if (!dead) throw error
       }))
     },

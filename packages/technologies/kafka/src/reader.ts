@@ -1,159 +1,157 @@
 import type { BlindSpot } from '@thenwise/base/capture'
-import { formatDuration, messageOf, now, ThenwiseError } from '@thenwise/base/support'
+import { formatDuration, messageOf, now, sleep, ThenwiseError } from '@thenwise/base/support'
 import type { Receiver } from '@thenwise/technologies/messaging'
-import { BrokerLink } from './broker-link.ts'
-import { UNKNOWN_TOPIC } from './cluster.ts'
-import type { FetchedPartition } from './driver.ts'
-import { requireSameTopic, waitOf, type Opening } from './opening.ts'
-import { committedRecords, metadataOf } from './records.ts'
-import { READ_COMMITTED, type Offsets, type Topic } from './topic.ts'
+import { Cursor } from './cursor.ts'
+import { requireSameTopic, type Opening } from './opening.ts'
+import { LONG_POLL_MS, Poll, type Reading } from './poll.ts'
+import { isOutage } from './refusals.ts'
+import { awaitReplication } from './replication.ts'
+import { type Placement } from './requests.ts'
+import { byLeader, LOOK_FOR_LEADERS_MS, type Offsets, type Topic } from './topic.ts'
 import { awaitTransactions, blindSpotBehind } from './transactions.ts'
 
-// The broker answers as soon as there is a record, so this delays nothing.
-const LONG_POLL_MS = 1000
-const LOOK_FOR_PARTITIONS_MS = 1000
-const PARTITION_BYTES = 1024 * 1024
 // Ten times the interval at which Kafka Streams commits.
 const LONGEST_TRANSACTION_MS = 1000
 
 /** Reads every partition from its offset on, with one long poll at each leader. */
 export class Reader {
   readonly #topic: Topic
-  readonly #offsets: Offsets
   readonly #opening: Opening
-  /** Where each partition ended when it was first read. */
-  readonly #backlogs = new Map<number, { end: bigint; at: number }>()
   readonly #receiver: Omit<Receiver, 'end'>
-  readonly #links = new Map<string, BrokerLink>()
+  readonly #reading: Reading
+  readonly #cursors = new Map<number, Cursor>()
+  /** By the leader, the partitions and the epochs that each is for. */
+  readonly #polls = new Map<string, Poll>()
+  readonly #life = new AbortController()
   #waiters: (() => void)[] = []
-  #locatedAt = now()
-  #stopped = false
+  #failure: Error | undefined
   /** Found by the last catch-up. */
   #undecided: Offsets | undefined
 
-  /** Moves `offsets` on as it reads. */
   constructor(topic: Topic, offsets: Offsets, opening: Opening, receiver: Omit<Receiver, 'end'>) {
     this.#topic = topic
-    this.#offsets = offsets
     this.#opening = opening
     this.#receiver = receiver
+    for (const [partition, offset] of offsets)
+      this.#cursors.set(partition, new Cursor(topic.name, partition, offset, opening))
+    const cursorOf = (partition: number): Cursor => this.#cursorOf(partition)
+    this.#reading = { topic, opening, receiver, cursorOf, onAnswer: () => this.#wake() }
+  }
+
+  /** How far it has read. */
+  get offsets(): Offsets {
+    return new Map([...this.#cursors].map(([partition, { offset }]) => [partition, offset]))
   }
 
   /** Resolves when each leader has answered once. */
   async start(): Promise<void> {
-    await requireSameTopic(this.#topic, this.#opening)
-    await Promise.all(this.#followLeaders())
+    requireSameTopic(this.#topic, this.#opening, await this.#topic.id())
+    this.#topic.onLocated = () => this.#followLeaders()
+    this.#followLeaders()
+    this.#watchLeaders().catch((error: unknown) => this.#fail(error))
+    while (!this.#stopped && !this.#isWhole()) await this.#nextAnswer()
+    if (this.#failure) throw this.#failure
   }
 
   /** Resolves when all that is committed now has been read, or the reader has stopped. */
   async catchUp(): Promise<void> {
-    await this.#relocate()
-    await requireSameTopic(this.#topic, this.#opening)
-    const { stable, hidden } = await awaitTransactions(this.#topic, LONGEST_TRANSACTION_MS)
-    this.#undecided = hidden
+    if (this.#stopped) return
+    const topic = this.#topic
+    await topic.locate()
+    requireSameTopic(topic, this.#opening, await topic.id())
+    await awaitReplication(topic)
+    const { stable, hidden } = await awaitTransactions(topic, LONGEST_TRANSACTION_MS)
     const ends = [...stable]
     const unread = (): number =>
-      ends.reduce((total, [partition, end]) => total + Math.max(0, Number(end - this.#next(partition))), 0)
-    const patienceMs = this.#topic.cluster.timeoutMs + LONG_POLL_MS
+      ends.reduce((total, [partition, end]) => total + Math.max(0, end - this.#cursorOf(partition).offset), 0)
+    const patienceMs = topic.cluster.timeoutMs + LONG_POLL_MS
     let movedAt = now()
-    for (let before = unread(); before > 0 && !this.#stopped; before = unread()) {
-      if (now() - movedAt > patienceMs) {
+    for (let before = unread(); !this.#stopped; before = unread()) {
+      // Until a new leader has answered, we cannot know that its log is the one that we have read.
+      const isWhole = this.#isWhole()
+      if (isWhole && before === 0) break
+      if (isWhole && now() - movedAt > patienceMs) {
         throw new ThenwiseError(`The consumer was handed none of the last records for ${formatDuration(patienceMs)}.`)
       }
-      // Every poll ends in bounded time, with an answer or by stopping the reader.
-      await new Promise<void>((resolve) => this.#waiters.push(resolve))
-      if (unread() < before) movedAt = now()
+      const outages = topic.outages.count
+      await this.#nextAnswer()
+      if (!isWhole || unread() < before || topic.outages.count > outages) movedAt = now()
     }
+    this.#undecided = hidden
   }
 
   async findBlindSpot(): Promise<BlindSpot | undefined> {
-    const hidden = this.#undecided ?? (await awaitTransactions(this.#topic, 0)).hidden
+    const undecided = this.#undecided
     this.#undecided = undefined
-    return blindSpotBehind(this.#topic, hidden)
+    const outage = undecided ? undefined : this.#topic.outages.current
+    if (outage) return { reason: `"${this.#topic.name}" cannot be read whole at present. ${outage}` }
+    return blindSpotBehind(this.#topic, undecided ?? (await awaitTransactions(this.#topic, 0)).hidden)
   }
 
   stop(): void {
-    this.#stopped = true
-    for (const link of this.#links.values()) link.close()
+    this.#life.abort()
+    for (const poll of this.#polls.values()) poll.stop()
     this.#wake()
+  }
+
+  get #stopped(): boolean {
+    return this.#life.signal.aborted
+  }
+
+  /** All of a partition that was added after the start is new. */
+  #cursorOf(partition: number): Cursor {
+    if (!this.#cursors.has(partition))
+      this.#cursors.set(partition, new Cursor(this.#topic.name, partition, 0, this.#opening))
+    return this.#cursors.get(partition)!
+  }
+
+  #isWhole(): boolean {
+    return this.#topic.placements.every(({ partition }) => this.#cursorOf(partition).isLive)
+  }
+
+  /** Every poll ends with an answer or by stopping the reader: in bounded time, unless it is to ride out outages. */
+  #nextAnswer(): Promise<void> {
+    return new Promise((resolve) => this.#waiters.push(resolve))
   }
 
   #wake(): void {
     for (const waiter of this.#waiters.splice(0)) waiter()
   }
 
-  #followLeaders(): Promise<void>[] {
-    if (this.#stopped) return []
-    const unread = [...new Set(this.#topic.leaders)].filter((address) => !this.#links.has(address))
-    return unread.map((address) => {
-      const link = new BrokerLink(address, this.#topic.cluster.connection)
-      this.#links.set(address, link)
-      const first = this.#poll(address, link, 0)
-      first.then(() => this.#keepPolling(address, link)).catch((error: unknown) => this.#fail(error))
-      return first
-    })
+  /** Finds new partitions, and the successor of a leader that has fallen silent. */
+  async #watchLeaders(): Promise<void> {
+    for (;;) {
+      await sleep(LOOK_FOR_LEADERS_MS, this.#life.signal)
+      await this.#topic.refresh().catch((error: unknown) => {
+        // The polls judge that.
+        if (!isOutage(error)) throw error
+      })
+    }
   }
 
-  async #keepPolling(address: string, link: BrokerLink): Promise<void> {
-    while (!this.#stopped && this.#topic.leaders.includes(address)) await this.#poll(address, link, LONG_POLL_MS)
-    this.#links.delete(address)
-    link.close()
+  /** Replaces each poll whose partitions have changed, so that no partition ever has two. */
+  #followLeaders(): void {
+    if (this.#stopped) return
+    const keyOf = (led: Placement[]): string => led.map((one) => `${one.leader} ${one.partition} ${one.epoch}`).join()
+    const wanted = new Map(byLeader(this.#topic.placements).map((led) => [keyOf(led), led]))
+    const isFirst = this.#polls.size === 0
+    for (const [key, poll] of this.#polls) {
+      if (wanted.has(key)) continue
+      poll.stop()
+      this.#polls.delete(key)
+    }
+    for (const [key, led] of wanted) {
+      if (this.#polls.has(key)) continue
+      const poll = new Poll(this.#reading, led)
+      this.#polls.set(key, poll)
+      const isAsOpened = led.every(({ partition, epoch }) => epoch === this.#opening.placements[partition]?.epoch)
+      poll.run(isFirst && isAsOpened).catch((error: unknown) => this.#polls.get(key) === poll && this.#fail(error))
+    }
   }
 
   #fail(cause: unknown): void {
     if (this.#stopped) return
     this.stop()
-    this.#receiver.fail(new ThenwiseError(messageOf(cause), { cause }))
-  }
-
-  async #poll(address: string, link: BrokerLink, maxWaitTime: number): Promise<void> {
-    const topic = this.#topic
-    let attempts = 0
-    const fetched = await topic.cluster.whenSettled(async () => {
-      if (this.#stopped) return []
-      if (attempts++ > 0) await this.#relocate()
-      const partitions = topic.partitionsAt(address).map((partition) => ({
-        partition,
-        fetchOffset: String(this.#next(partition)),
-        maxBytes: PARTITION_BYTES,
-      }))
-      if (partitions.length === 0) return []
-      const request = { isolationLevel: READ_COMMITTED, maxWaitTime, topics: [{ topic: topic.name, partitions }] }
-      return (await link.ask((broker) => broker.fetch(request), maxWaitTime)).responses[0]?.partitions ?? []
-    }, UNKNOWN_TOPIC)
-    if (this.#stopped) return
-    const idle = fetched.every(({ messages }) => messages.length === 0)
-    for (const partition of fetched) this.#deliver(partition, idle)
-    this.#wake()
-    // Aside, so that it adds nothing to a measured delay.
-    if (now() - this.#locatedAt > LOOK_FOR_PARTITIONS_MS) this.#relocate().catch((error: unknown) => this.#fail(error))
-  }
-
-  async #relocate(): Promise<void> {
-    this.#locatedAt = now()
-    await this.#topic.locate()
-    void this.#followLeaders()
-  }
-
-  /** All of a partition that was added after the start is new. */
-  #next(partition: number): bigint {
-    return this.#offsets.get(partition) ?? 0n
-  }
-
-  #deliver(fetched: FetchedPartition, idle: boolean): void {
-    const { partition, messages } = fetched
-    const from = this.#next(partition)
-    const backlog = this.#backlogs.get(partition) ?? { end: BigInt(fetched.highWatermark), at: now() }
-    this.#backlogs.set(partition, backlog)
-    for (const record of committedRecords(fetched, from)) {
-      const isWaiting = from < backlog.end && BigInt(record.offset) < backlog.end
-      const waited = isWaiting ? waitOf(record, partition, this.#opening, backlog.at) : undefined
-      this.#receiver.receive(record.value, metadataOf(record, this.#topic.name, partition), waited)
-    }
-    const last = messages.at(-1)?.batchContext
-    const end = last ? BigInt(last.firstOffset) + BigInt(last.lastOffsetDelta + 1) : from
-    if (end > from) this.#offsets.set(partition, end)
-    // Compaction can leave a batch with no records, which the driver does not show.
-    else if (idle && BigInt(fetched.lastStableOffset) > from) this.#offsets.set(partition, from + 1n)
+    this.#receiver.fail((this.#failure = new ThenwiseError(messageOf(cause), { cause })))
   }
 }

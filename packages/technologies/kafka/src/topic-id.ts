@@ -1,12 +1,14 @@
-import { sendRaw, type Broker } from './driver.ts'
+import { sendRaw, versionOf, type Broker } from './driver.ts'
 
 // The first version that gives a topic's id. Its fields are listed at https://kafka.apache.org/protocol.
-const METADATA = { apiKey: 3, apiVersion: 10, apiName: 'Metadata' }
+const METADATA = { apiKey: 3, apiName: 'Metadata', oldest: 10, newest: 10 }
 const ID_BYTES = 16
 const NO_TAGS = 0
 
 /** What tells a topic from an earlier one of its name. Undefined before Kafka 2.8, and for a topic that is missing. */
-export function topicIdOf(broker: Broker, topic: string): Promise<string | undefined> {
+export async function topicIdOf(broker: Broker, topic: string): Promise<string | undefined> {
+  const version = versionOf(broker, METADATA)
+  if (version === undefined) return undefined
   const name = Buffer.from(topic)
   const length = name.length + 1
   const request = Buffer.from([
@@ -19,7 +21,7 @@ export function topicIdOf(broker: Broker, topic: string): Promise<string | undef
     // Do not create it, and leave out both lists of permissions.
     ...[0, 0, 0, NO_TAGS],
   ])
-  return sendRaw(broker, METADATA, request, readId)
+  return readId(await sendRaw(broker, METADATA, version, request))
 }
 
 function readId(payload: Buffer): string | undefined {

@@ -1,31 +1,39 @@
 import { messageOf, show, ThenwiseError } from '@thenwise/base/support'
 import type { MessageMetadata } from '@thenwise/technologies/messaging'
-import { driver, type OutgoingRecord } from './driver.ts'
-import { sizeOf, toRecord, type RecordDefaults } from './records.ts'
-import type { Topic } from './topic.ts'
+import { randomInt } from 'node:crypto'
+import { keyHash } from './hashes.ts'
+import { Lane } from './lane.ts'
+import { Patience } from './patience.ts'
+import { toRecord, type OutgoingRecord, type RecordDefaults } from './records.ts'
+import { isOutage, refusalFor, refusalOf, UNKNOWN_TOPIC } from './refusals.ts'
+import { initProducer, produce, type Placement, type Producer } from './requests.ts'
+import { byLeader, type Topic } from './topic.ts'
 
-// A quarter of what a broker accepts by default.
-const BATCH_BYTES = 256 * 1024
-const WAITING_BATCHES = 2
-const NO_SEQUENCE = -1
+const WAITING_BYTES = 1024 * 1024
+// So that a leader that waits for its followers says so before we give it up.
+const BROKER_SHARE_OF_TIMEOUT = 0.8
+// Said before anything is written. Any other error may come after that, NOT_LEADER_OR_FOLLOWER too.
+const NOT_WRITTEN =
+  /TOO_LARGE|AUTHORIZATION|^(?:CORRUPT|INVALID|UNSUPPORTED|POLICY|OUT_OF_ORDER|UNKNOWN_PRODUCER|NOT_ENOUGH_REPLICAS$)/
+const STRANGE_PRODUCER = /^(?:OUT_OF_ORDER_SEQUENCE_NUMBER|UNKNOWN_PRODUCER_ID|INVALID_PRODUCER_EPOCH)$/
 
-interface Batch {
-  readonly partitions: Map<number, OutgoingRecord[]>
-  bytes: number
-}
-
-/** Sends at once when idle. What comes while the broker is busy goes in the next batch, in order. Nothing is resent. */
+/**
+ * An idempotent producer. It sends at once when idle, and what comes while a leader is busy goes in the next batch.
+ * After its first failure it sends nothing more, so no message overtakes one that was lost.
+ */
 export class Writer {
   readonly #topic: Topic
   readonly #compression: number
   readonly #defaults: RecordDefaults
-  readonly #partitioner = driver().Partitioners.DefaultPartitioner()
-  #batches: Batch[] = []
-  #draining: Promise<void> | undefined
-  #inFlight: Promise<void> | undefined
+  readonly #lanes = new Map<number, Lane>()
+  readonly #busyLeaders = new Set<string | undefined>()
+  #producer: Promise<Producer | undefined> | undefined
+  #turn = randomInt(2 ** 30)
+  #waitingBytes = 0
+  #isDue = false
+  #waiters: (() => void)[] = []
   // It stays: of two that publish at once, either may own the messages that were lost.
   #failure: Error | undefined
-  #layout: { partitionId: number; leader: number }[] = []
 
   constructor(topic: Topic, compression: number, defaults: RecordDefaults) {
     this.#topic = topic
@@ -33,72 +41,179 @@ export class Writer {
     this.#defaults = defaults
   }
 
+  get hasFailed(): boolean {
+    return this.#failure !== undefined
+  }
+
   send(body: Uint8Array | null, metadata: MessageMetadata, ticket?: number): void | Promise<void> {
-    void ticket
     if (this.#failure) throw this.#failure
     const record = toRecord(body, metadata, this.#defaults)
     const partition = this.#partitionOf(record, metadata.partition ?? this.#defaults.partition)
-    const size = sizeOf(record)
-    let batch = this.#batches.at(-1)
-    if (!batch || batch.bytes + size > BATCH_BYTES) this.#batches.push((batch = { partitions: new Map(), bytes: 0 }))
-    batch.bytes += size
-    if (!batch.partitions.get(partition)?.push(record)) batch.partitions.set(partition, [record])
-    this.#draining ??= this.#drain()
-    if (this.#batches.length > WAITING_BATCHES) return this.#inFlight ?? Promise.resolve()
+    let lane = this.#lanes.get(partition)
+    if (!lane) this.#lanes.set(partition, (lane = new Lane(partition)))
+    this.#waitingBytes += lane.add(record, ticket)
+    if (!this.#isDue && !lane.isBusy) {
+      this.#isDue = true
+      // Lets the caller's loop add what it has at hand.
+      void Promise.resolve().then(() => this.#dispatch())
+    }
+    if (this.#waitingBytes > WAITING_BYTES)
+      return this.#until(() => this.hasFailed || this.#waitingBytes <= WAITING_BYTES)
   }
 
+  /** Waits for what was sent so far, and not for what others send meanwhile. */
   async flush(): Promise<void> {
-    await this.#draining
-    if (this.#failure) throw this.#failure
+    const lasts = [...this.#lanes.values()].map(({ batches }) => ({ batches, last: batches.at(-1) }))
+    await this.#until(() => lasts.every(({ batches, last }) => !last || !batches.includes(last)))
+    if (!this.#failure) return
+    await this.#until(() => [...this.#lanes.values()].every(({ batches }) => batches.length === 0))
+    throw this.#failure
   }
 
-  /** Drops what has not left yet. */
+  /** Gives up all that has no answer yet. */
   stop(): void {
-    if (this.#batches.length > 0) this.#fail(new ThenwiseError('It was closed before all messages were sent.'))
+    const lanes = [...this.#lanes.values()].filter(({ batches }) => batches.length > 0)
+    if (lanes.length > 0) this.#fail(new ThenwiseError('It was closed before all messages were sent.'), lanes)
   }
 
-  #partitionOf(record: OutgoingRecord, wanted: number | undefined): number {
-    const { name, leaders } = this.#topic
-    if (wanted !== undefined) {
-      if (Number.isInteger(wanted) && wanted >= 0 && wanted < leaders.length) return wanted
-      throw new ThenwiseError(
-        `The topic "${name}" has no partition ${show(wanted)}. Its last is ${leaders.length - 1}.`,
-      )
+  #partitionOf({ key }: OutgoingRecord, wanted: number | undefined): number {
+    const { length } = this.#topic.placements
+    if (wanted === undefined) return length === 1 ? 0 : (key ? keyHash(key) : this.#turn++) % length
+    if (Number.isInteger(wanted) && wanted >= 0 && wanted < length) return wanted
+    throw new ThenwiseError(
+      `The topic "${this.#topic.name}" has no partition ${show(wanted)}. Its last is ${length - 1}.`,
+    )
+  }
+
+  async #until(isDone: () => boolean): Promise<void> {
+    while (!isDone()) await new Promise<void>((resolve) => this.#waiters.push(resolve))
+  }
+
+  #wake(): void {
+    for (const waiter of this.#waiters.splice(0)) waiter()
+  }
+
+  /** Gives each leader that is free the first batch of each of its partitions. */
+  #dispatch(): void {
+    this.#isDue = false
+    const ready = [...this.#lanes.values()].filter(({ isBusy, batches }) => !isBusy && batches.length > 0)
+    for (const led of byLeader(ready.map(({ partition }) => this.#topic.placements[partition]!))) {
+      if (!this.#busyLeaders.has(led[0]!.leader)) void this.#deliver(led)
     }
-    if (leaders.length === 1) return 0
-    if (this.#layout.length !== leaders.length) this.#layout = leaders.map((_, id) => ({ partitionId: id, leader: 0 }))
-    return this.#partitioner({ topic: name, partitionMetadata: this.#layout as never, message: record as never })
   }
 
-  async #drain(): Promise<void> {
-    // Lets the caller's loop add what it has at hand.
-    await Promise.resolve()
-    for (let batch = this.#batches.shift(); batch; batch = this.#batches.shift()) {
-      await (this.#inFlight = this.#produce(batch).catch((error: unknown) => this.#fail(error)))
+  async #deliver(led: readonly Placement[]): Promise<void> {
+    const { leader } = led[0]!
+    const lanes = led.map(({ partition }) => this.#lanes.get(partition)!)
+    for (const lane of lanes) lane.isBusy = true
+    this.#busyLeaders.add(leader)
+    try {
+      const codes = await this.#produce(led, lanes).finally(() => this.#busyLeaders.delete(leader))
+      // Successes first, since a failure ends all that has no fate yet.
+      const refused = lanes.filter((lane) => !this.#accept(lane, codes))
+      for (const lane of refused) this.#afterRefusal(lane, codes.get(lane.partition) ?? -1, leader!)
+    } catch (error) {
+      void this.#retry(lanes, error)
     }
-    this.#draining = this.#inFlight = undefined
+    this.#wake()
+    this.#dispatch()
   }
 
-  #fail(cause: unknown): void {
-    this.#failure ??= new ThenwiseError(`Publishing to "${this.#topic.name}" failed. ${messageOf(cause)}`, { cause })
-    this.#batches = []
-  }
-
-  async #produce(batch: Batch): Promise<void> {
+  async #produce(led: readonly Placement[], lanes: readonly Lane[]): Promise<Map<number, number>> {
     const topic = this.#topic
-    const entries = [...batch.partitions].map(([partition, messages]) => ({
-      partition,
-      messages,
-      firstSequence: NO_SEQUENCE,
-    }))
-    const requests = [...new Set(entries.map(({ partition }) => topic.leaders[partition]!))].map((address) => {
-      const topicData = [
-        { topic: topic.name, partitions: entries.filter(({ partition }) => topic.leaders[partition] === address) },
-      ]
-      return topic.cluster.ask(address, (broker) =>
-        broker.produce({ topicData, compression: this.#compression, timeout: topic.cluster.timeoutMs }),
-      )
+    const producer = await (this.#producer ??= this.#newProducer())
+    if (this.#failure) throw this.#failure
+    const batches = await Promise.all(lanes.map((lane) => lane.seal(this.#compression, producer)))
+    const wereInDoubt = lanes.map(({ isInDoubt }) => isInDoubt)
+    let isWanted = true
+    const sending = topic.askLeader(led, async (broker) => {
+      // Connecting may have outlasted the wait for this request.
+      if (!isWanted || this.#failure) throw new ThenwiseError('The request was withdrawn.')
+      for (const lane of lanes) lane.isInDoubt = true
+      return produce(broker, topic.name, batches, topic.cluster.timeoutMs * BROKER_SHARE_OF_TIMEOUT)
     })
-    await Promise.all(requests)
+    const codes = await sending.finally(() => (isWanted = false))
+    lanes.forEach((lane, index) => {
+      const code = codes.get(lane.partition)
+      if (code && NOT_WRITTEN.test(refusalFor(code).type)) lane.isInDoubt = wereInDoubt[index]!
+    })
+    return codes
+  }
+
+  /** Without an id, as on a cluster that denies one, messages are still published, but never sent again. */
+  async #newProducer(): Promise<Producer | undefined> {
+    try {
+      return await this.#topic.cluster.askAny(initProducer)
+    } catch (error) {
+      if (!isOutage(error) && /^(?!SASL)./.test(refusalOf(error) ?? '')) return undefined
+      this.#producer = undefined
+      throw error
+    }
+  }
+
+  #accept(lane: Lane, codes: ReadonlyMap<number, number>): boolean {
+    const code = codes.get(lane.partition) ?? -1
+    if (code !== 0 && refusalFor(code).type !== 'DUPLICATE_SEQUENCE_NUMBER') return false
+    lane.isBusy = false
+    // It was given up at closing.
+    if (lane.batches.length === 0) return true
+    const { tickets, recordBytes } = lane.shift()
+    const { observer } = this.#topic.cluster
+    this.#waitingBytes -= recordBytes
+    if (observer) for (const ticket of tickets) observer.confirmed(ticket)
+    if (this.#failure) this.#drop(lane)
+    return true
+  }
+
+  #afterRefusal(lane: Lane, code: number, leader: string): void {
+    const { cluster, name } = this.#topic
+    const error = cluster.refusal(leader, code)
+    const refusal = refusalOf(error)!
+    if (refusal === 'OUT_OF_ORDER_SEQUENCE_NUMBER') {
+      cluster.observer?.lossHint(`Partition ${lane.partition} of "${name}" has lost records that it had confirmed.`)
+    }
+    const isStranger = STRANGE_PRODUCER.test(refusal) && !lane.isInDoubt
+    if (isStranger) {
+      lane.unseal()
+      this.#producer = undefined
+    }
+    const mayPass = isStranger || (cluster.reconnect && refusal.startsWith('NOT_ENOUGH_REPLICAS'))
+    void this.#retry([lane], error, mayPass ? refusal : undefined)
+  }
+
+  async #retry(lanes: readonly Lane[], error: unknown, alsoAfter?: string): Promise<void> {
+    const topic = this.#topic
+    try {
+      if (this.#failure) throw this.#failure
+      const patience = lanes.find((lane) => lane.patience)?.patience ?? new Patience(topic.cluster)
+      const placements = lanes.map(({ partition }) => topic.placements[partition]!)
+      topic.noteLoss(error, placements)
+      for (const lane of lanes) {
+        lane.patience = patience
+        if (isOutage(error) || alsoAfter || refusalOf(error) === UNKNOWN_TOPIC) lane.requireSafeResend(error)
+      }
+      await topic.recover(error, placements, patience, alsoAfter)
+      if (this.#failure) throw this.#failure
+    } catch (reason) {
+      this.#fail(reason, lanes)
+    }
+    for (const lane of lanes) lane.isBusy = false
+    this.#dispatch()
+  }
+
+  /** Other lanes that are busy get their own answers first. */
+  #fail(cause: unknown, failed: readonly Lane[]): void {
+    this.#failure ??= new ThenwiseError(`Publishing to "${this.#topic.name}" failed. ${messageOf(cause)}`, { cause })
+    for (const lane of this.#lanes.values()) if (!lane.isBusy || failed.includes(lane)) this.#drop(lane)
+    this.#wake()
+  }
+
+  #drop(lane: Lane): void {
+    const { observer } = this.#topic.cluster
+    const reason = this.#failure!.message
+    lane.batches.splice(0).forEach(({ tickets }, index) => {
+      const fate = index === 0 && lane.isInDoubt ? 'unanswered' : 'refused'
+      for (const ticket of tickets) observer?.[fate](ticket, reason)
+    })
   }
 }

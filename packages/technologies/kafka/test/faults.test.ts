@@ -1,8 +1,8 @@
 import { closeShared } from '@thenwise/engine/scenario'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../../test-support/brokers.ts'
-import { refusedPort, silentServer, tcpProxy, tcpServer } from '../../../../test-support/tcp-proxy.ts'
-import { eventually, opened, portOf } from './helpers.ts'
+import { refusedPort, silentServer, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { eventually, opened, proxyTo } from './helpers.ts'
 
 const at = (port) => `127.0.0.1:${port}`
 afterAll(closeShared)
@@ -30,7 +30,7 @@ describeWith('kafka', 'faults of a real broker', () => {
   beforeAll(async () => void (broker = await sharedKafka()), BROKER_START_MS)
 
   const proxied = async (settings = {}) => {
-    const proxy = await tcpProxy(portOf(broker.servers[0]))
+    const proxy = await proxyTo(broker.servers[0])
     const direct = await opened({ servers: broker.servers })
     const connection = { servers: broker.servers, reroute: { [broker.servers[0]]: at(proxy.port) }, ...settings }
     return { proxy, connection, ...(await opened(connection, { topic: direct.topic })) }
@@ -62,6 +62,7 @@ describeWith('kafka', 'faults of a real broker', () => {
     await consume()
     proxy.cut()
     expect((await died).message).toMatch(/closed the connection|ECONNRESET/)
+    proxy.restore()
     const next = await eventually(() => opened(connection, { topic }))
     await next.consume()
     await next.publish(['a'])
@@ -72,16 +73,16 @@ describeWith('kafka', 'faults of a real broker', () => {
   test('a cut in mid-stream fails the publishing', async () => {
     const { proxy, publish } = await proxied()
     const publishing = publish(Array(20_000).fill('x'.repeat(256)))
-    setImmediate(proxy.cut)
+    setImmediate(() => proxy.cut())
     await expect(publishing).rejects.toThrow(/Publishing to .* failed. Kafka at/)
   })
 
   test('a broker that falls silent fails both directions', async () => {
     const { proxy, consume, publish, died } = await proxied({ timeoutMs: 3000 })
     await consume()
-    proxy.swallow()
+    proxy.silence()
     await expect(publish(['a'])).rejects.toThrow('did not answer')
     expect((await died).message).toContain('did not answer')
-    proxy.swallow(false)
+    proxy.restore()
   })
 })

@@ -1,13 +1,13 @@
 import { hasSize, is, not, yieldsItem } from 'thenwise'
 import { KafkaConfiguration, KafkaSteps, KafkaTests } from 'thenwise/kafka'
 import { Message } from 'thenwise/messaging'
+import { startFaultProxy } from 'thenwise/services'
 import { scenarios } from 'thenwise/vitest'
 import { beforeAll, expect, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { messagingContract } from '../../../../test-support/messaging-contract.ts'
-import { tcpProxy } from '../../../../test-support/tcp-proxy.ts'
-import { portOf, uniqueName } from './helpers.ts'
+import { uniqueName } from './helpers.ts'
 
 const topic = uniqueName()
 
@@ -57,11 +57,11 @@ describeWith('kafka', 'Kafka steps', () => {
 
   test('ends a wait as soon as the broker is gone', async ({ steps, tests }) => {
     const direct = await tests.topicHandler({ temporary: true })
-    const proxy = await tcpProxy(portOf(server))
+    const proxy = await startFaultProxy(server)
     tests.configuration.reroute = { [server]: `127.0.0.1:${proxy.port}` }
     await steps.given.aTopicHandler(await tests.topicHandler({ topic: direct.topic })).when.consuming()
     const waiting = failureOf(steps.then.theReceivedMessages(yieldsItem(is(new Message('a'))), { timeoutMs: 600_000 }))
-    await proxy.close()
+    await proxy.stop()
     expect((await waiting).message).toContain(`Kafka at 127.0.0.1:${proxy.port}`)
   })
 
@@ -73,17 +73,17 @@ describeWith('kafka', 'Kafka steps', () => {
   })
 
   test('a connection that carries nothing any more is not taken for silence', async ({ steps, tests }) => {
-    const proxy = await tcpProxy(portOf(server))
+    const proxy = await startFaultProxy(server)
     const { topic } = await tests.topicHandler({ temporary: true })
     Object.assign(tests.configuration, { reroute: { [server]: `127.0.0.1:${proxy.port}` }, timeoutMs: 2000 })
     await steps.given
       .aTopicHandler(await tests.topicHandler({ topic }))
       .when.consuming()
       .then.noMessagesFor(1)
-    proxy.swallow()
+    proxy.silence()
     const error = await failureOf(steps.then.noMessagesFor(2))
     expect(error.message).toContain('did not answer')
-    await proxy.close()
+    await proxy.stop()
   })
 
   test('a watch sees all that the topic had, however short it is', async ({ steps, tests }) => {

@@ -44,14 +44,16 @@ describeWith(['kafka', 'kcat'], 'a Kafka transport', () => {
     await topic.publish([null], { key: new Uint8Array(binary), headers: { b: ['é', binary], constructor: 'c' } })
     await topic.consume()
     await eventually(() => expect(topic.texts).toEqual(['one', null]))
+    const timestamp = expect.any(Number)
     expect(topic.metadata).toEqual([
-      { key: 'k', headers: { a: '1', b: 'x' }, partition: 2, source: topic.topic, offset: '0' },
+      { key: 'k', headers: { a: '1', b: 'x' }, partition: 2, source: topic.topic, offset: '0', timestamp },
       {
         key: binary,
         headers: { a: '1', b: ['é', binary], constructor: 'c' },
         partition: 2,
         source: topic.topic,
         offset: '1',
+        timestamp,
       },
     ])
   })
