@@ -127,11 +127,14 @@ describeWith(['kafka', 'kcat'], 'a cluster of two brokers', () => {
     expect(handler.fates).toEqual(sent.map(() => 'confirmed'))
     expect(handler.outages).toHaveLength(1)
     await Promise.all([handler.transport.close(), temporary.transport.close()])
-    await withAdmin([servers[1]], async (admin) => {
-      const [{ partitions }] = await admin.fetchOffsets({ groupId, topics: [copied] })
-      expect(Number(partitions[0].offset) + Number(partitions[1].offset)).toBe(all.length)
-      await eventually(async () => expect(await admin.listTopics()).not.toContain(temporary.topic))
-    })
+    const resumed = await opened(
+      { servers },
+      { topic: copied, groupId, exactGroup: true, resume: true, start: 'earliest' },
+    )
+    await resumed.consume()
+    await resumed.transport.catchUp()
+    expect(resumed.texts).toEqual([])
+    await eventually(() => expect(opened({ servers }, { topic: temporary.topic })).rejects.toThrow('does not exist'))
 
     // On a busy machine the follower may be dropped before the first arrives. Then that one is refused too.
     const isWritten = !/NOT_ENOUGH_REPLICAS:/.test((await unsure).message)
