@@ -1,57 +1,22 @@
 import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { isDeliveredExactlyOnce, yieldsItem } from '../../dist/index.mjs'
+import { yieldsItem } from '../../dist/index.mjs'
 import { hasContent } from '../../dist/messaging.mjs'
 import { counted, inTurn, row } from '../measure.mjs'
 import { sized } from '../size.mjs'
 import * as byHand from './by-hand.mjs'
-import { testsFor } from './ours.mjs'
+import { BODY_BYTES, deliveredOnce, keyOf, numberedTexts, ourRate, PATIENCE, withHandler } from './numbered-texts.mjs'
 import { TITLES, withBroker } from './setting.mjs'
 
-const [COUNT, BODY_BYTES, KEY_LENGTH] = [sized(100_000, 2000), 256, 8]
+const COUNT = sized(100_000, 2000)
 // Never tiny: its goal is always judged, and a consumer's fixed megabytes would swamp a small count.
 const MEMORY_COUNT = 100_000
-const PATIENCE = { timeoutMs: 60_000 }
 const PACED_SECONDS = sized(3, 0.2)
 const MOST_BYTES_AN_ITEM = 300
 
-// Through a Buffer, so that no side pays for flattening the padded strings.
-const allTexts = Array.from({ length: MEMORY_COUNT }, (_, index) =>
-  Buffer.from(String(index).padStart(KEY_LENGTH, '0').padEnd(BODY_BYTES, 'x')).toString(),
-)
+const allTexts = numberedTexts(MEMORY_COUNT)
 const texts = allTexts.slice(0, COUNT)
-const keyOf = (text) => text.slice(0, KEY_LENGTH)
-const exactlyOnce = isDeliveredExactlyOnce({
-  inputKey: ({ body }) => keyOf(body),
-  outputKey: ({ body }) => keyOf(body),
-})
 const rateSince = (startedAt) => (COUNT * 1000) / (performance.now() - startedAt)
-
-async function withHandler(broker, use) {
-  const tests = new (testsFor(broker))()
-  try {
-    const handler = await tests.handler()
-    await tests.using(handler)
-    return await use(tests.steps, handler)
-  } finally {
-    await tests.teardown()
-  }
-}
-
-// The bare client does not stay to watch for a late duplicate either.
-const deliveredOnce = (steps, { published, received }) =>
-  steps.then.theTraffic({ input: published, output: received }, exactlyOnce, { ...PATIENCE, watchMs: 0 })
-
-const ourRate = (broker) =>
-  withHandler(broker, async (steps, handler) => {
-    await steps.when.consuming()
-    const startedAt = performance.now()
-    await steps.when.publishing(texts)
-    await deliveredOnce(steps, handler)
-    const rate = rateSince(startedAt)
-    assert.equal(handler.received.length, COUNT)
-    return rate
-  })
 
 async function bareRate(broker) {
   const received = []
@@ -104,7 +69,7 @@ const bytesAnItem = (broker) =>
 
 export const volumeRows = (kind) =>
   withBroker(kind, async (broker) => {
-    const rates = await inTurn({ ours: () => ourRate(broker), theirs: () => bareRate(broker) }, { rounds: 3 })
+    const rates = await inTurn({ ours: () => ourRate(broker, texts), theirs: () => bareRate(broker) }, { rounds: 3 })
     const rows = [
       row({
         work: `${counted(COUNT)} messages of 256 bytes published, captured and asserted, ${TITLES[kind]}`,
