@@ -4,8 +4,12 @@ import { loadDriver, notInstalled } from '@thenwise/base/support'
 import type * as KafkaJs from 'kafkajs'
 import type { Socket } from 'node:net'
 import { registerCodecs, type DriverCodec } from './codecs.ts'
+import { Packer } from './wire.ts'
 
 export { refusalOf } from './refusals.ts'
+
+const CLIENT_ID = 'thenwise'
+const RENEW_BEFORE_MS = 10_000
 
 type PerTopic<P> = { topic: string; partitions: P[] }[]
 interface Position {
@@ -32,7 +36,17 @@ export interface Broker {
 }
 
 interface Wire {
-  requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void }
+  socket: Socket
+  sessionLifetime: { toNumber(): number }
+  requestQueue: {
+    pending: unknown[]
+    scheduleCheckPendingRequests(): void
+    push(request: { entry: object; expectResponse: true; sendRequest(): void }): void
+  }
+  /** Logs in again if the session is about to expire. */
+  authenticate(): Promise<void>
+  failIfNotConnected(): void
+  nextCorrelationId(): number
 }
 
 interface BrokerPool {
@@ -57,7 +71,7 @@ export async function connectBroker(
   let pool: BrokerPool | undefined
   new Kafka({
     brokers: [address],
-    clientId: 'thenwise',
+    clientId: CLIENT_ID,
     ...(sasl && { sasl }),
     logLevel: logLevel.NOTHING,
     logCreator: () => () => {},
@@ -80,6 +94,7 @@ export async function connectBroker(
   await pool.createSeedBroker()
   const wires = pool.seedBroker.connectionPool.pool
   stopIdleTimer(wires[0]!)
+  renewLoginLate(wires[0]!)
   // It would open a second socket for fetches. Our consumers have connections of their own.
   wires.fill(wires[0]!)
   await pool.seedBroker.connect()
@@ -92,6 +107,12 @@ function stopIdleTimer({ requestQueue }: Wire): void {
   requestQueue.scheduleCheckPendingRequests = () => {
     if (requestQueue.pending.length > 0) schedule()
   }
+}
+
+/** kafkajs renews a session of under 10 s before every request, and a broker allows that only once a second. */
+function renewLoginLate(wire: Wire): void {
+  const get = (): number => Math.min(RENEW_BEFORE_MS, Math.floor(wire.sessionLifetime.toNumber() / 4))
+  Object.defineProperty(wire, 'reauthenticationThreshold', { get })
 }
 
 /** The codec of this number, which may be one that the user has registered with the driver. */
@@ -111,7 +132,7 @@ export interface Api {
 
 interface RawBroker {
   versions: Record<number, { minVersion: number; maxVersion: number } | undefined>
-  connectionPool: { send(exchange: { request: object; response: object }): Promise<Buffer> }
+  connectionPool: { pool: Wire[] }
 }
 
 /** The newest version that both sides have. */
@@ -121,10 +142,26 @@ export function versionOf(broker: Broker, { apiKey, oldest, newest }: Api): numb
   return version >= Math.max(oldest, minVersion) ? version : undefined
 }
 
-const AS_IT_IS = { decode: (payload: Buffer) => ({ payload }), parse: ({ payload }: { payload: Buffer }) => payload }
-
-/** Sends the body of a request that we have encoded, and gives that of the answer. */
-export function sendRaw(broker: Broker, { apiKey, apiName }: Api, apiVersion: number, bytes: Buffer): Promise<Buffer> {
-  const request = { apiKey, apiName, apiVersion, encode: () => ({ buf: bytes, buffer: bytes }) }
-  return (broker as unknown as RawBroker).connectionPool.send({ request, response: AS_IT_IS })
+/**
+ * Sends the body of a request that we have encoded, and gives that of the answer. Past the driver's `send`, whose two
+ * copies of each request keep the garbage collector busy.
+ */
+export async function sendRaw(broker: Broker, api: Api, apiVersion: number, body: readonly Buffer[]): Promise<Buffer> {
+  const wire = (broker as unknown as RawBroker).connectionPool.pool[0]!
+  await wire.authenticate()
+  wire.failIfNotConnected()
+  const { apiKey, apiName } = api
+  const correlationId = wire.nextCorrelationId()
+  const size = body.reduce((total, part) => total + part.length, 10 + CLIENT_ID.length)
+  const head = new Packer().int32(size).int16(apiKey).int16(apiVersion).int32(correlationId).text(CLIENT_ID).finish()
+  const sendRequest = (): void => {
+    wire.socket.cork()
+    for (const part of head.concat(body)) wire.socket.write(part)
+    wire.socket.uncork()
+  }
+  const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
+    const entry = { apiKey, apiName, apiVersion, correlationId, resolve, reject }
+    wire.requestQueue.push({ entry, expectResponse: true, sendRequest })
+  })
+  return payload
 }

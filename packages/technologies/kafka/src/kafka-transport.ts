@@ -87,7 +87,10 @@ function transportOver(
       checkOpen()
       return writer.send(body, metadata, ticket)
     },
-    flush: () => writer.flush(),
+    async flush() {
+      await writer.flush()
+      await consumer?.expect(writer.ends)
+    },
     forgetFailure() {
       if (writer.hasFailed) writer = newWriter()
     },

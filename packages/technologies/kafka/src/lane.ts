@@ -4,6 +4,7 @@ import type { Patience } from './patience.ts'
 import type { OutgoingRecord } from './records.ts'
 import type { Producer } from './requests.ts'
 
+const SPARE_BUFFERS = 4
 const SEQUENCES = 2 ** 31
 // A broker forgets a producer whose last record seems old: by default, older than a day.
 const REMEMBERED_MS = 60 * 60 * 1000
@@ -24,7 +25,7 @@ export class Lane {
   #sealed: Buffer | undefined
   #producer: Producer | undefined
   #sequence = 0
-  #lastSize = 0
+  readonly #spent: OutgoingBatch[] = []
 
   constructor(partition: number) {
     this.partition = partition
@@ -36,7 +37,7 @@ export class Lane {
     const bytes = last?.add(record, ticket)
     if (bytes) return bytes
     if (last) last.isClosed = true
-    const batch = new OutgoingBatch(2 * (last?.size ?? this.#lastSize))
+    const batch = new OutgoingBatch(this.#spent.pop())
     this.batches.push(batch)
     return batch.add(record, ticket)
   }
@@ -60,7 +61,8 @@ export class Lane {
   shift(): OutgoingBatch {
     const batch = this.batches.shift()!
     this.#sequence = (this.#sequence + batch.count) % SEQUENCES
-    this.#lastSize = batch.size
+    // The socket of an earlier attempt may still be writing from its buffer.
+    if (!this.patience && this.#spent.length < SPARE_BUFFERS) this.#spent.push(batch)
     this.#sealed = this.patience = undefined
     this.isInDoubt = false
     return batch

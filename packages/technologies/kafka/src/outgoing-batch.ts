@@ -22,8 +22,9 @@ export class OutgoingBatch {
   #firstTime = 0
   #buffer: Buffer
 
-  constructor(expectedBytes: number) {
-    this.#buffer = Buffer.allocUnsafe(Math.min(Math.max(expectedBytes, 1024), BATCH_BYTES))
+  /** Takes over the buffer of a batch that nothing uses any more. */
+  constructor(spent: OutgoingBatch | undefined) {
+    this.#buffer = spent ? spent.#buffer : Buffer.allocUnsafe(1024)
   }
 
   get recordBytes(): number {

@@ -10,8 +10,10 @@ const LONGEST_PAUSE_MS = 100
 
 /** Decides whether one piece of work is tried again. Kafka has no event to wait for. */
 export class Patience {
+  /** How many connections were lost. */
+  losses = 0
   /** The first lost connection, which says more than the refusals that follow from it. */
-  lost: LinkLost | undefined
+  #lost: LinkLost | undefined
   readonly #cluster: Cluster
   readonly #signal: AbortSignal
   readonly #outlastsTest: boolean
@@ -27,10 +29,12 @@ export class Patience {
 
   /** Pauses before the next attempt, or throws if there is to be none. `alsoAfter` names a refusal that may pass. */
   async pauseAfter(error: unknown, alsoAfter?: string): Promise<void> {
+    this.#signal.throwIfAborted()
     const { reconnect, hasSeveralBrokers, timeoutMs } = this.#cluster
     if (error instanceof LinkLost) {
       if (!reconnect && !(hasSeveralBrokers && error.address)) throw error
-      this.lost ??= error
+      this.#lost ??= error
+      this.losses++
     } else if (!isSettling(error) && (alsoAfter === undefined || refusalOf(error) !== alsoAfter)) throw error
     this.#since ??= now()
     const testEnd = this.#outlastsTest ? Infinity : (currentScenario()?.deadline ?? Infinity)
@@ -44,7 +48,7 @@ export class Patience {
 
   /** The error with what led to it, and why we give up. It stays of its kind. */
   explain(cause: unknown, verdict: string): ThenwiseError {
-    const first = cause instanceof LinkLost ? undefined : this.lost?.message
+    const first = cause instanceof LinkLost ? undefined : this.#lost?.message
     const message = [first, messageOf(cause), verdict].filter(Boolean).join(' ')
     return cause instanceof LinkLost
       ? new LinkLost(message, undefined, { cause })

@@ -1,5 +1,5 @@
 import type { BlindSpot } from '@thenwise/base/capture'
-import { formatDuration, messageOf, now, sleep, ThenwiseError } from '@thenwise/base/support'
+import { formatDuration, messageOf, now, sleep, ThenwiseError, within } from '@thenwise/base/support'
 import type { Receiver } from '@thenwise/technologies/messaging'
 import { Cursor } from './cursor.ts'
 import { requireSameTopic, type Opening } from './opening.ts'
@@ -12,6 +12,7 @@ import { awaitTransactions, blindSpotBehind } from './transactions.ts'
 
 // Ten times the interval at which Kafka Streams commits.
 const LONGEST_TRANSACTION_MS = 1000
+const ARRIVAL_MS = 100
 
 /** Reads every partition from its offset on, with one long poll at each leader. */
 export class Reader {
@@ -78,6 +79,13 @@ export class Reader {
       if (!isWhole || unread() < before || topic.outages.count > outages) movedAt = now()
     }
     this.#undecided = hidden
+  }
+
+  /** Gives records that are on their way a moment to arrive. A long check that began first would spoil their stamps. */
+  async expect(ends: Offsets): Promise<void> {
+    const deadline = now() + ARRIVAL_MS
+    const isBehind = (): boolean => [...ends].some(([partition, end]) => this.#cursorOf(partition).offset < end)
+    while (!this.#stopped && now() < deadline && isBehind()) await within(this.#nextAnswer(), deadline - now())
   }
 
   async findBlindSpot(): Promise<BlindSpot | undefined> {

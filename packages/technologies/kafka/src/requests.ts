@@ -33,6 +33,12 @@ export interface Producer {
   readonly epoch: number
 }
 
+/** What a leader says to one partition's batch. */
+export interface Receipt {
+  readonly code: number
+  readonly firstOffset: number
+}
+
 export interface FetchedPartition {
   readonly partition: number
   readonly code: number
@@ -162,13 +168,12 @@ export function initProducer(broker: Broker): Promise<Producer> {
   )
 }
 
-/** Gives each partition's error code. */
 export function produce(
   broker: Broker,
   topic: string,
   batches: readonly { partition: number; bytes: Buffer }[],
   timeoutMs: number,
-): Promise<Map<number, number>> {
+): Promise<Map<number, Receipt>> {
   return request(
     broker,
     PRODUCE,
@@ -181,8 +186,8 @@ export function produce(
     (answer, version) =>
       new Map(
         answer.topic(() => {
-          const entry = [answer.int32(), answer.int16()] as const
-          answer.skip(version >= 5 ? 24 : 16) // Offsets and a time.
+          const entry = [answer.int32(), { code: answer.int16(), firstOffset: answer.int64() }] as const
+          answer.skip(version >= 5 ? 16 : 8) // The time, and where the log starts.
           return entry
         }),
       ),

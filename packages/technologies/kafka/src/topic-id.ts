@@ -21,7 +21,7 @@ export async function topicIdOf(broker: Broker, topic: string): Promise<string |
     // Do not create it, and leave out both lists of permissions.
     ...[0, 0, 0, NO_TAGS],
   ])
-  return readId(await sendRaw(broker, METADATA, version, request))
+  return readId(await sendRaw(broker, METADATA, version, [request]))
 }
 
 function readId(payload: Buffer): string | undefined {

@@ -148,7 +148,10 @@ export class Topic {
       throw lost === undefined ? problem : patience.explain(error, 'No other broker answers either.')
     }
     const current = asked.flatMap(({ partition }) => this.placements[partition] ?? [])
-    const stranded = current.find(({ liveReplicas }) => liveReplicas.every((replica) => replica === lost))
+    // The last replica gets a second chance: it may only have been slow, waiting for the one that has died.
+    const isGone = (replica: string, { isReplicated }: Placement): boolean =>
+      replica === lost && (!isReplicated || patience.losses > 1)
+    const stranded = current.find((placement) => placement.liveReplicas.every((replica) => isGone(replica, placement)))
     if (!stranded || this.cluster.reconnect) return
     throw patience.explain(error, `No other broker has partition ${stranded.partition} of "${this.name}".`)
   }

@@ -1,9 +1,13 @@
 // Kafka's primitive types, as https://kafka.apache.org/protocol gives them.
 const HIGH_WORD = 2 ** 32
+const PART_BYTES = 256
 
-/** Builds a request. */
+/** Builds a request, in parts, so that its batches are not copied. */
 export class Packer {
   readonly #parts: Buffer[] = []
+  #buffer = Buffer.allocUnsafe(PART_BYTES)
+  #from = 0
+  #at = 0
 
   int8(value: number): this {
     return this.#int(value, 1)
@@ -18,17 +22,20 @@ export class Packer {
   }
 
   int64(value: number): this {
-    const bytes = Buffer.allocUnsafe(8)
-    writeInt64(bytes, 0, value)
-    return this.#add(bytes)
+    return this.int32(Math.floor(value / HIGH_WORD)).int32(value | 0)
   }
 
   text(value: string | null): this {
-    return value === null ? this.int16(-1) : this.int16(Buffer.byteLength(value)).#add(Buffer.from(value))
+    if (value === null) return this.int16(-1)
+    const size = Buffer.byteLength(value)
+    const at = this.int16(size).#reserve(size)
+    this.#buffer.write(value, at)
+    return this
   }
 
   bytes(value: Buffer): this {
-    return this.int32(value.length).#add(value)
+    this.int32(value.length).finish().push(value)
+    return this
   }
 
   /** A list of one topic, with an entry for each of these partitions. */
@@ -41,19 +48,25 @@ export class Packer {
     return this
   }
 
-  finish(): Buffer {
-    return Buffer.concat(this.#parts)
+  finish(): Buffer[] {
+    if (this.#at > this.#from) this.#parts.push(this.#buffer.subarray(this.#from, this.#at))
+    this.#from = this.#at
+    return this.#parts
   }
 
   #int(value: number, size: number): this {
-    const bytes = Buffer.allocUnsafe(size)
-    bytes.writeIntBE(value, 0, size)
-    return this.#add(bytes)
+    const at = this.#reserve(size)
+    this.#buffer.writeIntBE(value, at, size)
+    return this
   }
 
-  #add(bytes: Buffer): this {
-    this.#parts.push(bytes)
-    return this
+  #reserve(size: number): number {
+    if (this.#at + size > this.#buffer.length) {
+      this.finish()
+      this.#buffer = Buffer.allocUnsafe(size + PART_BYTES)
+      this.#from = this.#at = 0
+    }
+    return (this.#at += size) - size
   }
 }
 

@@ -6,8 +6,8 @@ import { Lane } from './lane.ts'
 import { Patience } from './patience.ts'
 import { toRecord, type OutgoingRecord, type RecordDefaults } from './records.ts'
 import { isOutage, refusalFor, refusalOf, UNKNOWN_TOPIC } from './refusals.ts'
-import { initProducer, produce, type Placement, type Producer } from './requests.ts'
-import { byLeader, type Topic } from './topic.ts'
+import { initProducer, produce, type Placement, type Producer, type Receipt } from './requests.ts'
+import { byLeader, type Offsets, type Topic } from './topic.ts'
 
 const WAITING_BYTES = 1024 * 1024
 // So that a leader that waits for its followers says so before we give it up.
@@ -16,12 +16,17 @@ const BROKER_SHARE_OF_TIMEOUT = 0.8
 const NOT_WRITTEN =
   /TOO_LARGE|AUTHORIZATION|^(?:CORRUPT|INVALID|UNSUPPORTED|POLICY|OUT_OF_ORDER|UNKNOWN_PRODUCER|NOT_ENOUGH_REPLICAS$)/
 const STRANGE_PRODUCER = /^(?:OUT_OF_ORDER_SEQUENCE_NUMBER|UNKNOWN_PRODUCER_ID|INVALID_PRODUCER_EPOCH)$/
+const NO_RECEIPT: Receipt = { code: -1, firstOffset: -1 }
+// Taken at load, before fake timers.
+const nextTick = process.nextTick.bind(process)
 
 /**
  * An idempotent producer. It sends at once when idle, and what comes while a leader is busy goes in the next batch.
  * After its first failure it sends nothing more, so no message overtakes one that was lost.
  */
 export class Writer {
+  /** Where its last confirmed batch ends, in each partition. */
+  readonly ends: Offsets = new Map()
   readonly #topic: Topic
   readonly #compression: number
   readonly #defaults: RecordDefaults
@@ -54,8 +59,8 @@ export class Writer {
     this.#waitingBytes += lane.add(record, ticket)
     if (!this.#isDue && !lane.isBusy) {
       this.#isDue = true
-      // Lets the caller's loop add what it has at hand.
-      void Promise.resolve().then(() => this.#dispatch())
+      // After the promises, so that the caller's loop has added all that it has at hand.
+      nextTick(() => this.#dispatch())
     }
     if (this.#waitingBytes > WAITING_BYTES)
       return this.#until(() => this.hasFailed || this.#waitingBytes <= WAITING_BYTES)
@@ -108,10 +113,10 @@ export class Writer {
     for (const lane of lanes) lane.isBusy = true
     this.#busyLeaders.add(leader)
     try {
-      const codes = await this.#produce(led, lanes).finally(() => this.#busyLeaders.delete(leader))
+      const receipts = await this.#produce(led, lanes).finally(() => this.#busyLeaders.delete(leader))
       // Successes first, since a failure ends all that has no fate yet.
-      const refused = lanes.filter((lane) => !this.#accept(lane, codes))
-      for (const lane of refused) this.#afterRefusal(lane, codes.get(lane.partition) ?? -1, leader!)
+      const refused = lanes.filter((lane) => !this.#accept(lane, receipts.get(lane.partition) ?? NO_RECEIPT))
+      for (const lane of refused) this.#afterRefusal(lane, receipts.get(lane.partition) ?? NO_RECEIPT, leader!)
     } catch (error) {
       void this.#retry(lanes, error)
     }
@@ -119,7 +124,7 @@ export class Writer {
     this.#dispatch()
   }
 
-  async #produce(led: readonly Placement[], lanes: readonly Lane[]): Promise<Map<number, number>> {
+  async #produce(led: readonly Placement[], lanes: readonly Lane[]): Promise<Map<number, Receipt>> {
     const topic = this.#topic
     const producer = await (this.#producer ??= this.#newProducer())
     if (this.#failure) throw this.#failure
@@ -132,12 +137,12 @@ export class Writer {
       for (const lane of lanes) lane.isInDoubt = true
       return produce(broker, topic.name, batches, topic.cluster.timeoutMs * BROKER_SHARE_OF_TIMEOUT)
     })
-    const codes = await sending.finally(() => (isWanted = false))
+    const receipts = await sending.finally(() => (isWanted = false))
     lanes.forEach((lane, index) => {
-      const code = codes.get(lane.partition)
+      const code = receipts.get(lane.partition)?.code
       if (code && NOT_WRITTEN.test(refusalFor(code).type)) lane.isInDoubt = wereInDoubt[index]!
     })
-    return codes
+    return receipts
   }
 
   /** Without an id, as on a cluster that denies one, messages are still published, but never sent again. */
@@ -151,13 +156,13 @@ export class Writer {
     }
   }
 
-  #accept(lane: Lane, codes: ReadonlyMap<number, number>): boolean {
-    const code = codes.get(lane.partition) ?? -1
+  #accept(lane: Lane, { code, firstOffset }: Receipt): boolean {
     if (code !== 0 && refusalFor(code).type !== 'DUPLICATE_SEQUENCE_NUMBER') return false
     lane.isBusy = false
     // It was given up at closing.
     if (lane.batches.length === 0) return true
-    const { tickets, recordBytes } = lane.shift()
+    const { tickets, recordBytes, count } = lane.shift()
+    if (code === 0) this.ends.set(lane.partition, firstOffset + count)
     const { observer } = this.#topic.cluster
     this.#waitingBytes -= recordBytes
     if (observer) for (const ticket of tickets) observer.confirmed(ticket)
@@ -165,7 +170,7 @@ export class Writer {
     return true
   }
 
-  #afterRefusal(lane: Lane, code: number, leader: string): void {
+  #afterRefusal(lane: Lane, { code }: Receipt, leader: string): void {
     const { cluster, name } = this.#topic
     const error = cluster.refusal(leader, code)
     const refusal = refusalOf(error)!

@@ -89,7 +89,7 @@ describeWith(['kafka', 'kcat'], 'publishing through faults', () => {
   ] as const)('the answer %s', async ([, codes, fate]) => {
     const { publish, fates, topic } = await opened({ servers: [server] })
     const produce = vi.spyOn(requests, 'produce')
-    for (const code of codes) produce.mockResolvedValueOnce(new Map([[0, code]]))
+    for (const code of codes) produce.mockResolvedValueOnce(new Map([[0, { code, firstOffset: -1 }]]))
     const error = await publish(['a']).catch((error) => error)
     expect([fates, error === undefined]).toEqual([[fate], fate === 'confirmed'])
     expect(await logOf(server, topic)).toEqual(error ? [] : ['a'])

@@ -1,3 +1,4 @@
+import { now } from '@thenwise/base/support'
 import { hasSize, is, not, yieldsItem } from 'thenwise'
 import { KafkaConfiguration, KafkaSteps, KafkaTests } from 'thenwise/kafka'
 import { Message } from 'thenwise/messaging'
@@ -84,6 +85,49 @@ describeWith('kafka', 'Kafka steps', () => {
     const error = await failureOf(steps.then.noMessagesFor(2))
     expect(error.message).toContain('did not answer')
     await proxy.stop()
+  })
+
+  test('a check for silence waits out an outage, and sees what came in it', async ({ steps, tests }) => {
+    const proxy = await startFaultProxy(server)
+    const direct = await tests.topicHandler({ temporary: true })
+    tests.configuration.reroute = { [server]: proxy.address }
+    await steps.given.aTopicHandler(await tests.topicHandler({ topic: direct.topic, reconnect: true })).when.consuming()
+    proxy.cut()
+    const watching = failureOf(steps.then.noMessagesFor(1))
+    await direct.publish(['forbidden'])
+    proxy.restore()
+    const error = await watching
+    expect(error.code).toBe('THENWISE_MISMATCH')
+    expect(error.message).toMatch(/serves partition 0 of .* again/)
+  })
+
+  test("an outage that outlasts the test's time fails each step with its cause", async ({ steps, tests }) => {
+    const proxy = await startFaultProxy(server)
+    const { topic } = await tests.topicHandler({ temporary: true })
+    tests.configuration.reroute = { [server]: proxy.address }
+    const handler = await tests.topicHandler({ topic, reconnect: true })
+    await steps.given.aTopicHandler(handler).when.consuming()
+    proxy.cut()
+    const { deadline } = tests.scenario
+    for (const step of [
+      () => steps.when.publishing(['a']),
+      () => steps.then.noMessagesFor(1),
+      () => tests.topicHandler({ topic, reconnect: true }),
+    ]) {
+      tests.scenario.deadline = now() + 200
+      expect((await failureOf(step())).message).toContain(`Kafka at ${proxy.address}`)
+    }
+    tests.scenario.deadline = deadline
+    expect(handler.confirmed).toHaveLength(0)
+  })
+
+  test('an opening that waits for an outage ends when the test is aborted', async ({ tests }) => {
+    const proxy = await startFaultProxy(server)
+    tests.configuration.reroute = { [server]: proxy.address }
+    proxy.cut()
+    const opening = failureOf(tests.topicHandler({ temporary: true, reconnect: true }))
+    tests.scenario.abort(new Error('stopped'))
+    expect((await opening).message).toMatch(/^stopped/)
   })
 
   test('a watch sees all that the topic had, however short it is', async ({ steps, tests }) => {
