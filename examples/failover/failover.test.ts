@@ -55,7 +55,7 @@ describe.skipIf(missingPrerequisite('kafka'))('a relay on three brokers', { time
   test('loses nothing when a broker is killed in mid-stream', async ({ steps, tests }) => {
     const traffic = await failingOver(tests)
     await steps.then.theTraffic(traffic, isDeliveredAtLeastOnce(byId))
-    await steps.and.theTraffic(traffic, hasLatencyPercentiles({ ...byId, maximumDelayMs: { p99: MINUTE } }))
+    await steps.and.theTraffic(traffic, hasLatencyPercentiles({ ...byId, maximumDelayMs: { p99: 30_000 } }))
   })
 
   test('is caught if it commits before it forwards', async ({ steps, tests }) => {
