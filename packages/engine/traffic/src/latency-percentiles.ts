@@ -55,7 +55,6 @@ function judgeLatency(
   const { keys, certain, expecting, arrivals, outputAt, otherTries, lost } = pairing
   const delaysMs = new Float64Array(expecting - lost.length)
   const inputTimes = new Float64Array(delaysMs.length)
-  const sources = new Int32Array(delaysMs.length)
   for (let index = 0, arrived = 0; index < certain; index++) {
     let sent = sentAt(index)
     if (arrivals[index] === NONE) continue
@@ -65,11 +64,14 @@ function judgeLatency(
       const tries = otherTries.get(index)?.map((tried) => unconfirmed[tried]!.timestamp!)
       sent = tries?.findLast((time) => time <= came) ?? sent
     }
-    sources[arrived] = index
     inputTimes[arrived] = sent
     delaysMs[arrived++] = came - sent
   }
-  const name = (index: number): string => `key ${showKey(keys[sources[index]!]!)}`
+  // A search, since few delays are ever named.
+  const name = (index: number): string => {
+    let before = 0
+    return `key ${showKey(keys[arrivals.findIndex((arrival) => arrival !== NONE && before++ === index)]!)}`
+  }
   clampNegatives(delaysMs, bufferMs, name)
 
   // Nearest rank. The rounding drops binary noise, which would move an exact rank up by one.

@@ -26,6 +26,8 @@ export interface KeyedTraffic<TIn, TOut> extends Copies<TIn> {
   readonly output: TrafficSide<TOut> & { readonly key: KeysOf<TOut> }
 }
 
+type Counts = Uint8Array | Uint32Array | Float64Array
+
 /** Inputs go by index. After the `certain` ones stand those that may never have reached the system. */
 export interface Pairing {
   readonly keys: readonly TrafficKey[]
@@ -33,9 +35,9 @@ export interface Pairing {
   /** How many of the certain inputs should have output. */
   readonly expecting: number
   /** By input: how many outputs it must have. */
-  readonly fewest: Uint32Array
+  readonly fewest: Counts
   /** By input: how many it may have without a duplicate. */
-  readonly most: Uint32Array | Float64Array
+  readonly most: Counts
   /** By input: how many it has. */
   readonly seen: Uint32Array
   /** By input: where its last expected copy stands among all output keys, or `NONE`. */
@@ -102,7 +104,7 @@ function withUnconfirmed<TIn>(
   { unconfirmed }: Side<TIn>,
   certainKeys: readonly TrafficKey[],
   inputOf: KeyIndex,
-  expected: Uint32Array,
+  expected: Counts,
 ): Pick<Pairing, 'keys' | 'fewest' | 'most' | 'otherTries'> & { uncertain: ReadonlyMap<TrafficKey, number> } {
   const uncertain = new Map<TrafficKey, number>()
   const otherTries = new Map<number, number[]>()
@@ -126,9 +128,10 @@ function withUnconfirmed<TIn>(
   return { keys, fewest, most, otherTries, uncertain }
 }
 
-function copiesOf<T>(role: string, { copies }: Copies<T>, items: readonly T[]): Uint32Array {
-  const expected = new Uint32Array(items.length).fill(1)
-  for (let index = 0; copies && index < items.length; index++) {
+function copiesOf<T>(role: string, { copies }: Copies<T>, items: readonly T[]): Counts {
+  if (!copies) return new Uint8Array(items.length).fill(1)
+  const expected = new Uint32Array(items.length)
+  for (let index = 0; index < items.length; index++) {
     const given = ask('number of copies', role, copies, items[index]!, index) as number
     if (!Number.isInteger(given) || given < 0 || given > MOST_COPIES) {
       const problem = `The number of copies of ${role} item ${index + 1} is ${show(given, 60)}`

@@ -37,7 +37,7 @@ const ARGUMENTS = [
   [/: (?:Expected|Operand)<string>|: string(?:\[\])?$|: RegExp \| string|^path:|^error:/, () => 'a'],
   [/: Date/, () => new Date(1)],
   [/^type: /, () => Error],
-  [/: \(.*\) => /s, () => () => true],
+  [/: \(.*\) => |^bodies: /s, () => () => true],
   [/: (?:NoInfer<Properties|Readonly<Record)/, () => ({ a: 1 })],
   [/: (?:Matcher|Expected|ExpectedOf)</, () => hasSize(1)],
   [/: (?:Operand|Plain|NoInfer)<|: unknown$|: K$/, () => 1],

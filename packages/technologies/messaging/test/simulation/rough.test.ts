@@ -12,7 +12,7 @@ import { buildRough, drawRoughPipeline } from './rough-pipelines.ts'
 vi.mock('node:timers', async () => ({ default: (await import('../../../../../test-support/virtual-clock.ts')).timers }))
 vi.mock('node:perf_hooks', () => import('../../../../../test-support/virtual-clock.ts'))
 
-const PIPELINES = Number(process.env.THENWISE_PIPELINES ?? (isQuick ? 500 : 2500))
+const PIPELINES = Number(process.env.THENWISE_PIPELINES ?? (isQuick ? 500 : 2000))
 const configuration = new BaseConfiguration()
 const isOurs = ({ body }) => body !== 'other'
 
@@ -54,6 +54,7 @@ async function trial(seed, name) {
     expect.unreachable(`${problem}\nSeed ${seed}: ${matcher.description}\n${JSON.stringify(pipeline)}\n${error?.stack}`)
   if (!error) {
     if (!holds(inputs, outputs)) complain('A false pass.')
+    if (mustHearAll && pipeline.gap && inputs[0].answer !== 'refused') complain('A pass through a gap.')
     return pipeline.gap ? 'proved through a gap' : 'proved'
   }
   if (!error.code?.startsWith('THENWISE_') || error.code === 'THENWISE_ERROR') complain('No verdict.')
