@@ -8,7 +8,7 @@ export {
 export * from './delay-by-average.ts'
 export { delayByChunks, type Chunking } from './delay-by-chunks.ts'
 export * from './delivery.ts'
-export type { KeyOf, KeysOf, TrafficKey } from './keys.ts'
+export type { TrafficKey } from './keys.ts'
 export * from './latency-percentiles.ts'
 export * from './matchers.ts'
 export * from './order-per-key.ts'
