@@ -19,6 +19,8 @@ import { absenceAdvice, watchCaptures } from './watching.ts'
 interface Heard {
   readonly results: AssertionResult[]
   demands: Demands
+  /** One of them needs the output to fall quiet. */
+  mindsCopies?: boolean
   /** It was asked about other traffic than the real one. */
   readonly onTrial: boolean
 }
@@ -66,6 +68,11 @@ export async function watchTraffic<TIn, TOut>(
     input,
     output,
     rescans: true,
+    // Harmless copies are no progress, so an endless stream of them counts as quiet.
+    progress: () =>
+      last!.results.length > 0 && !last!.mindsCopies
+        ? -1 - (input?.length ?? 0)
+        : captures.reduce((total, { length }) => total + length, 0),
     weighsGaps: () => last!.results.length > 0,
     async look(): Promise<Look> {
       const [verdict, heard] = await judge(traffic.output, false)
@@ -109,6 +116,7 @@ onTrafficResult((name, result, demands, output) => {
   if (!heard && !result.final && captureOf(output)) scenario.queue.unwatched = name
   if (heard) {
     heard.results.push(result)
+    heard.mindsCopies ||= !demands.ignoresCopies
     const longer = (heard.demands.silenceMs ?? 0) > (demands.silenceMs ?? 0)
     heard.demands = longer ? { ...demands, ...heard.demands } : { ...heard.demands, ...demands }
   }

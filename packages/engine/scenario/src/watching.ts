@@ -1,4 +1,4 @@
-import { nextChange, type BlindSpot, type Capture } from '@thenwise/base/capture'
+import { nextChange, provenanceOf, type BlindSpot, type Capture } from '@thenwise/base/capture'
 import {
   blockedSince,
   cannotTell,
@@ -46,7 +46,9 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
   const startedAt = now()
   const deadline = new Deadline(scenario, timeoutMs)
   const captures = watcher.captures.flatMap((capture) => (capture.rejects ? [capture, capture.rejects] : [capture]))
-  const size = (): number => captures.reduce((total, capture) => total + capture.length, 0)
+  // A gap that shows only while the sources catch up calls for another look too.
+  const size = (): number =>
+    captures.reduce((total, capture) => total + capture.length + (provenanceOf(capture)?.incidents.length ?? 0), 0)
   const unchangedFrom = (seen: number): boolean => size() === seen && !captures.some((capture) => capture.failure)
   // Set once the sources have caught up.
   let blindSpots: BlindSpot[] | undefined

@@ -1,6 +1,14 @@
 import { ScenarioRun } from '@thenwise/engine/scenario'
 import { MessageHandler } from '@thenwise/technologies/messaging'
-import { AbstractTestsBase, BaseConfiguration, isDeliveredAtLeastOnce, not } from 'thenwise'
+import {
+  AbstractTestsBase,
+  allOf,
+  BaseConfiguration,
+  hasOutputCountInRange,
+  isDeliveredAtLeastOnce,
+  isDeliveredExactlyOnce,
+  not,
+} from 'thenwise'
 import { MessagingSteps } from 'thenwise/messaging'
 import { expect, test, vi } from 'vitest'
 import { isQuick } from '../../../../../test-support/quick.ts'
@@ -96,4 +104,20 @@ test('inputs that should all be dropped need a time to watch', async () => {
       { watchMs: 1000 },
     ),
   ).toBeUndefined()
+})
+
+test('at-least-once passes amid endless copies, unless another matcher minds them', async () => {
+  const endless = () => repeating(['1', '2'], () => Array.from({ length: 700 }, (_, index) => 100 * index))
+  const atLeastOnce = isDeliveredAtLeastOnce(byBody)
+  expect(await play(endless(), atLeastOnce)).toBeUndefined()
+  const bounded = hasOutputCountInRange({ expectedMinimumCount: 1, expectedMaximumCount: 20 })
+  expect((await play(endless(), allOf(bounded, atLeastOnce))).code).toBe('THENWISE_MISMATCH')
+})
+
+test('a gap that shows only when the listener catches up is weighed', async () => {
+  const system = repeating(['1'], () => [10])
+  system.output.observe = (observer) => {
+    system.output.catchUp = async () => observer.outage('The connection was lost.', { isGap: true })('It is back.')
+  }
+  expect((await play(system, isDeliveredExactlyOnce(byBody)))?.code).toBe('THENWISE_CANNOT_TELL')
 })
