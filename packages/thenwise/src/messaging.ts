@@ -21,5 +21,7 @@ export type {
   ProtocolRole,
   PublishOptions,
   Receiver,
+  Replying,
+  RequestingOptions,
   Transport,
 } from '@thenwise/technologies/messaging'

@@ -3,6 +3,7 @@ import { checkHandlerOptions, HANDLER_OPTION_NAMES, openHandler } from '@thenwis
 import { KafkaConfiguration } from './kafka-configuration.ts'
 import { KafkaSteps } from './kafka-steps.ts'
 import { openKafkaTransport } from './kafka-transport.ts'
+import { kafkaReplies } from './replies.ts'
 import { TopicHandler, type TopicHandlerOptions } from './topic-handler.ts'
 import { TOPIC_OPTION_NAMES } from './topic-options.ts'
 
@@ -34,7 +35,7 @@ export abstract class KafkaTests<
     const { topic = configuration.topic, groupId = configuration.groupId } = options
     return openHandler(this, async () => {
       const transport = await openKafkaTransport(configuration.kafkaConnection, { ...own, topic, groupId })
-      return new TopicHandler(transport, options)
+      return new TopicHandler(transport, options, kafkaReplies(configuration.kafkaConnection, options.reconnect))
     })
   }
 }

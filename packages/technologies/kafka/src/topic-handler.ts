@@ -1,4 +1,4 @@
-import { MessageHandler, type HandlerOptions } from '@thenwise/technologies/messaging'
+import { MessageHandler, type HandlerOptions, type ReplyConvention } from '@thenwise/technologies/messaging'
 import type { KafkaTransport } from './kafka-transport.ts'
 import type { TopicOptions } from './topic-options.ts'
 
@@ -13,8 +13,8 @@ export class TopicHandler<K = unknown, V = string> extends MessageHandler<K, V> 
   readonly groupId: string
 
   /** @internal */
-  constructor(transport: KafkaTransport, options: HandlerOptions<K, V>) {
-    super(transport, options)
+  constructor(transport: KafkaTransport, options: HandlerOptions<K, V>, replies?: ReplyConvention) {
+    super(transport, options, replies)
     this.topic = transport.name
     this.groupId = transport.groupId
   }

@@ -12,10 +12,14 @@ import { canonical } from '@thenwise/engine/matchers'
 import { currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
 import { Coding, CODING_OPTION_NAMES, type CodingOptions } from './coding.ts'
+import { withGaps } from './gaps.ts'
 import { Inbox } from './inbox.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { observerFor } from './observing.ts'
 import { checkOutgoing, Outbox, type Outgoing, type PublishOptions } from './outbox.ts'
+import { unsupported, type ReplyConvention } from './reply-convention.ts'
+import { Requester } from './requester.ts'
+import { Responder } from './responder.ts'
 import type { Transport } from './transport.ts'
 
 /** How a handler reads, writes and indexes messages. */
@@ -38,6 +42,10 @@ export class MessageHandler<K = unknown, V = string> {
   readonly #outbox: Outbox<V>
   readonly #messages: Message<V>[] = []
   readonly #index = new Map<unknown, Message<V>[]>()
+  readonly #coding: Coding<V>
+  readonly #convention: ReplyConvention | undefined
+  #requester: Requester<V> | undefined
+  #responder: Responder<V> | undefined
   #indexed = 0
   #consuming: Promise<void> | undefined
   #closing: Promise<void> | undefined
@@ -45,14 +53,15 @@ export class MessageHandler<K = unknown, V = string> {
   readonly #stopIdling: () => void
 
   /** @internal */
-  constructor(transport: Transport, options: HandlerOptions<K, V> = {}) {
+  constructor(transport: Transport, options: HandlerOptions<K, V> = {}, convention?: ReplyConvention) {
     const name = (this.name = transport.name)
-    const coding = new Coding(options, transport.bytesOf)
+    const coding = (this.#coding = new Coding(options, transport.bytesOf))
+    this.#convention = convention
     this.#transport = transport
     this.#keyOf = options.indexingBy ?? ((message) => message.metadata.key ?? message.content)
     const { published, ledger } = (this.#outbox = new Outbox(transport, coding))
     const { received } = (this.#inbox = new Inbox(name, coding, options.filter))
-    transport.observe?.(observerFor(ledger, published.provenance, received.provenance))
+    transport.observe?.(withGaps(observerFor(ledger, published.provenance, received.provenance), received.provenance))
     received.catchUp = () => this.#catchUp()
     received.provenance.findBlindSpot = async () =>
       this.#closing || received.failure ? undefined : (this.#inbox.blindSpot ?? transport.findBlindSpot?.())
@@ -84,6 +93,28 @@ export class MessageHandler<K = unknown, V = string> {
   /** What was received, and a codec or the filter threw on. */
   get undecodable(): LiveCapture<Uint8Array, MessageMetadata & { readonly error: string }> {
     return this.#inbox.undecodable
+  }
+
+  /** The replies to this handler's requests. The requests are in `published`. */
+  get replies(): LiveCapture<V, MessageMetadata> {
+    return this.requester.inbox.received
+  }
+
+  /** The replies that `replyingWith` has sent. The requests are in `received`. */
+  get sentReplies(): LiveCapture<V, MessageMetadata> {
+    return this.responder.outbox.published
+  }
+
+  /** @internal */
+  get requester(): Requester<V> {
+    if (!this.#convention) throw unsupported(this.name)
+    return (this.#requester ??= new Requester(this.name, this.#convention, this.#coding, this.#outbox))
+  }
+
+  /** @internal */
+  get responder(): Responder<V> {
+    if (!this.#convention) throw unsupported(this.name)
+    return (this.#responder ??= new Responder(this.name, this.#convention, this.#coding, this.#inbox))
   }
 
   /** What was received, as messages. */
@@ -124,7 +155,13 @@ export class MessageHandler<K = unknown, V = string> {
   /** Stops consuming and removes what the handler created. The tests class calls it. */
   close(): Promise<void> {
     this.#stopIdling()
-    return (this.#closing ??= this.#transport.close())
+    return (this.#closing ??= this.#closeAll())
+  }
+
+  async #closeAll(): Promise<void> {
+    const parts = [this.#requester, this.#responder, this.#transport]
+    const outcomes = await Promise.allSettled(parts.map(async (part) => part?.close()))
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason
   }
 
   async #startConsuming(): Promise<void> {

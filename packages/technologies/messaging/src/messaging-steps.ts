@@ -13,6 +13,7 @@ import {
 import {
   anything,
   asMatcher,
+  assertThat,
   holds,
   Mismatch,
   yieldsItem,
@@ -20,6 +21,7 @@ import {
   type Matcher,
 } from '@thenwise/engine/matchers'
 import {
+  BranchMap,
   GenericSteps,
   GIVING_WAY,
   passive,
@@ -34,13 +36,21 @@ import {
 } from '@thenwise/engine/scenario'
 import { Part, type AmongOption } from './among.ts'
 import { MessageHandler } from './handler.ts'
-import type { Message } from './message.ts'
+import { keepReply, lastReply, moveOnFromReply, takeReply } from './last-reply.ts'
+import { Message } from './message.ts'
 import type { Outgoing, PublishOptions } from './outbox.ts'
 import { Picking } from './picking.ts'
+import type { Replying } from './responder.ts'
 
 type Keep = (index: number) => boolean
 
-const handlers = new WeakMap<object, unknown>()
+/** Options of `requesting`. */
+export interface RequestingOptions extends WaitOptions {
+  /** The queue or topic that the reply is to come to, or `amq.rabbitmq.reply-to`. Default: a temporary one. */
+  readonly replyTo?: string | undefined
+}
+
+const handlers = new BranchMap<unknown>()
 
 /** The steps that every broker shares. `K` is what messages are indexed by, and `V` is their content. */
 export class MessagingSteps<
@@ -49,7 +59,12 @@ export class MessagingSteps<
   TConfiguration extends BaseConfiguration = BaseConfiguration,
 > extends GenericSteps<TConfiguration> {
   /** @internal */
-  static override readonly [GIVING_WAY]: readonly string[] = ['returningMessage']
+  static override readonly [GIVING_WAY]: readonly string[] = [
+    'returningMessage',
+    'requesting',
+    'theReply',
+    'replyingWith',
+  ]
 
   /** The handler that was given last. Read it inside a step's body. */
   protected get handler(): MessageHandler<K, V> {
@@ -67,7 +82,10 @@ export class MessagingSteps<
     }
     return this.step(
       `${stepName} for ${handler.name}`,
-      passive(() => void handlers.set(this, handler)),
+      passive(() => {
+        moveOnFromReply(this)
+        handlers.set(this, handler)
+      }),
     )
   }
 
@@ -82,7 +100,10 @@ export class MessagingSteps<
     checkArguments('publishing', arguments, 1, 2)
     checkOptionNames('publishing', options, ['pace'])
     const amount = Array.isArray(messages) ? count(messages.length, 'message') : 'messages'
-    return this.step(`publishing ${amount}`, () => this.handler.publish(messages, options))
+    return this.step(`publishing ${amount}`, () => {
+      moveOnFromReply(this)
+      return this.handler.publish(messages, options)
+    })
   }
 
   /** Starts consuming, and ends when the consumer is ready. To measure delays, do it before publishing. */
@@ -92,6 +113,52 @@ export class MessagingSteps<
       'consuming',
       passive(() => this.handler.consume()),
     )
+  }
+
+  /** Publishes one request with a correlation id and a place for the reply, and ends when its reply has come. */
+  requesting(request: Message<V> | V, options: RequestingOptions = {}): this {
+    checkArguments('requesting', arguments, 1, 2)
+    checkOptionNames('requesting', options, ['timeoutMs', 'replyTo'])
+    const { replyTo } = options
+    if (replyTo !== undefined && (typeof replyTo !== 'string' || replyTo === '')) {
+      throw badInput(`replyTo must be the name of a queue or a topic, but is ${show(replyTo)}.`)
+    }
+    return this.step(`requesting ${show(request instanceof Message ? request.content : request, 80)}`, async () => {
+      const { handler } = this
+      const scenario = scenarioOf(this)
+      // A request that fails must not leave an earlier reply to be checked.
+      keepReply(this, undefined)
+      const { timeoutMs } = watchTimes(this, options)
+      const reply = await handler.requester.request(scenario, request, { replyTo, timeoutMs })
+      keepReply(this, reply)
+    })
+  }
+
+  /** Checks the reply to the latest request. Of several replies to it, that is the first. */
+  theReply(expected: Expected<Message<V>>): this {
+    checkArguments('theReply', arguments, 1)
+    const matcher = asMatcher<Message<V>>(expected)
+    const check = async (): Promise<void> => {
+      const reply = lastReply<V>(this)
+      if (!reply) throw badInput('There is no reply to check. Add the step requesting(…) before this one.')
+      await assertThat<Message<V>>(reply, matcher)
+      keepReply(this, reply)
+    }
+    return this.step('the reply', passive(check))
+  }
+
+  /** Consumes, and answers each request with what the function gives, until the test ends. An error fails the test. */
+  replyingWith(reply: Replying<V>): this {
+    checkArguments('replyingWith', arguments, 1)
+    if (typeof reply !== 'function') {
+      throw badInput(`replyingWith takes a function from a request to its reply, but got ${show(reply, 100)}.`)
+    }
+    const start = async (): Promise<void> => {
+      const { handler } = this
+      await handler.responder.start(scenarioOf(this), reply)
+      await handler.consume()
+    }
+    return this.step('replying to requests', passive(start))
   }
 
   /** Waits until the messages received so far match. It wakes on each arrival. */
@@ -142,8 +209,8 @@ export class MessagingSteps<
   }
 
   /**
-   * Runs the chain, and gives the message that the check before it found. After any other step, it waits for the next
-   * message. With an expectation, it waits for the first that matches and that it has not given yet.
+   * Runs the chain, and gives the reply or the message that the step before it found. After any other step, it waits
+   * for the next message. With an expectation, it waits for the first that matches and that it has not given yet.
    */
   returningMessage<TContent extends V = V>(
     expected?: Expected<Message<V>>,
@@ -157,6 +224,8 @@ export class MessagingSteps<
       const scenario = scenarioOf(this)
       const picking = Picking.of(handler)
       const part = Part.of(handler, options)
+      const reply = takeReply<V>(this)
+      if (reply && !matcher && !options.among) return reply
       const found = await picking.found(handler.messages, scenario.actedAt)
       if (found && !matcher && part.has(found)) return picking.take(found)
       const list = (keep: Keep = () => true): readonly Message<V>[] =>
@@ -213,5 +282,6 @@ function noteCheck<K, V>(
   matches: (message: Message<V>) => boolean | Promise<boolean>,
 ): void {
   const isAbout = (message: Message<V>): boolean | Promise<boolean> => part.has(message) && matches(message)
+  moveOnFromReply(steps)
   Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).actedAt, seen: handler.received.length, isAbout })
 }

@@ -58,6 +58,8 @@ export interface Observer {
    * `isGap` is for a consumer that may miss messages meanwhile.
    */
   outage(text: string, options?: { readonly isGap?: boolean }): (outcome: string) => void
+  /** Says afterwards, in one sentence, that the consumer may have missed messages from that time until now. */
+  gap?(text: string, since: number): void
   /** A sentence for checks that miss messages which this handler has published, or should have received. */
   lossHint(text: string): void
 }

@@ -1,8 +1,9 @@
 import { checkOptionNames, now, show, ThenwiseError, type Cleanups } from '@thenwise/base/support'
 import type { Channel } from 'amqplib'
 import type { Connect, Connection } from './connection.ts'
+import { NOT_FOUND, replyCodeOf, RESOURCE_LOCKED } from './reply-codes.ts'
+import { tidyUp } from './tidying.ts'
 
-const NOT_FOUND = 404
 const LONGEST_NAME_BYTES = 255
 const DECLARE_OPTIONS = ['durable', 'autoDelete', 'arguments', 'keep']
 
@@ -34,8 +35,11 @@ export class RabbitMqAdmin {
     checkOptionNames('declareQueue', options, DECLARE_OPTIONS)
     const what = named('queue', name)
     const isNew = !options.keep && !(await exists(await this.#connect(), what, (channel) => channel.checkQueue(name)))
+    const { queues } = await this.#connect()
+    if (isNew) queues.set(name, { ...queues.get(name), createdAt: now() })
     await this.#request(`declare ${what}`, (channel) => channel.assertQueue(name, settingsOf(options)))
-    if (isNew) this.#cleanups.add(() => this.deleteQueue(name), what)
+    queues.set(name, { ...queues.get(name), isDurable: options.durable ?? true })
+    if (isNew) this.#removeAfterwards(what, () => this.deleteQueue(name))
   }
 
   /** Creates an exchange: `direct`, `topic`, `fanout`, `headers` or a plugin's type. */
@@ -46,7 +50,7 @@ export class RabbitMqAdmin {
     const isNew =
       !options.keep && !(await exists(await this.#connect(), what, (channel) => channel.checkExchange(name)))
     await this.#request(`declare ${what}`, (channel) => channel.assertExchange(name, type, settingsOf(options)))
-    if (isNew) this.#cleanups.add(() => this.deleteExchange(name), what)
+    if (isNew) this.#removeAfterwards(what, () => this.deleteExchange(name))
   }
 
   /** Routes an exchange's messages to a queue. The binding lasts as long as both do. */
@@ -104,22 +108,30 @@ export class RabbitMqAdmin {
     await this.#request(`delete ${named('exchange', name)}`, (channel) => channel.deleteExchange(name))
   }
 
+  #removeAfterwards(what: string, remove: () => Promise<void>): void {
+    this.#cleanups.add(() => tidyUp(this.#connect, what, remove), what)
+  }
+
   async #request<T>(doing: string, work: (channel: Channel) => Promise<T>): Promise<T> {
     return (await this.#connect()).request(doing, work)
   }
 }
 
-export function exists(
-  connection: Connection,
-  what: string,
-  check: (channel: Channel) => Promise<unknown>,
-): Promise<boolean> {
+type Check = (channel: Channel) => Promise<unknown>
+
+export async function exists(connection: Connection, what: string, check: Check): Promise<boolean> {
+  return (await lookFor(connection, what, check)) !== 'missing'
+}
+
+/** `locked` is a queue that is exclusive to another connection. */
+export function lookFor(connection: Connection, what: string, check: Check): Promise<'found' | 'missing' | 'locked'> {
   return connection.request(`look for ${what}`, async (channel) => {
     try {
       await check(channel)
-      return true
+      return 'found'
     } catch (error) {
-      if ((error as { code?: unknown }).code === NOT_FOUND) return false
+      if (replyCodeOf(error) === NOT_FOUND) return 'missing'
+      if (replyCodeOf(error) === RESOURCE_LOCKED) return 'locked'
       throw error
     }
   })

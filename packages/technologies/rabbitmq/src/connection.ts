@@ -10,7 +10,7 @@ import {
 } from '@thenwise/base/support'
 import { checkTls, nodeTlsIdentity, type ClientTls } from '@thenwise/base/system'
 import type { Channel, ChannelModel, ConfirmChannel } from 'amqplib'
-import { amqplib, joinWrites } from './driver.ts'
+import { amqplib, joinWrites, keepIntegersExact } from './driver.ts'
 import { parseAmqpUri, type BrokerAddress } from './uri.ts'
 
 const DEFAULT_TIMEOUT_MS = 10_000
@@ -29,14 +29,25 @@ export interface RabbitMqConnectionOptions {
 /** Gives a usable connection. Whoever supplies it also closes it. */
 export type Connect = () => Promise<Connection>
 
+interface QueueNotes {
+  readonly createdAt?: number
+  readonly emptiedAt?: number
+  readonly isDurable?: boolean | undefined
+  /** Its keys, by exchange. */
+  readonly bindings?: Map<string, string[]>
+}
+
+/** By broker and vhost, since they outlive a connection. */
+const queueNotes = new Map<string, Map<string, QueueNotes>>()
+
 /** A connection on which every wait is bounded, and whose loss keeps its reason. */
 export class Connection {
   /** Why the connection ended, once it has. */
   lost: Error | undefined
   /** Called once, when it ends. */
   readonly watchers: Set<(reason: Error) => void> = new Set()
-  /** What was done to each queue from here: when it was last emptied, and its keys by exchange. */
-  readonly queues: Map<string, { emptiedAt?: number; bindings?: Map<string, string[]> }> = new Map()
+  /** What this process has done to each queue of the broker. */
+  readonly queues: Map<string, QueueNotes>
   readonly timeoutMs: number
   readonly #address: BrokerAddress
   readonly #socket = new AbortController()
@@ -46,6 +57,14 @@ export class Connection {
   private constructor(address: BrokerAddress, timeoutMs: number) {
     this.#address = address
     this.timeoutMs = timeoutMs
+    const place = `${address.hostname}:${address.port}/${address.vhost}`
+    this.queues = queueNotes.get(place) ?? new Map<string, QueueNotes>()
+    queueNotes.set(place, this.queues)
+  }
+
+  /** How long the broker may take to notice that a connection like this one is gone. */
+  get noticeMs(): number {
+    return 3000 * this.#address.heartbeat + this.timeoutMs
   }
 
   static async open(options: RabbitMqConnectionOptions): Promise<Connection> {
@@ -132,6 +151,7 @@ export class Connection {
       const target = { ...this.#address, vhost: encodeURIComponent(this.#address.vhost) }
       this.#model = await this.ask('connect', async () => this.#watch(await connect(target, socketOptions)))
       joinWrites(this.#model)
+      keepIntegersExact(this.#model)
     } catch (error) {
       this.#socket.abort()
       throw error

@@ -1,74 +1,145 @@
-import { count } from '@thenwise/base/support'
-import type { ConfirmChannel, Message, Options } from 'amqplib'
-import type { Connection } from './connection.ts'
+import { count, messageOf } from '@thenwise/base/support'
+import { currentScenario } from '@thenwise/engine/scenario'
+import type { Observer } from '@thenwise/technologies/messaging'
+import type { Message } from 'amqplib'
+import type { Link } from './link.ts'
+import { Unconfirmed, type Publication, type Sent } from './unconfirmed.ts'
 
-/** Publishes with confirms and backpressure. It counts the broker's answers, so a message costs no promise. */
+const BASIC_PUBLISH = { classId: 60, methodId: 40 }
+
+/** Publishes with confirms and backpressure, and tells each message's fate. Nothing is ever sent twice. */
 export class Publisher {
   /** Ends the reason of an unroutable message. */
   advice = ''
-  readonly #connection: Connection
-  readonly #channel: ConfirmChannel
+  observer: Observer | undefined
+  readonly #link: Link
   readonly #doing: string
   readonly #waiters = new Set<() => void>()
-  #sent = 0
+  #unconfirmed = new Unconfirmed()
+  /** The last of the messages that wait for an outage to end. */
+  #parked: Promise<unknown> | undefined
   #answered = 0
   #full = false
   #refused = 0
   #firstRefusal: Error | undefined
-  #closedBy: Error | undefined
 
-  constructor(connection: Connection, channel: ConfirmChannel, target: string) {
-    this.#connection = connection
-    this.#channel = channel
+  constructor(link: Link, target: string) {
+    this.#link = link
     this.#doing = `publish to ${target}`
-    channel.on('drain', () => {
-      this.#full = false
-      this.#wake()
-    })
-    // A return comes before the confirm of the same message.
-    channel.on('return', ({ fields }: Message) => {
-      const { replyCode, replyText } = fields as { replyCode?: number; replyText?: string }
-      const reason = `no queue takes the routing key "${fields.routingKey}" (${replyCode} ${replyText})${this.advice}`
-      this.#refuse(Object.assign(new Error(reason), { code: replyCode }))
-    })
   }
 
-  send(exchange: string, routingKey: string, body: Buffer, options: Options.Publish): void | Promise<void> {
-    if (this.#closedBy) throw this.#connection.failure(this.#doing, this.#closedBy)
-    if (this.#firstRefusal) return this.flush()
-    try {
-      this.#full = !this.#channel.publish(exchange, routingKey, body, options, this.#onAnswer)
-    } catch (error) {
-      throw this.#connection.failure(this.#doing, error)
+  /** Begins to use the link's present channel. */
+  attach(): void {
+    const unconfirmed = (this.#unconfirmed = new Unconfirmed())
+    this.#full = false
+    this.#link.channel
+      // Before amqplib's own listener, which fails every callback as a nack would.
+      .prependListener('close', () => (unconfirmed.isOver = true))
+      .on('drain', () => {
+        this.#full = false
+        this.#wake()
+      })
+      .on('return', (message: Message) => {
+        const { replyCode, replyText, routingKey } = message.fields as Message['fields'] & Record<string, unknown>
+        const reason = `no queue takes the routing key "${routingKey}" (${String(replyCode)} ${String(replyText)})`
+        const sent = unconfirmed.isOver ? undefined : unconfirmed.returned(message)
+        if (sent) this.#refuse(sent, Object.assign(new Error(reason + this.advice), { code: replyCode }))
+      })
+  }
+
+  /** The channel has gone, so no answer will come. */
+  detach(reason: Error): void {
+    const left = this.#unconfirmed.abandon()
+    const { classId, methodId } = reason as Partial<typeof BASIC_PUBLISH>
+    // The broker does not say which message made it close the channel.
+    const isCulprit = left.length === 1 && classId === BASIC_PUBLISH.classId && methodId === BASIC_PUBLISH.methodId
+    for (const { ticket } of left) {
+      if (ticket !== undefined) this.observer?.[isCulprit ? 'refused' : 'unanswered'](ticket, messageOf(reason))
     }
-    this.#sent++
-    if (this.#full) return this.#until(() => !this.#full)
+    this.#wake()
+  }
+
+  /** `make` is called when the message can leave, since an outage may change the name of a temporary queue. */
+  send(make: () => Publication, ticket: number | undefined): void | Promise<void> {
+    if (!this.#link.recovery && !this.#parked) return this.#sendNow(make(), ticket)
+    const signal = currentScenario()?.signal
+    const sendLater = async (): Promise<void> => {
+      let backpressure
+      try {
+        do await this.#link.ready(this.#doing, signal)
+        while (this.#link.recovery)
+        backpressure = this.#sendNow(make(), ticket)
+      } catch (error) {
+        if (ticket !== undefined) this.observer?.refused(ticket, `it was never sent: ${messageOf(error)}`)
+        throw error
+      }
+      await backpressure
+    }
+    const sending = this.#parked?.then(sendLater) ?? sendLater()
+    const parked: Promise<unknown> = sending
+      .catch(() => {})
+      .then(() => this.#parked === parked && (this.#parked = undefined))
+    this.#parked = parked
+    return sending
   }
 
   async flush(): Promise<void> {
-    await this.#until(() => this.#answered === this.#sent)
-    const [refusal, refused] = [this.#firstRefusal, this.#refused]
+    if (this.#parked) await this.#parked
+    await this.#settle()
+  }
+
+  #sendNow(publication: Publication, ticket: number | undefined): void | Promise<void> {
+    const { connection, channel, endedBy } = this.#link
+    if (endedBy) throw connection.failure(this.#doing, endedBy)
+    if (this.#firstRefusal) {
+      if (ticket !== undefined) this.observer?.refused(ticket, 'it was never sent, since one before it was refused')
+      return this.#settle(this.#firstRefusal)
+    }
+    const unconfirmed = this.#unconfirmed
+    const sent: Sent = { publication, ticket, isAnswered: false, isReturned: false }
+    const onAnswer = (nack: Error | null): void => {
+      if (unconfirmed.isOver) return
+      unconfirmed.answer(sent)
+      this.#answered++
+      // A return comes before the confirm of the same message.
+      if (!sent.isReturned && nack) this.#refuse(sent, nack)
+      else if (!sent.isReturned && ticket !== undefined) this.observer?.confirmed(ticket)
+      this.#wake()
+    }
+    try {
+      const { exchange, routingKey, body, options } = publication
+      this.#full = !channel.publish(exchange, routingKey, body, options, onAnswer)
+    } catch (error) {
+      throw connection.failure(this.#doing, error)
+    }
+    unconfirmed.add(sent)
+    if (this.#full) return this.#drained()
+  }
+
+  async #drained(): Promise<void> {
+    const signal = currentScenario()?.signal
+    await this.#until(() => !this.#full)
+    // Or the next message would be stamped long before it leaves.
+    if (this.#link.recovery) await this.#link.ready(this.#doing, signal)
+  }
+
+  /** Waits for the answers to all that has left. `known` is reported even if a concurrent publish has done so. */
+  async #settle(known?: Error): Promise<void> {
+    const unconfirmed = this.#unconfirmed
+    const { added } = unconfirmed
+    await this.#until(() => unconfirmed.settled >= added)
+    const [refusal, refused] = [this.#firstRefusal ?? known, this.#refused || 1]
     if (!refusal) return
     this.#firstRefusal = undefined
     this.#refused = 0
     const doing = this.#doing.replace('publish', `publish ${count(refused, 'message')}`)
-    throw this.#connection.failure(doing, refusal)
+    throw this.#link.connection.failure(doing, refusal)
   }
 
-  /** The channel has gone, so no answer will come. */
-  stop(reason: Error): void {
-    this.#closedBy ??= reason
-    this.#wake()
-  }
-
-  readonly #onAnswer = (error: Error | null): void => {
-    if (error) this.#refuse(error)
-    if (++this.#answered === this.#sent) this.#wake()
-  }
-
-  #refuse(reason: Error): void {
+  #refuse({ ticket }: Sent, reason: Error): void {
     this.#refused++
     this.#firstRefusal ??= reason
+    if (ticket !== undefined) this.observer?.refused(ticket, reason.message)
   }
 
   #wake(): void {
@@ -76,16 +147,24 @@ export class Publisher {
   }
 
   async #until(isDone: () => boolean): Promise<void> {
+    const link = this.#link
+    const { connection } = link
+    const unconfirmed = this.#unconfirmed
+    const isOver = (): boolean => unconfirmed.isAbandoned || isDone()
     const wait = (): Promise<void> =>
       new Promise((resolve) => {
         const waiter = (): void => {
-          if (!this.#closedBy && !isDone()) return
+          if (!isOver()) return
           this.#waiters.delete(waiter)
           resolve()
         }
         this.#waiters.add(waiter)
       })
-    if (!this.#closedBy && !isDone()) await this.#connection.ask(this.#doing, wait, () => this.#answered)
-    if (this.#closedBy) throw this.#connection.failure(this.#doing, this.#closedBy)
+    try {
+      if (!isOver()) await connection.ask(this.#doing, wait, () => this.#answered)
+    } catch (error) {
+      if (!link.reconnects) throw error
+    }
+    if (link.endedBy) throw link.connection.failure(this.#doing, link.endedBy)
   }
 }

@@ -1,4 +1,4 @@
-import { MessageHandler, type HandlerOptions } from '@thenwise/technologies/messaging'
+import { MessageHandler, type HandlerOptions, type ReplyConvention } from '@thenwise/technologies/messaging'
 import type { RouteOptions } from './route.ts'
 import type { RabbitMqTransport } from './transport.ts'
 
@@ -10,8 +10,8 @@ export class QueueHandler<K = unknown, V = string> extends MessageHandler<K, V> 
   readonly #transport: RabbitMqTransport
 
   /** @internal */
-  constructor(transport: RabbitMqTransport, options: HandlerOptions<K, V>) {
-    super(transport, options)
+  constructor(transport: RabbitMqTransport, options: HandlerOptions<K, V>, replies: ReplyConvention) {
+    super(transport, options, replies)
     this.#transport = transport
   }
 

@@ -6,6 +6,7 @@ import { Connection, type Connect } from './connection.ts'
 import { QueueHandler, type QueueHandlerOptions } from './queue-handler.ts'
 import { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
 import { RabbitMqSteps } from './rabbitmq-steps.ts'
+import { rabbitMqReplies } from './replies.ts'
 import { ROUTE_OPTION_NAMES } from './route.ts'
 import { RabbitMqTransport } from './transport.ts'
 
@@ -37,17 +38,25 @@ export abstract class RabbitMqTests<
     checkHandlerOptions('queueHandler', options, ROUTE_OPTION_NAMES)
     const route = Object.fromEntries(Object.entries(options).filter(([name]) => ROUTE_OPTION_NAMES.includes(name)))
     const connect = connectorOf(this.configuration)
-    return openHandler(this, async () => new QueueHandler(await RabbitMqTransport.open(connect, route), options))
+    return openHandler(this, async () => {
+      const transport = await RabbitMqTransport.open(connect, route)
+      return new QueueHandler(transport, options, rabbitMqReplies(connect, transport, options.reconnect))
+    })
   }
 }
+
+/** One for each broker, so that a clean-up knows when another has just waited for it in vain. */
+const connectors = new Map<string, Connect>()
 
 function connectorOf({ rabbitMqOptions: options }: RabbitMqConfiguration): Connect {
   // A digest, because the key can appear in an error and the options hold secrets.
   const digest = createHash('sha256').update(JSON.stringify(options)).digest('hex').slice(0, 16)
-  return () =>
+  const connect: Connect = () =>
     shared<Connection>(`the RabbitMQ connection ${digest}`, {
       open: () => Connection.open(options),
       close: (connection) => connection.close(),
       usable: (connection) => !connection.lost,
     })
+  if (!connectors.has(digest)) connectors.set(digest, connect)
+  return connectors.get(digest)!
 }

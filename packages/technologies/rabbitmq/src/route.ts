@@ -5,7 +5,7 @@ import { checkShortText, named } from './admin.ts'
 export interface RouteOptions {
   /** The queue to consume from. Without `exchange`, messages are also published to it. */
   readonly queue?: string | undefined
-  /** The exchange to publish to. Without `queue`, it is tapped through a temporary queue. */
+  /** The exchange to publish to. Without `queue`, it is tapped through a temporary queue. `''` is the default one. */
   readonly exchange?: string | undefined
   /** The key of published messages that name none, and the tap's binding unless `routingKeys` is given. */
   readonly routingKey?: string | undefined
@@ -20,25 +20,42 @@ export interface RouteOptions {
   readonly declare?: boolean | undefined
   /** The type of a declared exchange. Default: `topic`. */
   readonly exchangeType?: string | undefined
+  /** Rides out a lost connection and a restart of the broker, for as long as the test may take. Default: false. */
+  readonly reconnect?: boolean | undefined
 }
 
 // prettier-ignore
 export const ROUTE_OPTION_NAMES: readonly string[] = [
-  'queue', 'exchange', 'routingKey', 'routingKeys', 'tap', 'declare', 'exchangeType',
+  'queue', 'exchange', 'routingKey', 'routingKeys', 'tap', 'declare', 'exchangeType', 'reconnect',
 ]
+
+export const DIRECT_REPLY_TO = 'amq.rabbitmq.reply-to'
+const NAMED_EXCHANGE = 'an exchange other than the default one'
+
+/** Whether it is what the broker puts in `replyTo` for a caller that uses direct reply-to. */
+export function isDirectReplyName(queue: string): boolean {
+  return queue.startsWith(`${DIRECT_REPLY_TO}.`)
+}
+
+/** What failures and reports call a handler. */
+export function nameOf({ queue, exchange }: RouteOptions): string {
+  if (queue !== undefined) return `queue "${queue}"`
+  if (exchange === undefined) return 'a temporary queue'
+  return exchange === '' ? 'the default exchange' : `exchange "${exchange}"`
+}
 
 /** Refuses options that would have no effect. */
 export function checkRoute(options: RouteOptions): void {
   checkOptionNames('A queue handler', options, ROUTE_OPTION_NAMES)
-  const { queue, exchange, routingKey, routingKeys, tap, declare } = options
+  const { queue, exchange, routingKey, routingKeys, tap, declare, reconnect } = options
   if (queue !== undefined) named('queue', queue)
-  if (exchange !== undefined) named('exchange', exchange)
+  if (exchange !== undefined && exchange !== '') named('exchange', exchange)
   if (routingKey !== undefined) checkShortText('routingKey', routingKey)
   if (routingKeys !== undefined && !(Array.isArray(routingKeys) && routingKeys.length > 0)) {
     throw new ThenwiseError(`routingKeys must be a list of one key or more, but is ${show(routingKeys)}.`)
   }
   for (const key of routingKeys ?? []) checkShortText('Each of routingKeys', key)
-  for (const [name, value] of Object.entries({ tap, declare })) {
+  for (const [name, value] of Object.entries({ tap, declare, reconnect })) {
     if (value === undefined || typeof value === 'boolean') continue
     throw new ThenwiseError(`${name} must be true or false, but is ${show(value)}.`)
   }
@@ -48,6 +65,8 @@ export function checkRoute(options: RouteOptions): void {
   for (const name of ['routingKey', 'routingKeys', 'tap', 'exchangeType'] as const) {
     need(name, exchange !== undefined, '"exchange"')
   }
+  for (const name of ['routingKeys', 'exchangeType'] as const) need(name, exchange !== '', NAMED_EXCHANGE)
+  need('tap', exchange !== '' || !tap, NAMED_EXCHANGE)
   need('exchangeType', declare, '"declare: true"')
   need('tap', queue === undefined, 'an exchange without "queue"')
   need('tap', !tap || bindingKeys(options).length > 0, KEYS_TO_TAP)

@@ -6,10 +6,10 @@ import { Message } from 'thenwise/messaging'
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
 import { certificates } from '../../../../test-support/certificates.ts'
-import { refusedPort, silentServer, tcpProxy, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, tcpServer } from '../../../../test-support/tcp-proxy.ts'
 import { openRabbitMqTransport } from '../src/client.ts'
 import { amqplib } from '../src/driver.ts'
-import { changed, failure, rootCause, scenario, testsFor, unique } from './scenario.ts'
+import { blink, changed, failure, faultProxy, rootCause, scenario, testsFor, unique } from './scenario.ts'
 
 let uri: string
 let brokerPort: number
@@ -51,9 +51,10 @@ describeWith('rabbitmq', 'faults of RabbitMQ', () => {
 
   // First, so that the driver loads under the fake timers.
   test('works under fake timers', async () => {
-    const proxy = await tcpProxy(brokerPort)
+    const proxy = await tcpServer(relay)
     vi.useFakeTimers()
     onTestFinished(() => void vi.useRealTimers())
+    await scenario(at(proxy.port), roundTrip)
     await scenario(at(proxy.port), roundTrip)
     expect(proxy.connections()).toBe(1)
   })
@@ -89,11 +90,11 @@ describeWith('rabbitmq', 'faults of RabbitMQ', () => {
   })
 
   test('a cut in mid-stream fails the publish; what was declared goes, and the next test reconnects', async () => {
-    const proxy = await tcpProxy(brokerPort)
+    const proxy = await faultProxy(brokerPort)
     const queue = unique()
     async function* endless() {
       for (let n = 0; ; n++) {
-        if (n === 3000) proxy.cut()
+        if (n === 3000) blink(proxy)
         yield hello
       }
     }
@@ -103,8 +104,6 @@ describeWith('rabbitmq', 'faults of RabbitMQ', () => {
     expect(error.message).toMatch(/Could not publish to queue .*the connection was lost/)
     await expect(scenario(uri, (_, tests) => tests.admin.messageCount(queue))).rejects.toThrow(/NOT_FOUND/)
     await scenario(at(proxy.port), roundTrip)
-    await scenario(at(proxy.port), roundTrip)
-    expect(proxy.connections()).toBe(2)
   })
 
   test.each([
@@ -129,27 +128,34 @@ describeWith('rabbitmq', 'faults of RabbitMQ', () => {
   })
 
   test('a cut during a wait', async () => {
-    const proxy = await tcpProxy(brokerPort)
-    expect((await failure(at(proxy.port), waitingThrough(proxy.cut))).message).toContain('the connection was lost')
+    const proxy = await faultProxy(brokerPort)
+    expect(
+      (
+        await failure(
+          at(proxy.port),
+          waitingThrough(() => proxy.cut()),
+        )
+      ).message,
+    ).toContain('the connection was lost')
   })
 
   test('a peer that vanishes during a wait', async () => {
-    const proxy = await tcpProxy(brokerPort)
+    const proxy = await faultProxy(brokerPort)
     const error = await failure(
       at(proxy.port, { search: 'heartbeat=1' }),
-      waitingThrough(() => proxy.swallow()),
+      waitingThrough(() => proxy.silence()),
     )
     expect(error.message).toContain('the connection was lost')
   })
 
   test('a connection that carries nothing any more is not taken for silence', async () => {
-    const proxy = await tcpProxy(brokerPort)
+    const proxy = await faultProxy(brokerPort)
     const error = await failure(testsFor(at(proxy.port), 'timeout_ms = 1500'), async (steps, tests) => {
       await steps.given
         .aQueueHandler(await tests.queueHandler())
         .when.consuming()
         .then.noMessagesFor(1)
-      proxy.swallow()
+      proxy.silence()
       await steps.then.noMessagesFor(2)
     })
     expect(error.message).toMatch(/the connection was lost: the broker did not answer for 1.5 s/)

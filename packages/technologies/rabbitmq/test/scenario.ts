@@ -2,7 +2,8 @@ import { closeShared, ScenarioRun } from '@thenwise/engine/scenario'
 import { randomUUID } from 'node:crypto'
 import { join } from 'node:path'
 import { RabbitMqConfiguration, RabbitMqSteps, RabbitMqTests } from 'thenwise/rabbitmq'
-import { afterAll, expect } from 'vitest'
+import { startFaultProxy, type FaultProxy } from 'thenwise/services'
+import { afterAll, expect, onTestFinished } from 'vitest'
 import { folderWith } from '../../../../test-support/folders.ts'
 
 afterAll(closeShared)
@@ -52,3 +53,18 @@ export const failure = (broker: string | Tests, body: Body) =>
 
 /** The innermost cause, which is the client's own error. */
 export const rootCause = (error) => (error.cause ? rootCause(error.cause) : error)
+
+/** A proxy that lasts for one test, and so for several scenarios. */
+export async function faultProxy(target: number | string) {
+  const proxy = await startFaultProxy(target)
+  onTestFinished(() => proxy.stop())
+  return proxy
+}
+
+/** Resets the connections, and takes new ones. */
+export function blink(proxy: FaultProxy) {
+  proxy.cut()
+  proxy.restore()
+}
+
+export const bodies = (capture) => capture.items.map(({ body }) => body)
