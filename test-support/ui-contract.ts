@@ -14,7 +14,7 @@ import {
 import { scenarios } from 'thenwise/vitest'
 import { afterAll, beforeAll, beforeEach, expect, vi } from 'vitest'
 import { failureOf } from './failures.ts'
-import { refusedPort } from './tcp-proxy.ts'
+import { refusedPort } from './sockets.ts'
 
 const QUOTES = `it's "both" \\ ]`
 const PAGES = {

@@ -10,6 +10,7 @@ export {
 } from '@thenwise/technologies/messaging'
 export type {
   Codec,
+  HandlerInput,
   HandlerOptions,
   MessageCodec,
   MessageHandler,

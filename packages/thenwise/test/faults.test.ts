@@ -4,7 +4,7 @@ import { connect as connectAmqp } from 'amqplib'
 import { beforeAll, expect, onTestFinished, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka, sharedRabbitMq } from '../../../test-support/brokers.ts'
 import { projectWith, RUNNER_FILES, startThenwise } from '../../../test-support/projects.ts'
-import { tcpServer } from '../../../test-support/tcp-proxy.ts'
+import { tcpServer } from '../../../test-support/sockets.ts'
 
 // One scenario holds both brokers, a mock server and an unanswered request, and then hangs.
 const scenario = (runner, timeoutMs) => `

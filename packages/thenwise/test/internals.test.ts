@@ -14,7 +14,7 @@ import { z } from 'zod'
 import { failureOf } from '../../../test-support/failures.ts'
 import { serving } from '../../../test-support/http-servers.ts'
 import { projectWith, root, RUNNER_FILES, startNode } from '../../../test-support/projects.ts'
-import { tcpServer } from '../../../test-support/tcp-proxy.ts'
+import { tcpServer } from '../../../test-support/sockets.ts'
 
 // As the product loads them.
 const load = createRequire(import.meta.url)

@@ -12,7 +12,7 @@ import { describeWith } from '../../../test-support/brokers.ts'
 import { failureOf } from '../../../test-support/failures.ts'
 import { messagingContract } from '../../../test-support/messaging-contract.ts'
 import { projectWith, root, runThenwise } from '../../../test-support/projects.ts'
-import { refusedPort, silentServer, proxyTo } from '../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../test-support/sockets.ts'
 
 class Tests extends MessagingTests {
   stepsType = MessagingSteps

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { serving } from '../../../test-support/http-servers.ts'
 import { projectWith, RUNNER_FILES, runThenwise } from '../../../test-support/projects.ts'
-import { refusedPort } from '../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../test-support/sockets.ts'
 
 /** A service at its worst: it answers with an error that repeats the request, credentials decoded. */
 async function tattler() {

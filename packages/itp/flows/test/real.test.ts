@@ -6,7 +6,7 @@ import { certificates } from '../../../../test-support/certificates.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { serving } from '../../../../test-support/http-servers.ts'
 import { projectWith, root, RUNNER_FILES, runThenwise, startThenwise } from '../../../../test-support/projects.ts'
-import { refusedPort, silentServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer } from '../../../../test-support/sockets.ts'
 import { differences } from '../src/matching.ts'
 import { caseFolder, post, rules, run, runFolder, sending, step } from './helpers.ts'
 

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
-import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/sockets.ts'
 import { ask, endpoint, files, fixed, http, rawClient, socket, started } from './support.ts'
 
 let redis

@@ -9,7 +9,7 @@ import { describe, expect, test } from 'vitest'
 import { certificates } from '../../../../test-support/certificates.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
-import { silentServer } from '../../../../test-support/tcp-proxy.ts'
+import { silentServer } from '../../../../test-support/sockets.ts'
 import { prepareTransactions } from '../src/transactions.ts'
 import { ask, endpoint, files, fixed, http, PROTO, rawClient, socket, started, stockClient } from './support.ts'
 

@@ -6,7 +6,7 @@ import { startRelay } from '../../../../examples/plan/relay.ts'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
 import { writeFiles } from '../../../../test-support/folders.ts'
 import { projectWith, root, RUNNER_FILES, runThenwise, startThenwise } from '../../../../test-support/projects.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 
 describeWith('rabbitmq', 'the example plan, from the command line', () => {
   let url

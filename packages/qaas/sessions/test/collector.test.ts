@@ -4,7 +4,7 @@ import { freePorts, Sandbox } from '@thenwise/technologies/services'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { describeWith } from '../../../../test-support/brokers.ts'
 import { echo, serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 import { messages, run } from './plans.ts'
 
 const collecting = (Prometheus: object, CollectionRange = {}) =>

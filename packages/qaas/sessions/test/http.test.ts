@@ -2,7 +2,7 @@ import { defineGenerator } from '@thenwise/qaas/data-sources'
 import { createHmac } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { echo, serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 import { ABC, bodies, giving, messages, run, upTo } from './plans.ts'
 
 const JSON_OUT = { OutputDeserialize: { Deserializer: 'Json' } }

@@ -3,7 +3,7 @@ import { defineGenerator } from '@thenwise/qaas/data-sources'
 import { openKafkaTransport } from '@thenwise/technologies/kafka'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../../test-support/brokers.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 import { ABC, bodies, expecting, messages, run, unique } from './plans.ts'
 
 describeWith('kafka', 'sessions on Kafka', () => {

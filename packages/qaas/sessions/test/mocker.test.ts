@@ -6,7 +6,7 @@ import { startRedis } from 'thenwise/services'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { describeWith } from '../../../../test-support/brokers.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
-import { refusedPort, silentServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer } from '../../../../test-support/sockets.ts'
 import { endpoint, fixed, http, socket, started } from '../../mocker/test/support.ts'
 import { ABC, bodies, giving, messages, run, unique, upTo } from './plans.ts'
 

@@ -4,7 +4,7 @@ import { openRabbitMqAdmin } from '@thenwise/technologies/rabbitmq'
 import { defineProbe } from 'thenwise/hooks'
 import { beforeAll, expect, onTestFinished, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
-import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/sockets.ts'
 import { ABC, bodies, expecting, giving, messages, run, runAll, unique } from './plans.ts'
 
 describeWith('rabbitmq', 'sessions on RabbitMQ', () => {

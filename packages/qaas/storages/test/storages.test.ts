@@ -9,7 +9,7 @@ import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { startPostgres } from '../../../../test-support/postgres.ts'
 import { s3Server } from '../../../../test-support/s3.ts'
-import { refusedPort, silentServer, proxyTo, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo, tcpServer } from '../../../../test-support/sockets.ts'
 import { sample, sessionOf, storageFor } from './sessions.ts'
 
 const AWKWARD = ['a', 'A', '..', '../up', 'a/b', 'a_b', 'a.json', 'CON', '.hidden', 'é', 'è', 'nul\0', 'x'.repeat(300)]

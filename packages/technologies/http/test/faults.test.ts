@@ -3,7 +3,7 @@ import { HttpClient } from '@thenwise/technologies/http'
 import { once } from 'node:events'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { echo, serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/sockets.ts'
 
 const failureAt = (port, request = {}) =>
   new HttpClient({ baseUrl: `http://127.0.0.1:${port}` }).send(request).then(

@@ -6,7 +6,7 @@ import { getGlobalDispatcher, MockAgent, setGlobalDispatcher } from 'undici'
 import { expect, onTestFinished, test } from 'vitest'
 import { certificates } from '../../../../test-support/certificates.ts'
 import { echo, serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 
 const { ca, server, client, clientPfx, serverPfx } = certificates()
 const get = (baseUrl, options = {}) => new HttpClient({ baseUrl, ...options }).send({})

@@ -1,11 +1,16 @@
 import { AbstractTestsBase, DEFAULTS, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
-import { checkHandlerOptions, HANDLER_OPTION_NAMES, openHandler } from '@thenwise/technologies/messaging'
+import {
+  checkHandlerOptions,
+  HANDLER_OPTION_NAMES,
+  openHandler,
+  type HandlerInput,
+} from '@thenwise/technologies/messaging'
 import { KafkaConfiguration } from './kafka-configuration.ts'
 import { KafkaSteps } from './kafka-steps.ts'
 import { openKafkaTransport } from './kafka-transport.ts'
 import { kafkaReplies } from './replies.ts'
-import { TopicHandler, type TopicHandlerOptions } from './topic-handler.ts'
-import { TOPIC_OPTION_NAMES } from './topic-options.ts'
+import { TopicHandler } from './topic-handler.ts'
+import { TOPIC_OPTION_NAMES, type TopicOptions } from './topic-options.ts'
 
 /** Tests of a system that reads or writes Kafka topics. */
 export abstract class KafkaTests<
@@ -27,7 +32,7 @@ export abstract class KafkaTests<
 
   /** Opens a handler for this test. It sees what is written from now on, even if it starts consuming later. */
   async topicHandler<TKey = K, TValue = V>(
-    options: TopicHandlerOptions<TKey, TValue> = {},
+    options: TopicOptions & HandlerInput<TKey, TValue> = {},
   ): Promise<TopicHandler<TKey, TValue>> {
     checkHandlerOptions('topicHandler', options, TOPIC_OPTION_NAMES)
     const { configuration } = this

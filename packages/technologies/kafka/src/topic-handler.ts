@@ -1,4 +1,9 @@
-import { MessageHandler, type HandlerOptions, type ReplyConvention } from '@thenwise/technologies/messaging'
+import {
+  MessageHandler,
+  type HandlerInput,
+  type HandlerOptions,
+  type ReplyConvention,
+} from '@thenwise/technologies/messaging'
 import type { KafkaTransport } from './kafka-transport.ts'
 import type { TopicOptions } from './topic-options.ts'
 
@@ -13,7 +18,7 @@ export class TopicHandler<K = unknown, V = string> extends MessageHandler<K, V> 
   readonly groupId: string
 
   /** @internal */
-  constructor(transport: KafkaTransport, options: HandlerOptions<K, V>, replies?: ReplyConvention) {
+  constructor(transport: KafkaTransport, options: HandlerInput<K, V>, replies?: ReplyConvention) {
     super(transport, options, replies)
     this.topic = transport.name
     this.groupId = transport.groupId

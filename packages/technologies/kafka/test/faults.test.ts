@@ -1,7 +1,7 @@
 import { closeShared } from '@thenwise/engine/scenario'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../../test-support/brokers.ts'
-import { refusedPort, silentServer, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, tcpServer } from '../../../../test-support/sockets.ts'
 import { eventually, opened, proxyTo } from './helpers.ts'
 
 const at = (port) => `127.0.0.1:${port}`

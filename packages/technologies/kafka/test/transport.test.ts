@@ -3,7 +3,7 @@ import { CompressionCodecs, Partitioners } from 'kafkajs'
 import { execFileSync } from 'node:child_process'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka } from '../../../../test-support/brokers.ts'
-import { refusedPort } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort } from '../../../../test-support/sockets.ts'
 import { COMPRESSIONS } from '../src/codecs.ts'
 import { eventually, opened, plainClient, uniqueName, withAdmin } from './helpers.ts'
 

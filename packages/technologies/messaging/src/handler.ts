@@ -1,18 +1,10 @@
 import { growingWith, type CapturedItem, type LiveCapture, type Waited } from '@thenwise/base/capture'
-import {
-  badInput,
-  checkOptionNames,
-  closeOnceOpen,
-  show,
-  textOrBytes,
-  ThenwiseError,
-  within,
-} from '@thenwise/base/support'
+import { closeOnceOpen, textOrBytes, ThenwiseError, within } from '@thenwise/base/support'
 import { canonical } from '@thenwise/engine/matchers'
 import { currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
-import { Coding, CODING_OPTION_NAMES, type CodingOptions } from './coding.ts'
-import { withGaps } from './gaps.ts'
+import { Coding } from './coding.ts'
+import type { HandlerInput } from './handler-options.ts'
 import { Inbox } from './inbox.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { observerFor } from './observing.ts'
@@ -21,16 +13,6 @@ import { unsupported, type ReplyConvention } from './reply-convention.ts'
 import { Requester } from './requester.ts'
 import { Responder } from './responder.ts'
 import type { Transport } from './transport.ts'
-
-/** How a handler reads, writes and indexes messages. */
-export interface HandlerOptions<K, V> extends CodingOptions<V> {
-  /** The key for `theMessageByKey`. Default: the record key if there is one, else the content. */
-  readonly indexingBy?: (message: Message<V>) => K
-  /** Which received messages are this test's. The others are dropped before any codec. A tombstone has no bytes. */
-  readonly filter?: (bytes: Buffer, metadata: MessageMetadata) => unknown
-}
-
-export const HANDLER_OPTION_NAMES: readonly string[] = ['indexingBy', 'filter', ...CODING_OPTION_NAMES]
 
 /** Publishes to and consumes from one queue, exchange or topic, and captures both directions. */
 export class MessageHandler<K = unknown, V = string> {
@@ -53,7 +35,7 @@ export class MessageHandler<K = unknown, V = string> {
   readonly #stopIdling: () => void
 
   /** @internal */
-  constructor(transport: Transport, options: HandlerOptions<K, V> = {}, convention?: ReplyConvention) {
+  constructor(transport: Transport, options: HandlerInput<K, V> = {}, convention?: ReplyConvention) {
     const name = (this.name = transport.name)
     const coding = (this.#coding = new Coding(options, transport.bytesOf))
     this.#convention = convention
@@ -61,7 +43,7 @@ export class MessageHandler<K = unknown, V = string> {
     this.#keyOf = options.indexingBy ?? ((message) => message.metadata.key ?? message.content)
     const { published, ledger } = (this.#outbox = new Outbox(transport, coding))
     const { received } = (this.#inbox = new Inbox(name, coding, options.filter))
-    transport.observe?.(withGaps(observerFor(ledger, published.provenance, received.provenance), received.provenance))
+    transport.observe?.(observerFor(ledger, published.provenance, received.provenance))
     received.catchUp = () => this.#catchUp()
     received.provenance.findBlindSpot = async () =>
       this.#closing || received.failure ? undefined : (this.#inbox.blindSpot ?? transport.findBlindSpot?.())
@@ -199,19 +181,6 @@ export async function openHandler<T extends { close(): Promise<void> }>(
   const opening = open()
   scenarioOf(tests).onTeardown(() => closeOnceOpen(opening), 'a message handler')
   return opening
-}
-
-/** Refuses bad options before anything is opened for them. */
-export function checkHandlerOptions<K, V>(
-  owner: string,
-  options: HandlerOptions<K, V>,
-  others: readonly string[],
-): void {
-  checkOptionNames(owner, options, [...others, ...HANDLER_OPTION_NAMES])
-  void new Coding(options)
-  const { filter } = options
-  if (filter === undefined || typeof filter === 'function') return
-  throw badInput(`filter must be a function of the bytes and the metadata, but is ${show(filter, 100)}.`)
 }
 
 function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Message<V> {

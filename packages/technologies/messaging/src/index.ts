@@ -1,6 +1,7 @@
 export * from './codecs.ts'
 export type { MessageCodec } from './coding.ts'
 export * from './handler.ts'
+export * from './handler-options.ts'
 export * from './message.ts'
 export * from './messaging-steps.ts'
 export type { Outgoing, PublishOptions } from './outbox.ts'

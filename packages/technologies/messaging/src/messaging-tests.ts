@@ -2,7 +2,8 @@ import { BaseConfiguration } from '@thenwise/base/config'
 import { badInput, show } from '@thenwise/base/support'
 import { AbstractTestsBase, DEFAULTS, GenericSteps, type Defaults } from '@thenwise/engine/scenario'
 import { Problems, type InputOf, type StandardSchema } from '@thenwise/formats/yaml'
-import { checkHandlerOptions, MessageHandler, openHandler, type HandlerOptions } from './handler.ts'
+import { checkHandlerOptions, type HandlerInput } from './handler-options.ts'
+import { MessageHandler, openHandler } from './handler.ts'
 import { MessagingSteps } from './messaging-steps.ts'
 import { openTransport } from './opening.ts'
 import { bindSettings, isProtocol, type Protocol } from './protocol.ts'
@@ -25,7 +26,7 @@ export abstract class MessagingTests<
   async messageHandler<TSchema extends StandardSchema, TKey = K, TValue = V>(
     protocol: Protocol<TSchema>,
     settings: InputOf<TSchema>,
-    options: HandlerOptions<TKey, TValue> = {},
+    options: HandlerInput<TKey, TValue> = {},
   ): Promise<MessageHandler<TKey, TValue>> {
     if (!isProtocol(protocol))
       throw badInput(`messageHandler takes what defineProtocol gives, but got ${show(protocol)}.`)

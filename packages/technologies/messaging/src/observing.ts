@@ -19,6 +19,10 @@ export function observerFor<V>(ledger: Ledger<V>, published: Provenance, receive
         incident.outcome ??= outcome
       }
     },
+    gap(text, since) {
+      received.incidents.push({ text, at: since, until: now(), isGap: true })
+      received.incidents.sort((a, b) => a.at - b.at)
+    },
     lossHint(text) {
       for (const { lossHints } of [published, received]) if (!lossHints.includes(text)) lossHints.push(text)
     },

@@ -4,7 +4,6 @@ import { Mismatch } from '@thenwise/engine/matchers'
 import { watchCaptures, type Scenario, type Watcher } from '@thenwise/engine/scenario'
 import { randomUUID } from 'node:crypto'
 import type { Coding } from './coding.ts'
-import { withGaps } from './gaps.ts'
 import { Inbox } from './inbox.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { observerFor } from './observing.ts'
@@ -118,7 +117,7 @@ export class Requester<V> {
     const source = await opening
     const { received } = this.inbox
     const { provenance } = received
-    source.transport.observe?.(withGaps(observerFor(this.#outbox.ledger, new Provenance(), provenance), provenance))
+    source.transport.observe?.(observerFor(this.#outbox.ledger, new Provenance(), provenance))
     await source.transport.consume({
       receive: (body, metadata = {}, waited?: Waited) => this.#receive(body, metadata, waited),
       fail: (reason) => received.fail(reason),

@@ -59,7 +59,7 @@ export interface Observer {
    */
   outage(text: string, options?: { readonly isGap?: boolean }): (outcome: string) => void
   /** Says afterwards, in one sentence, that the consumer may have missed messages from that time until now. */
-  gap?(text: string, since: number): void
+  gap(text: string, since: number): void
   /** A sentence for checks that miss messages which this handler has published, or should have received. */
   lossHint(text: string): void
 }

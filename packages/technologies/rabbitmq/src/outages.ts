@@ -91,7 +91,7 @@ export class Outages {
   tellGaps(): void {
     const { gaps, since } = this.#latest
     for (const [text, isTold] of gaps) {
-      if (!isTold) this.observer?.gap?.(text, since)
+      if (!isTold) this.observer?.gap(text, since)
       gaps.set(text, true)
     }
   }

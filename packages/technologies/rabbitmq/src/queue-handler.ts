@@ -1,4 +1,9 @@
-import { MessageHandler, type HandlerOptions, type ReplyConvention } from '@thenwise/technologies/messaging'
+import {
+  MessageHandler,
+  type HandlerInput,
+  type HandlerOptions,
+  type ReplyConvention,
+} from '@thenwise/technologies/messaging'
 import type { RouteOptions } from './route.ts'
 import type { RabbitMqTransport } from './transport.ts'
 
@@ -10,7 +15,7 @@ export class QueueHandler<K = unknown, V = string> extends MessageHandler<K, V> 
   readonly #transport: RabbitMqTransport
 
   /** @internal */
-  constructor(transport: RabbitMqTransport, options: HandlerOptions<K, V>, replies: ReplyConvention) {
+  constructor(transport: RabbitMqTransport, options: HandlerInput<K, V>, replies: ReplyConvention) {
     super(transport, options, replies)
     this.#transport = transport
   }

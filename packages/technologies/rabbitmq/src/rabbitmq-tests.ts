@@ -1,13 +1,13 @@
 import { AbstractTestsBase, DEFAULTS, shared, type Defaults, type GenericSteps } from '@thenwise/engine/scenario'
-import { checkHandlerOptions, openHandler } from '@thenwise/technologies/messaging'
+import { checkHandlerOptions, openHandler, type HandlerInput } from '@thenwise/technologies/messaging'
 import { createHash } from 'node:crypto'
 import { RabbitMqAdmin } from './admin.ts'
 import { Connection, type Connect } from './connection.ts'
-import { QueueHandler, type QueueHandlerOptions } from './queue-handler.ts'
+import { QueueHandler } from './queue-handler.ts'
 import { RabbitMqConfiguration } from './rabbitmq-configuration.ts'
 import { RabbitMqSteps } from './rabbitmq-steps.ts'
 import { rabbitMqReplies } from './replies.ts'
-import { ROUTE_OPTION_NAMES } from './route.ts'
+import { ROUTE_OPTION_NAMES, type RouteOptions } from './route.ts'
 import { RabbitMqTransport } from './transport.ts'
 
 /** Tests of a system that uses RabbitMQ. The tests of one file share a connection. */
@@ -33,7 +33,7 @@ export abstract class RabbitMqTests<
 
   /** Opens a handler that is closed after the test. With no options: a temporary queue, and UTF-8 text. */
   async queueHandler<TKey = K, TValue = V>(
-    options: QueueHandlerOptions<TKey, TValue> = {},
+    options: RouteOptions & HandlerInput<TKey, TValue> = {},
   ): Promise<QueueHandler<TKey, TValue>> {
     checkHandlerOptions('queueHandler', options, ROUTE_OPTION_NAMES)
     const route = Object.fromEntries(Object.entries(options).filter(([name]) => ROUTE_OPTION_NAMES.includes(name)))

@@ -39,7 +39,7 @@ function directSource({ directReplies }: RabbitMqTransport): ReplySource {
   return {
     address: () => DIRECT_REPLY_TO,
     transport: {
-      observe: (observer) => void (directReplies.gap = (text, since) => observer.gap?.(text, since)),
+      observe: (observer) => void (directReplies.gap = (text, since) => observer.gap(text, since)),
       consume: (receiver) => directReplies.consume(receiver),
       catchUp: () => directReplies.catchUp(),
       findBlindSpot: async () => directReplies.blindSpot,

@@ -3,7 +3,7 @@ import { hasSize, isDeliveredExactlyOnce } from 'thenwise'
 import { Message } from 'thenwise/messaging'
 import { beforeAll, expect, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
-import { tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { tcpServer } from '../../../../test-support/sockets.ts'
 import { Redeliveries } from '../src/redeliveries.ts'
 import { blink, bodies, changed, failure, faultProxy, scenario, testsFor, unique } from './scenario.ts'
 

@@ -12,7 +12,7 @@ import type { RequestInput } from '@thenwise/technologies/http'
 import {
   checkHandlerOptions,
   openHandler,
-  type HandlerOptions,
+  type HandlerInput,
   type MessageHandler,
 } from '@thenwise/technologies/messaging'
 import { RestConfiguration } from './rest-configuration.ts'
@@ -22,7 +22,7 @@ import { EventStreamHandler } from './streams/event-stream.ts'
 import { StreamState } from './streams/stream.ts'
 import { WebSocketHandler } from './streams/web-socket.ts'
 
-interface StreamOptions<K, V> extends HandlerOptions<K, V> {
+interface StreamOptions<K, V> extends HandlerInput<K, V> {
   /** Whose cookies and credentials it uses. Default: `tests.restSession`. */
   readonly session?: RestSession | undefined
 }

@@ -13,7 +13,7 @@ import { certificates } from '../../../../test-support/certificates.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { fileServing } from '../../../../test-support/suites.ts'
-import { proxyTo } from '../../../../test-support/tcp-proxy.ts'
+import { proxyTo } from '../../../../test-support/sockets.ts'
 
 const contents = (handler) => handler.messages.map(({ content }) => content)
 const CANNOT_TELL = { code: 'THENWISE_CANNOT_TELL' }

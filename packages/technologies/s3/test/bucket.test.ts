@@ -1,6 +1,6 @@
 import { S3Bucket } from '@thenwise/technologies/s3'
 import { expect, onTestFinished, test } from 'vitest'
-import { refusedPort, silentServer, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, tcpServer } from '../../../../test-support/sockets.ts'
 
 function open(config, options) {
   const bucket = new S3Bucket(config, options)

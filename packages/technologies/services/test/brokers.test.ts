@@ -7,7 +7,7 @@ import { pipeline } from 'node:stream'
 import { startKafka, startRabbitMq } from 'thenwise/services'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedKafka, sharedRabbitMq } from '../../../../test-support/brokers.ts'
-import { tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { tcpServer } from '../../../../test-support/sockets.ts'
 import { accepts, folderIn, listeningAddresses, processesIn, stillRunning, stoppedAfterwards } from './helpers.ts'
 
 vi.setConfig({ testTimeout: BROKER_START_MS })

@@ -7,7 +7,7 @@ import { buffer } from 'node:stream/consumers'
 import { startFaultProxy } from 'thenwise/services'
 import { expect, onTestFinished, test } from 'vitest'
 import { play } from '../../../../test-support/scenarios.ts'
-import { proxyTo, refusedPort, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { proxyTo, refusedPort, tcpServer } from '../../../../test-support/sockets.ts'
 
 async function echoing() {
   const heard = []

@@ -9,7 +9,7 @@ import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { serving } from '../../../../test-support/http-servers.ts'
-import { refusedPort, silentServer, proxyTo } from '../../../../test-support/tcp-proxy.ts'
+import { refusedPort, silentServer, proxyTo } from '../../../../test-support/sockets.ts'
 
 afterEach(async () => {
   await closeShared()

@@ -10,7 +10,7 @@ import { describeWith } from '../../../../test-support/brokers.ts'
 import { failureOf } from '../../../../test-support/failures.ts'
 import { folderWith } from '../../../../test-support/folders.ts'
 import { serving } from '../../../../test-support/http-servers.ts'
-import { silentServer, proxyTo, tcpServer } from '../../../../test-support/tcp-proxy.ts'
+import { silentServer, proxyTo, tcpServer } from '../../../../test-support/sockets.ts'
 
 afterAll(closeShared)
 

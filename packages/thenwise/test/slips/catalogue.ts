@@ -29,6 +29,8 @@ const capture = () => createCapture({ name: 'out' })
 /** The first pattern that fits `name: type` gives the argument. */
 const ARGUMENTS = [
   [/^kind: DoubtKind/, () => 'backlog'],
+  [/^request: Message</, () => 'a'],
+  [/^reply: Replying</, () => () => 'a'],
   [/^credentials: /, () => null],
   [/^schema: /, () => ({ type: 'object' })],
   [/^attributes: /, () => ({ secure: true })],

@@ -1,7 +1,7 @@
 import type { BlindSpot } from '@thenwise/base/capture'
 import { badInput, formatBytes, lazyDependency, messageOf, nextTurn, ThenwiseError } from '@thenwise/base/support'
 import { responseError, type BodyStream, type HttpResponse, type OutgoingRequest } from '@thenwise/technologies/http'
-import { MessageHandler, type HandlerOptions, type Receiver, type Transport } from '@thenwise/technologies/messaging'
+import { MessageHandler, type HandlerInput, type Receiver, type Transport } from '@thenwise/technologies/messaging'
 import type * as EventSourceParser from 'eventsource-parser'
 import type { StreamState } from './stream.ts'
 
@@ -13,7 +13,7 @@ export class EventStreamHandler<K = unknown, V = string> extends MessageHandler<
   readonly #state: StreamState
 
   /** @internal */
-  constructor(state: StreamState, types: readonly string[] | undefined, options: HandlerOptions<K, V>) {
+  constructor(state: StreamState, types: readonly string[] | undefined, options: HandlerInput<K, V>) {
     if (types?.length === 0)
       throw badInput('events is empty, so every event would be dropped. Name a type, or leave it out.')
     super(new EventStreamTransport(state, types), options)

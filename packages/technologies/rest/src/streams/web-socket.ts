@@ -2,7 +2,7 @@ import type { BlindSpot } from '@thenwise/base/capture'
 import { badInput, formatDuration, messageOf, show, ThenwiseError, TIMED_OUT, within } from '@thenwise/base/support'
 import {
   MessageHandler,
-  type HandlerOptions,
+  type HandlerInput,
   type MessageMetadata,
   type Receiver,
   type Transport,
@@ -32,7 +32,7 @@ export class WebSocketHandler<K = unknown, V = string> extends MessageHandler<K,
   readonly #transport: WebSocketTransport
 
   /** @internal */
-  constructor(state: StreamState, protocols: readonly string[], options: HandlerOptions<K, V>) {
+  constructor(state: StreamState, protocols: readonly string[], options: HandlerInput<K, V>) {
     const transport = new WebSocketTransport(state, protocols)
     super(transport, options)
     this.#transport = transport

@@ -34,28 +34,6 @@ export async function tcpServer(onConnection: (socket: Socket) => void) {
   }
 }
 
-/** Stands between a client and a loopback port, to bring about faults. */
-export async function tcpProxy(targetPort: number) {
-  let swallowing = false
-  const forward = (from: Socket, to: Socket) => {
-    from.on('data', (chunk) => {
-      if (!swallowing && !to.write(chunk)) from.pause()
-    })
-    to.on('drain', () => from.resume())
-    from.on('error', () => {}).on('close', () => to.end(() => to.destroy()))
-  }
-  const server = await tcpServer((client) => {
-    const target = connect({ host: HOST, port: targetPort, noDelay: true })
-    forward(client, target)
-    forward(target, client)
-  })
-  return {
-    ...server,
-    /** Drops all traffic in both directions, leaving the connections open. `false` forwards again. */
-    swallow: (on = true) => void (swallowing = on),
-  }
-}
-
 /** A fault proxy that lasts for one test, also if that is no scenario. */
 export async function proxyTo(port: number) {
   const proxy = await startFaultProxy(port)
