@@ -10,6 +10,7 @@ export {
 } from '@thenwise/technologies/messaging'
 export type {
   Codec,
+  HandlerInput,
   HandlerOptions,
   MessageCodec,
   MessageHandler,
@@ -21,5 +22,7 @@ export type {
   ProtocolRole,
   PublishOptions,
   Receiver,
+  Replying,
+  RequestingOptions,
   Transport,
 } from '@thenwise/technologies/messaging'

@@ -1,32 +1,18 @@
 import { growingWith, type CapturedItem, type LiveCapture, type Waited } from '@thenwise/base/capture'
-import {
-  badInput,
-  checkOptionNames,
-  closeOnceOpen,
-  show,
-  textOrBytes,
-  ThenwiseError,
-  within,
-} from '@thenwise/base/support'
+import { closeOnceOpen, textOrBytes, ThenwiseError, within } from '@thenwise/base/support'
 import { canonical } from '@thenwise/engine/matchers'
 import { currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
-import { Coding, CODING_OPTION_NAMES, type CodingOptions } from './coding.ts'
+import { Coding } from './coding.ts'
+import type { HandlerInput } from './handler-options.ts'
 import { Inbox } from './inbox.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { observerFor } from './observing.ts'
 import { checkOutgoing, Outbox, type Outgoing, type PublishOptions } from './outbox.ts'
+import { unsupported, type ReplyConvention } from './reply-convention.ts'
+import { Requester } from './requester.ts'
+import { Responder } from './responder.ts'
 import type { Transport } from './transport.ts'
-
-/** How a handler reads, writes and indexes messages. */
-export interface HandlerOptions<K, V> extends CodingOptions<V> {
-  /** The key for `theMessageByKey`. Default: the record key if there is one, else the content. */
-  readonly indexingBy?: (message: Message<V>) => K
-  /** Which received messages are this test's. The others are dropped before any codec. A tombstone has no bytes. */
-  readonly filter?: (bytes: Buffer, metadata: MessageMetadata) => unknown
-}
-
-export const HANDLER_OPTION_NAMES: readonly string[] = ['indexingBy', 'filter', ...CODING_OPTION_NAMES]
 
 /** Publishes to and consumes from one queue, exchange or topic, and captures both directions. */
 export class MessageHandler<K = unknown, V = string> {
@@ -38,6 +24,10 @@ export class MessageHandler<K = unknown, V = string> {
   readonly #outbox: Outbox<V>
   readonly #messages: Message<V>[] = []
   readonly #index = new Map<unknown, Message<V>[]>()
+  readonly #coding: Coding<V>
+  readonly #convention: ReplyConvention | undefined
+  #requester: Requester<V> | undefined
+  #responder: Responder<V> | undefined
   #indexed = 0
   #consuming: Promise<void> | undefined
   #closing: Promise<void> | undefined
@@ -45,9 +35,10 @@ export class MessageHandler<K = unknown, V = string> {
   readonly #stopIdling: () => void
 
   /** @internal */
-  constructor(transport: Transport, options: HandlerOptions<K, V> = {}) {
+  constructor(transport: Transport, options: HandlerInput<K, V> = {}, convention?: ReplyConvention) {
     const name = (this.name = transport.name)
-    const coding = new Coding(options, transport.bytesOf)
+    const coding = (this.#coding = new Coding(options, transport.bytesOf))
+    this.#convention = convention
     this.#transport = transport
     this.#keyOf = options.indexingBy ?? ((message) => message.metadata.key ?? message.content)
     const { published, ledger } = (this.#outbox = new Outbox(transport, coding))
@@ -84,6 +75,28 @@ export class MessageHandler<K = unknown, V = string> {
   /** What was received, and a codec or the filter threw on. */
   get undecodable(): LiveCapture<Uint8Array, MessageMetadata & { readonly error: string }> {
     return this.#inbox.undecodable
+  }
+
+  /** The replies to this handler's requests. The requests are in `published`. */
+  get replies(): LiveCapture<V, MessageMetadata> {
+    return this.requester.inbox.received
+  }
+
+  /** The replies that `replyingWith` has sent. The requests are in `received`. */
+  get sentReplies(): LiveCapture<V, MessageMetadata> {
+    return this.responder.outbox.published
+  }
+
+  /** @internal */
+  get requester(): Requester<V> {
+    if (!this.#convention) throw unsupported(this.name)
+    return (this.#requester ??= new Requester(this.name, this.#convention, this.#coding, this.#outbox))
+  }
+
+  /** @internal */
+  get responder(): Responder<V> {
+    if (!this.#convention) throw unsupported(this.name)
+    return (this.#responder ??= new Responder(this.name, this.#convention, this.#coding, this.#inbox))
   }
 
   /** What was received, as messages. */
@@ -124,7 +137,13 @@ export class MessageHandler<K = unknown, V = string> {
   /** Stops consuming and removes what the handler created. The tests class calls it. */
   close(): Promise<void> {
     this.#stopIdling()
-    return (this.#closing ??= this.#transport.close())
+    return (this.#closing ??= this.#closeAll())
+  }
+
+  async #closeAll(): Promise<void> {
+    const parts = [this.#requester, this.#responder, this.#transport]
+    const outcomes = await Promise.allSettled(parts.map(async (part) => part?.close()))
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason
   }
 
   async #startConsuming(): Promise<void> {
@@ -162,19 +181,6 @@ export async function openHandler<T extends { close(): Promise<void> }>(
   const opening = open()
   scenarioOf(tests).onTeardown(() => closeOnceOpen(opening), 'a message handler')
   return opening
-}
-
-/** Refuses bad options before anything is opened for them. */
-export function checkHandlerOptions<K, V>(
-  owner: string,
-  options: HandlerOptions<K, V>,
-  others: readonly string[],
-): void {
-  checkOptionNames(owner, options, [...others, ...HANDLER_OPTION_NAMES])
-  void new Coding(options)
-  const { filter } = options
-  if (filter === undefined || typeof filter === 'function') return
-  throw badInput(`filter must be a function of the bytes and the metadata, but is ${show(filter, 100)}.`)
 }
 
 function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Message<V> {

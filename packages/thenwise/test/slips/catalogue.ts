@@ -29,6 +29,8 @@ const capture = () => createCapture({ name: 'out' })
 /** The first pattern that fits `name: type` gives the argument. */
 const ARGUMENTS = [
   [/^kind: DoubtKind/, () => 'backlog'],
+  [/^request: Message</, () => 'a'],
+  [/^reply: Replying</, () => () => 'a'],
   [/^credentials: /, () => null],
   [/^schema: /, () => ({ type: 'object' })],
   [/^attributes: /, () => ({ secure: true })],
@@ -37,7 +39,7 @@ const ARGUMENTS = [
   [/: (?:Expected|Operand)<string>|: string(?:\[\])?$|: RegExp \| string|^path:|^error:/, () => 'a'],
   [/: Date/, () => new Date(1)],
   [/^type: /, () => Error],
-  [/: \(.*\) => /s, () => () => true],
+  [/: \(.*\) => |^bodies: /s, () => () => true],
   [/: (?:NoInfer<Properties|Readonly<Record)/, () => ({ a: 1 })],
   [/: (?:Matcher|Expected|ExpectedOf)</, () => hasSize(1)],
   [/: (?:Operand|Plain|NoInfer)<|: unknown$|: K$/, () => 1],

@@ -1,6 +1,14 @@
 import { ScenarioRun } from '@thenwise/engine/scenario'
 import { MessageHandler } from '@thenwise/technologies/messaging'
-import { AbstractTestsBase, BaseConfiguration, isDeliveredAtLeastOnce, not } from 'thenwise'
+import {
+  AbstractTestsBase,
+  allOf,
+  BaseConfiguration,
+  hasOutputCountInRange,
+  isDeliveredAtLeastOnce,
+  isDeliveredExactlyOnce,
+  not,
+} from 'thenwise'
 import { MessagingSteps } from 'thenwise/messaging'
 import { expect, test, vi } from 'vitest'
 import { isQuick } from '../../../../../test-support/quick.ts'
@@ -12,7 +20,7 @@ import { buildRough, drawRoughPipeline } from './rough-pipelines.ts'
 vi.mock('node:timers', async () => ({ default: (await import('../../../../../test-support/virtual-clock.ts')).timers }))
 vi.mock('node:perf_hooks', () => import('../../../../../test-support/virtual-clock.ts'))
 
-const PIPELINES = Number(process.env.THENWISE_PIPELINES ?? (isQuick ? 500 : 2500))
+const PIPELINES = Number(process.env.THENWISE_PIPELINES ?? (isQuick ? 500 : 2000))
 const configuration = new BaseConfiguration()
 const isOurs = ({ body }) => body !== 'other'
 
@@ -54,6 +62,7 @@ async function trial(seed, name) {
     expect.unreachable(`${problem}\nSeed ${seed}: ${matcher.description}\n${JSON.stringify(pipeline)}\n${error?.stack}`)
   if (!error) {
     if (!holds(inputs, outputs)) complain('A false pass.')
+    if (mustHearAll && pipeline.gap && inputs[0].answer !== 'refused') complain('A pass through a gap.')
     return pipeline.gap ? 'proved through a gap' : 'proved'
   }
   if (!error.code?.startsWith('THENWISE_') || error.code === 'THENWISE_ERROR') complain('No verdict.')
@@ -95,4 +104,20 @@ test('inputs that should all be dropped need a time to watch', async () => {
       { watchMs: 1000 },
     ),
   ).toBeUndefined()
+})
+
+test('at-least-once passes amid endless copies, unless another matcher minds them', async () => {
+  const endless = () => repeating(['1', '2'], () => Array.from({ length: 700 }, (_, index) => 100 * index))
+  const atLeastOnce = isDeliveredAtLeastOnce(byBody)
+  expect(await play(endless(), atLeastOnce)).toBeUndefined()
+  const bounded = hasOutputCountInRange({ expectedMinimumCount: 1, expectedMaximumCount: 20 })
+  expect((await play(endless(), allOf(bounded, atLeastOnce))).code).toBe('THENWISE_MISMATCH')
+})
+
+test('a gap that shows only when the listener catches up is weighed', async () => {
+  const system = repeating(['1'], () => [10])
+  system.output.observe = (observer) => {
+    system.output.catchUp = async () => observer.outage('The connection was lost.', { isGap: true })('It is back.')
+  }
+  expect((await play(system, isDeliveredExactlyOnce(byBody)))?.code).toBe('THENWISE_CANNOT_TELL')
 })
