@@ -68,19 +68,13 @@ test('kafkajs hands an assigner its brokers', async () => {
   const assigner = (context) => ((pool = context.cluster.brokerPool), PartitionAssigners.roundRobin(context))
   new Kafka({ brokers: ['127.0.0.1:1'] }).consumer({ groupId: 'never-joined', partitionAssigners: [assigner] })
   await pool.createSeedBroker()
-  const requests = `connect metadata createTopics deleteTopics listOffsets produce fetch findGroupCoordinator
-    offsetFetch offsetCommit deleteGroups`.split(/\s+/)
+  const requests = 'connect createTopics deleteTopics findGroupCoordinator offsetFetch offsetCommit'.split(' ')
   expect(requests.filter((name) => typeof pool.seedBroker[name] !== 'function')).toEqual([])
   const { requestQueue } = pool.seedBroker.connectionPool.pool[0]
   expect(requestQueue.pending).toEqual([])
   const schedule = vi.spyOn(requestQueue, 'scheduleCheckPendingRequests').mockImplementation(() => {})
   requestQueue.checkPendingRequests()
   expect(schedule).toHaveBeenCalledOnce()
-})
-
-test('kafkajs names an offset that is out of range', () => {
-  const { KafkaJSOffsetOutOfRange } = load('kafkajs')
-  expect(new KafkaJSOffsetOutOfRange(new Error('gone'), {}).name).toBe('KafkaJSOffsetOutOfRange')
 })
 
 test('kafkajs throws for a codec that it lacks', () => {

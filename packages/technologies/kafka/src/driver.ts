@@ -73,8 +73,6 @@ export async function connectBroker(
     brokers: [address],
     clientId: CLIENT_ID,
     ...(sasl && { sasl }),
-    // With its 10 s, a token near its end is presented for every request, and a broker allows that once a second.
-    reauthenticationThreshold: 300,
     logLevel: logLevel.NOTHING,
     logCreator: () => () => {},
     // The deadlines are ours, on the real clock.

@@ -20,8 +20,6 @@ const DEFAULT_NAME = 'thenwise'
 export interface KafkaTransport extends Transport {
   /** The exact group. Otherwise a unique name that no broker is told. */
   readonly groupId: string
-  /** @internal Lets it publish again after a failure. Call it only while no publish is under way. */
-  forgetFailure(): void
 }
 
 /** Opens a topic and pins its offsets. Idle connections stay until `closeShared`, without holding the process. */

@@ -130,6 +130,20 @@ describeWith('kafka', 'Kafka steps', () => {
     expect((await opening).message).toMatch(/^stopped/)
   })
 
+  test('a failure ends each publish that is under way, and a later one starts afresh', async ({ tests }) => {
+    const handler = await tests.topicHandler({ temporary: true })
+    async function* afterTheOther() {
+      await failing
+      yield 'beside'
+    }
+    const failing = failureOf(handler.publish(['x'.repeat(2_000_000)]))
+    for (const error of await Promise.all([failing, failureOf(handler.publish(afterTheOther()))])) {
+      expect(error.message).toContain('MESSAGE_TOO_LARGE')
+    }
+    await handler.publish(['later'])
+    expect(handler.confirmed.items.map(({ body }) => body)).toEqual(['later'])
+  })
+
   test('a watch sees all that the topic had, however short it is', async ({ steps, tests }) => {
     const handler = await tests.topicHandler({ temporary: true, partitions: 2 })
     // More than one fetch brings.

@@ -35,6 +35,7 @@ export class Outbox<V> {
   readonly #transport: Transport
   readonly #coding: Coding<V>
   #beforeFirstInput: Promise<unknown> | undefined
+  #underWay = 0
 
   constructor(transport: Transport, coding: Coding<V>) {
     const { name } = transport
@@ -45,7 +46,9 @@ export class Outbox<V> {
   }
 
   async publish(messages: Outgoing<V>, options: PublishOptions): Promise<void> {
-    const publishing = this.#publish(messages, options)
+    // While another is under way, the failure may be that one's.
+    if (this.#underWay++ === 0) this.#transport.forgetFailure?.()
+    const publishing = this.#publish(messages, options).finally(() => this.#underWay--)
     if (!currentScenario()?.queue.branch) return publishing
     const { writes } = this.published.provenance
     const ended: Promise<unknown> = publishing.catch(() => {}).then(() => writes.delete(ended))

@@ -25,6 +25,8 @@ export interface Transport {
   bytesOf?(this: void, text: string): Uint8Array
   /** @internal Called once, before all else. Without it, a `flush` that resolves confirms all that was sent. */
   observe?(observer: Observer): void
+  /** @internal Lets it publish again after a failure. Called only while no publish is under way. */
+  forgetFailure?(): void
   /** @internal Notes what is waiting for a consumer that has not begun. */
   noteBacklog?(): Promise<void>
   /** @internal Says why the consumer may have missed messages, if it may. */
