@@ -1,5 +1,4 @@
 import {
-  checkArguments,
   checkOptionNames,
   count,
   endStall,
@@ -12,7 +11,7 @@ import {
 } from '@thenwise/base/support'
 import { growingWith } from './identity.ts'
 import { Provenance } from './provenance.ts'
-import { viewWhere } from './view.ts'
+import { BaseCapture } from './view.ts'
 
 /** One thing that was sent or received. */
 export interface CapturedItem<TBody = unknown, TMetadata = unknown> {
@@ -87,7 +86,10 @@ export function createCapture<TBody = unknown, TMetadata = unknown>(
 }
 
 /** The writing side of a capture. */
-export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements LiveCapture<TBody, TMetadata> {
+export class CaptureWriter<TBody = unknown, TMetadata = unknown>
+  extends BaseCapture<TBody, TMetadata>
+  implements LiveCapture<TBody, TMetadata>
+{
   readonly name: string
   readonly from: string | undefined
   readonly to: string | undefined
@@ -100,10 +102,10 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Live
   readonly #maxItems: number
   readonly #maxBytes: number
   #bytes = 0
-  #listeners: readonly (() => void)[] = []
 
   /** `items` are those of a finished recording. They are not copied. */
   constructor(options: CaptureOptions<TBody, TMetadata>, items: readonly CapturedItem<TBody, TMetadata>[] = []) {
+    super()
     this.items = items as CapturedItem<TBody, TMetadata>[]
     this.name = options.name
     this.from = options.from
@@ -132,35 +134,19 @@ export class CaptureWriter<TBody = unknown, TMetadata = unknown> implements Live
     this.#bytes += bytes
     if (this.items.length >= this.#maxItems || this.#bytes > this.#maxBytes) return this.#overflow()
     this.items.push({ body, timestamp, metadata })
-    for (const listener of this.#listeners) listener()
+    this.notify()
   }
 
   /** Marks the capture as incomplete. What it holds is kept, and so is the first reason. */
   fail(reason: Error): void {
     if (this.failure) return
     this.failure = reason
-    for (const listener of this.#listeners) listener()
+    this.notify()
   }
 
   summary(index: number): string | undefined {
     const item = this.items[index]
     return item && this.#summarize?.(item)
-  }
-
-  where(test: (item: CapturedItem<TBody, TMetadata>) => unknown): LiveCapture<TBody, TMetadata> {
-    checkArguments('where', arguments, 1)
-    return viewWhere(this, test)
-  }
-
-  subscribe(listener: () => void): () => void {
-    this.#listeners = [...this.#listeners, listener]
-    return () => {
-      this.#listeners = this.#listeners.filter((other) => other !== listener)
-    }
-  }
-
-  [Symbol.iterator](): Iterator<CapturedItem<TBody, TMetadata>> {
-    return this.items[Symbol.iterator]()
   }
 
   #overflow(): void {

@@ -14,8 +14,40 @@ import { Provenance, type Run } from './provenance.ts'
 /** Whether a view has an item. Undefined while that is not known, which holds back the items after it too. */
 type Choice<TBody, TMetadata> = (item: CapturedItem<TBody, TMetadata>, index: number) => boolean | undefined
 
+/** What a capture and a view of it have in common. */
+export abstract class BaseCapture<TBody, TMetadata> {
+  abstract readonly items: readonly CapturedItem<TBody, TMetadata>[]
+  #listeners: readonly (() => void)[] = []
+
+  where(
+    this: Capture<TBody, TMetadata>,
+    test: (item: CapturedItem<TBody, TMetadata>) => unknown,
+  ): LiveCapture<TBody, TMetadata> {
+    checkArguments('where', arguments, 1)
+    return viewWhere(this, test)
+  }
+
+  subscribe(listener: () => void): () => void {
+    this.#listeners = [...this.#listeners, listener]
+    return () => {
+      this.#listeners = this.#listeners.filter((other) => other !== listener)
+    }
+  }
+
+  [Symbol.iterator](): Iterator<CapturedItem<TBody, TMetadata>> {
+    return this.items[Symbol.iterator]()
+  }
+
+  protected notify(): void {
+    for (const listener of this.#listeners) listener()
+  }
+}
+
 /** Some of another capture's items, with all that is known of them and of their source. */
-export class CaptureView<TBody = unknown, TMetadata = unknown> implements LiveCapture<TBody, TMetadata> {
+export class CaptureView<TBody = unknown, TMetadata = unknown>
+  extends BaseCapture<TBody, TMetadata>
+  implements LiveCapture<TBody, TMetadata>
+{
   readonly name: string
   readonly items: CapturedItem<TBody, TMetadata>[] = []
   readonly source: Capture<TBody, TMetadata>
@@ -25,11 +57,11 @@ export class CaptureView<TBody = unknown, TMetadata = unknown> implements LiveCa
   readonly #provenance = new Provenance()
   #judged = 0
   #failure: Error | undefined
-  #listeners: readonly (() => void)[] = []
   /** Changes when the runs of the provenance have to be mapped again. */
   #mapped = -1
 
   constructor(source: Capture<TBody, TMetadata>, name: string, choose: Choice<TBody, TMetadata>) {
+    super()
     this.source = source
     this.name = name
     this.#choose = choose
@@ -101,28 +133,12 @@ export class CaptureView<TBody = unknown, TMetadata = unknown> implements LiveCa
       const item = `item ${this.#judged + 1} of ${this.source.name}, ${show(items[this.#judged]!.body, 100)}`
       this.#failure = new ThenwiseError(`The function of where() failed on ${item}: ${messageOf(cause)}`, { cause })
     }
-    if (this.length > before || this.failure) for (const listener of this.#listeners) listener()
+    if (this.length > before || this.failure) this.notify()
   }
 
   summary(index: number): string | undefined {
     const position = this.positions[index]
     return position === undefined ? undefined : this.source.summary(position)
-  }
-
-  where(test: (item: CapturedItem<TBody, TMetadata>) => unknown): LiveCapture<TBody, TMetadata> {
-    checkArguments('where', arguments, 1)
-    return viewWhere(this, test)
-  }
-
-  subscribe(listener: () => void): () => void {
-    this.#listeners = [...this.#listeners, listener]
-    return () => {
-      this.#listeners = this.#listeners.filter((other) => other !== listener)
-    }
-  }
-
-  [Symbol.iterator](): Iterator<CapturedItem<TBody, TMetadata>> {
-    return this.items[Symbol.iterator]()
   }
 
   #mapRuns<T extends Run>(runs: readonly T[], into: T[]): void {
@@ -136,7 +152,7 @@ export class CaptureView<TBody = unknown, TMetadata = unknown> implements LiveCa
   }
 }
 
-export function viewWhere<TBody, TMetadata>(
+function viewWhere<TBody, TMetadata>(
   source: Capture<TBody, TMetadata>,
   test: (item: CapturedItem<TBody, TMetadata>) => unknown,
 ): LiveCapture<TBody, TMetadata> {

@@ -29,6 +29,10 @@ import type { Look, Watcher, WatchTimes } from './watcher.ts'
 
 // A check that reads everything again rests this many times its own cost, so its total work stays linear in time.
 const REST_FACTOR = 4
+// Reading this many items again blocks the process for long enough to make the stamps of others late.
+const MANY_ITEMS = 50_000
+const LULL_MS = 25
+const LONGEST_WAIT_FOR_LULL_MS = 1000
 const LAST_QUESTION_MS = 1000
 // A stall that took this share of a wait is named in its failure.
 const TELLING_STALL = 0.2
@@ -50,6 +54,7 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
   const size = (): number =>
     captures.reduce((total, capture) => total + capture.length + (provenanceOf(capture)?.incidents.length ?? 0), 0)
   const unchangedFrom = (seen: number): boolean => size() === seen && !captures.some((capture) => capture.failure)
+  if (watcher.rescans && size() > MANY_ITEMS) await lull(size, deadline, signal)
   // Set once the sources have caught up.
   let blindSpots: BlindSpot[] | undefined
   for (;;) {
@@ -84,6 +89,12 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
     // After a stall the timer fires before the sockets are read, so let them be read before the last look.
     if (!(await nextChange(captures, remainingMs(), signal))) await nextTurn()
   }
+}
+
+/** Lets the tail of a large stream come in before the first look. */
+async function lull(size: () => number, deadline: Deadline, signal: AbortSignal): Promise<void> {
+  const endsAt = now() + Math.min(LONGEST_WAIT_FOR_LULL_MS, deadline.remainingMs / 2)
+  for (let seen = -1; seen !== size() && now() < endsAt; await sleep(LULL_MS, signal)) seen = size()
 }
 
 export interface WatchedList<T> {

@@ -37,10 +37,20 @@ export abstract class KafkaTests<
     checkHandlerOptions('topicHandler', options, TOPIC_OPTION_NAMES)
     const { configuration } = this
     const own = Object.fromEntries(Object.entries(options).filter(([name]) => !HANDLER_OPTION_NAMES.includes(name)))
-    const { topic = configuration.topic, groupId = configuration.groupId } = options
+    const { topic = configuration.topic, groupId = groupOf(configuration, options) } = options
     return openHandler(this, async () => {
       const transport = await openKafkaTransport(configuration.kafkaConnection, { ...own, topic, groupId })
       return new TopicHandler(transport, options, kafkaReplies(configuration.kafkaConnection, options.reconnect))
     })
+  }
+}
+
+/** Without `exactGroup` it is only a label, which a configuration that has no URL need not have. */
+function groupOf(configuration: KafkaConfiguration, { exactGroup }: TopicOptions): string | undefined {
+  try {
+    return configuration.groupId
+  } catch (error) {
+    if (exactGroup) throw error
+    return undefined
   }
 }

@@ -28,7 +28,7 @@ class Tests extends KafkaTests {
   configuration = new Configuration()
   as(login, options) {
     this.configuration.login = login
-    return this.topicHandler({ groupId: 'qa', ...options })
+    return this.topicHandler(options)
   }
 }
 
@@ -112,7 +112,7 @@ describeWith('kafka', 'a cluster that is run by others', () => {
       await expect(tests.as(tester, { topic: 'orders-2', create: true })).rejects.toThrow(
         /could not be created.*AUTHORIZATION/,
       )
-      const grouped = await tests.as(tester, { topic: 'orders', exactGroup: true })
+      const grouped = await tests.as(tester, { topic: 'orders', exactGroup: true, groupId: 'qa' })
       await expect(grouped.consume()).rejects.toThrow('GROUP_AUTHORIZATION_FAILED')
     })
   })
