@@ -70,6 +70,8 @@ export class Provenance {
   lossHints: string[] = []
   /** Of a capture of confirmed inputs: the inputs that were neither confirmed nor refused, and so may have output. */
   unconfirmed: (() => readonly CapturedItem[]) | undefined
+  /** A sentence, while the latest publish into it has ended well with nothing confirmed. */
+  unheard: string | undefined
   /** The publishes that branches of a test are making into it. Each resolves when it has ended, however it did. */
   writes: Set<Promise<unknown>> = new Set()
 

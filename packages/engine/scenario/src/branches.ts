@@ -1,8 +1,9 @@
-import { messageOf, ThenwiseError, within } from '@thenwise/base/support'
+import type { Capture } from '@thenwise/base/capture'
+import { messageOf, now, ThenwiseError, within } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
 import type { StepRecord } from './journal.ts'
 import type { Scenario } from './scenario.ts'
-import { StepQueue, type Branch } from './step-queue.ts'
+import { passive, StepQueue, type Branch } from './step-queue.ts'
 
 // A body that ignores the signal is left behind after this long.
 const STOPPING_MS = 1000
@@ -15,7 +16,12 @@ export async function runBranches(scenario: Scenario, bodies: readonly (() => un
   setMaxListeners(0, stopper.signal)
   // It stays, since what a branch has opened may keep the signal.
   outer.addEventListener('abort', () => stopper.abort(outer.reason), { once: true })
-  const branch: Branch = { parent: queue.branch, signal: stopper.signal, rechecks: queue.branch?.rechecks ?? [] }
+  const branch: Branch = {
+    parent: queue.branch,
+    signal: stopper.signal,
+    actedAt: now(),
+    rechecks: queue.branch?.rechecks ?? [],
+  }
   const first = records.length
   const queues = bodies.map((body, index) => {
     const own = new StepQueue(scenario, records, queue, { ...branch })
@@ -37,7 +43,7 @@ export async function runBranches(scenario: Scenario, bodies: readonly (() => un
   } finally {
     for (const own of queues) own.close()
   }
-  if (!queue.branch) for (const recheck of branch.rechecks) await recheck()
+  if (!queue.branch) for (const recheck of branch.rechecks) recheck()
 }
 
 /** A step that was stopped has not failed. */
@@ -47,4 +53,15 @@ function markStopped(records: readonly StepRecord[], reason: string): void {
     Object.assign(record, { status: 'skipped', note: reason })
     markStopped(record.steps, reason)
   }
+}
+
+/** A check has passed in a branch. If others add to what it has judged, and its own branch does not, it runs again. */
+export function recheckLater(scenario: Scenario, captures: readonly Capture[], check: () => Promise<void>): void {
+  const { queue } = scenario
+  const { actedAt, owner } = queue
+  const size = (): number => [...captures, ...scenario.sent].reduce((total, { length }) => total + length, 0)
+  const judged = size()
+  queue.branch?.rechecks.push(() => {
+    if (queue.actedAt === actedAt && size() > judged) scenario.queue.add(`again, ${owner?.name}`, passive(check))
+  })
 }

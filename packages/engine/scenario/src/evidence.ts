@@ -76,3 +76,10 @@ export function gapOf({ journal }: Scenario, watcher: Watcher): BlindSpot | unde
 export function lossHintsOf(watcher: Watcher): readonly string[] {
   return watcher.weighsGaps?.() ? [] : (provenanceOf(watcher.output)?.lossHints ?? [])
 }
+
+/** Silence proves nothing if what the test sent last may never have reached the system. */
+export async function distrustUnanswered(scenario: Scenario, watcher: Watcher): Promise<void> {
+  const unheard = scenario.sent.map((capture) => provenanceOf(capture)?.unheard).find(Boolean)
+  if (!unheard || watcher.input || !(await watcher.matchesAmong?.(() => false))) return
+  throw cannotTell(`This check holds on no output, but the system may have had no input. ${unheard}`)
+}

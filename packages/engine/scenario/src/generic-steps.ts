@@ -1,4 +1,3 @@
-import { captureOf } from '@thenwise/base/capture'
 import type { BaseConfiguration } from '@thenwise/base/config'
 import {
   adoptingInstance,
@@ -246,16 +245,8 @@ export class GenericSteps<TConfiguration extends BaseConfiguration = BaseConfigu
     checkOptionNames('theTraffic', traffic, ['input', 'output'])
     checkOptionNames('theTraffic', options, ['timeoutMs', 'watchMs'])
     const matcher = asMatcher<Traffic<TIn, TOut>>(expected)
-    const name = `the traffic: ${matcher.description}`
-    const watch = async (): Promise<void> => {
-      const scenario = scenarioOf(this)
-      const input = captureOf(traffic.input)
-      await watchTraffic(scenario, traffic, matcher, watchTimes(this, options))
-      if (input?.from !== 'test') return
-      const judged = input.length
-      scenario.queue.branch?.rechecks.push(() => input.length > judged && this.step(`again, ${name}`, passive(watch)))
-    }
-    return this.step(name, passive(watch))
+    const watch = (): Promise<void> => watchTraffic(scenarioOf(this), traffic, matcher, watchTimes(this, options))
+    return this.step(`the traffic: ${matcher.description}`, passive(watch))
   }
 }
 

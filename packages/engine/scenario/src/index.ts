@@ -1,3 +1,4 @@
+export { runAside } from './aside.ts'
 export { BranchMap } from './branch-map.ts'
 export { combine } from './combine.ts'
 export { currentScenario } from './context.ts'

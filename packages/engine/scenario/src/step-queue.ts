@@ -20,8 +20,14 @@ export interface Branch {
   readonly parent: Branch | undefined
   /** Aborts with the scenario, and when another branch fails. Siblings share it. */
   readonly signal: AbortSignal
-  /** Checks whose input another branch may still add to. They run once all branches have ended. */
-  readonly rechecks: (() => unknown)[]
+  /** When it last did something that may have caused traffic. */
+  actedAt: number
+  /** Checks that another branch may yet undo. They run once all branches have ended. */
+  readonly rechecks: (() => void)[]
+}
+
+function actedAtIn({ actedAt, parent }: Branch): number {
+  return parent ? Math.max(actedAt, actedAtIn(parent)) : actedAt
 }
 
 const passiveBodies = new WeakSet<object>()
@@ -66,6 +72,11 @@ export class StepQueue {
   /** Whether there is anything to await. */
   get busy(): boolean {
     return this.#next < this.#waiting.length || this.#running !== undefined
+  }
+
+  /** The latest action of the scenario, or in a branch of that branch and those around it. */
+  get actedAt(): number {
+    return this.branch ? actedAtIn(this.branch) : this.scenario.actedAt
   }
 
   /** The step that owns this queue. */
@@ -143,7 +154,10 @@ export class StepQueue {
         const { record } = step
         record.startedAt = now()
         record.status = 'running'
-        if (step.part !== 'Then' && !passiveBodies.has(step.body)) this.scenario.noteAction(record.startedAt)
+        if (step.part !== 'Then' && !passiveBodies.has(step.body)) {
+          this.scenario.noteAction(record.startedAt)
+          if (this.branch) this.branch.actedAt = record.startedAt
+        }
         try {
           this.scenario.throwIfAborted()
           this.branch?.signal.throwIfAborted()

@@ -1,5 +1,5 @@
-import { captureOf, CaptureWriter, provenanceOf, type Capture, type CapturedItem } from '@thenwise/base/capture'
-import { badInput, cannotTell, within } from '@thenwise/base/support'
+import { captureOf, CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
+import { badInput, cannotTell } from '@thenwise/base/support'
 import { asEnvelope, assertThat, type Matcher, type Verdict } from '@thenwise/engine/matchers'
 import {
   onTrafficResult,
@@ -39,9 +39,6 @@ export async function watchTraffic<TIn, TOut>(
   const traffic = { ...(given.input && { input: rereadable(given.input) }), output: rereadable(given.output) }
   const [input, output] = [captureOf(traffic.input), captureOf(traffic.output)]
   if (input && input === output) throw badInput(`The input and the output are the same capture, ${input.name}.`)
-  // Another branch may be in the middle of publishing it.
-  const writes = provenanceOf(input)?.writes
-  if (writes?.size) await within(Promise.all(writes), Infinity, scenario.signal)
   const captures = [input, output].filter((side) => side !== undefined)
   for (const capture of captures) scenario.track(capture)
   let last: Heard | undefined
@@ -75,9 +72,10 @@ export async function watchTraffic<TIn, TOut>(
         : captures.reduce((total, { length }) => total + length, 0),
     weighsGaps: () => last!.results.length > 0,
     async look(): Promise<Look> {
+      const isComplete = !canGrow(input)
       const [verdict, heard] = await judge(traffic.output, false)
       last = heard
-      const settled = !canGrow(input) && trafficResultOf(verdict)?.final === true
+      const settled = isComplete && trafficResultOf(verdict)?.final === true
       return { matched: verdict.matched, final: captures.length === 0 || settled, ...heard.demands }
     },
     matchesAmong: (keep) => matchesOn(output?.items.filter((_, index) => keep(index)) ?? []),

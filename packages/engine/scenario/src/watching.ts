@@ -9,8 +9,10 @@ import {
   now,
   sleep,
   ThenwiseError,
+  within,
 } from '@thenwise/base/support'
 import { asEnvelope, assertThat, Mismatch, watch, type Matcher } from '@thenwise/engine/matchers'
+import { recheckLater } from './branches.ts'
 import { raiseDoubt } from './doubts.ts'
 import {
   anyBlindSpot,
@@ -18,6 +20,7 @@ import {
   describeRejects,
   distrustBacklog,
   distrustBlindSpots,
+  distrustUnanswered,
   gapOf,
   lossHintsOf,
 } from './evidence.ts'
@@ -39,13 +42,30 @@ const TELLING_STALL = 0.2
 
 /** Looks at once and after each arrival, until the answer is final, a match has held long enough, or time is up. */
 export async function watchCaptures(scenario: Scenario, watcher: Watcher, times: WatchTimes): Promise<void> {
-  const hold = new Hold(scenario, watcher, times)
-  const { final } = await untilProved(scenario, watcher, hold, times.timeoutMs)
+  const { input, captures } = watcher
+  const writes = provenanceOf(input)?.writes
+  let hold: Hold
+  let look: Look | undefined
+  do {
+    if (writes?.size) await within(Promise.all(writes), Infinity, scenario.signal)
+    look = await untilProved(scenario, watcher, (hold = new Hold(scenario, watcher, times)), times.timeoutMs)
+  } while (!look)
+  if (!look.final) await distrustUnanswered(scenario, watcher)
   await distrustBacklog(scenario, watcher)
-  await notePassed(scenario, watcher, final ? undefined : hold)
+  await notePassed(scenario, watcher, look.final ? undefined : hold)
+  // A watch of a given length claims nothing beyond it.
+  const mayBeUndone = input ? input.from === 'test' : !look.final && !times.watchIsExplicit
+  if (mayBeUndone && scenario.queue.branch)
+    recheckLater(scenario, captures, () => watchCaptures(scenario, watcher, times))
 }
 
-async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, timeoutMs: number): Promise<Look> {
+/** Gives nothing if another branch begins to publish the input. */
+async function untilProved(
+  scenario: Scenario,
+  watcher: Watcher,
+  hold: Hold,
+  timeoutMs: number,
+): Promise<Look | undefined> {
   const { signal } = scenario
   const startedAt = now()
   const deadline = new Deadline(scenario, timeoutMs)
@@ -62,6 +82,7 @@ async function untilProved(scenario: Scenario, watcher: Watcher, hold: Hold, tim
     const lookedAt = now()
     const seen = size()
     const look = await watcher.look()
+    if (provenanceOf(watcher.input)?.writes.size) return undefined
     if (look.matched && look.final) return look
     const failure = captures.find((capture) => capture.failure)?.failure
     if (failure) throw cannotTell(messageOf(failure), failure instanceof ThenwiseError ? failure.cause : failure)

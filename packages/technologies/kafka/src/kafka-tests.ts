@@ -40,7 +40,11 @@ export abstract class KafkaTests<
     const { topic = configuration.topic, groupId = groupOf(configuration, options) } = options
     return openHandler(this, async () => {
       const transport = await openKafkaTransport(configuration.kafkaConnection, { ...own, topic, groupId })
-      return new TopicHandler(transport, options, kafkaReplies(configuration.kafkaConnection, options.reconnect))
+      return new TopicHandler(
+        transport,
+        options,
+        kafkaReplies(configuration.kafkaConnection, transport.name, options.reconnect),
+      )
     })
   }
 }

@@ -10,13 +10,18 @@ const REPLY_PARTITION = 'kafka_replyPartition'
 const NEST_LAST_REPLY = { 'kafka_nest-is-disposed': Buffer.alloc(1) }
 
 /** Request and reply by the headers that NestJS and Spring share. */
-export function kafkaReplies(connection: KafkaConnection, reconnect: boolean | undefined): ReplyConvention {
+export function kafkaReplies(
+  connection: KafkaConnection,
+  requestTopic: string,
+  reconnect: boolean | undefined,
+): ReplyConvention {
   return {
     idOf({ headers }) {
       const id = headers?.[CORRELATION_ID] ?? undefined
       // Spring's ids are bytes.
       return id === undefined ? undefined : bytesOf(id).toString('latin1')
     },
+    isRequest: ({ source, headers }) => source === requestTopic && headers?.[REPLY_TOPIC] !== undefined,
     async openSource(replyTo) {
       const place = replyTo === undefined ? { topic: 'thenwise-replies', temporary: true } : { topic: replyTo }
       const transport = await openKafkaTransport(connection, { ...place, reconnect })

@@ -10,7 +10,7 @@ interface LastReply {
 const replies = new BranchMap<LastReply>()
 
 export function keepReply(steps: object, message: Message | undefined): void {
-  replies.set(steps, { message, actedAt: scenarioOf(steps).actedAt })
+  replies.set(steps, { message, actedAt: scenarioOf(steps).queue.actedAt })
 }
 
 /** The reply to the latest request of these steps. */
@@ -26,9 +26,8 @@ export function moveOnFromReply(steps: object): void {
 
 /** The reply that the step before has waited for or checked, once. */
 export function takeReply<V>(steps: object): Message<V> | undefined {
-  const { queue, actedAt } = scenarioOf(steps)
+  const { actedAt } = scenarioOf(steps).queue
   const since = replies.get(steps)?.actedAt
   moveOnFromReply(steps)
-  // In a branch, the latest action may be another's.
-  return since === actedAt || (since !== undefined && queue.branch) ? lastReply(steps) : undefined
+  return since === actedAt ? lastReply(steps) : undefined
 }

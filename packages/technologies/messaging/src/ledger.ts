@@ -1,7 +1,20 @@
-import { CaptureView, type CapturedItem, type CaptureWriter, type LiveCapture } from '@thenwise/base/capture'
+import { CaptureView, type CapturedItem, type CaptureWriter, type LiveCapture, type Run } from '@thenwise/base/capture'
 import type { MessageMetadata } from './message.ts'
 
 const [PENDING, CONFIRMED, REFUSED, UNANSWERED] = [0, 1, 2, 3]
+
+/** The messages of one publish, which another may come between. */
+export class Tickets {
+  readonly runs: Run[] = []
+  size = 0
+
+  add(ticket: number): void {
+    const last = this.runs.at(-1)
+    if (last?.to === ticket) last.to++
+    else this.runs.push({ from: ticket, to: ticket + 1 })
+    this.size++
+  }
+}
 
 /** What became of each published message. A message's ticket is its index in the capture. */
 export class Ledger<V> {
@@ -41,9 +54,26 @@ export class Ledger<V> {
     this.#settle(ticket, UNANSWERED, reason)
   }
 
-  /** The tickets in this range that have no fate yet. */
-  *pending(from: number, to: number): Generator<number> {
-    for (let ticket = Math.max(from, this.#settled); ticket < to; ticket++) if (!this.#fates[ticket]) yield ticket
+  /** Those that have no fate yet. */
+  *pending({ runs }: Tickets): Generator<number> {
+    for (const run of runs) {
+      const to = Math.min(run.to, this.#published.length)
+      for (let ticket = Math.max(run.from, this.#settled); ticket < to; ticket++) if (!this.#fates[ticket]) yield ticket
+    }
+  }
+
+  /** `reason` is that of the first refusal. */
+  tally({ runs }: Tickets): { refused: number; unanswered: number; reason: string | undefined } {
+    let [refused, unanswered, first] = [0, 0, -1]
+    for (const { from, to } of runs) {
+      for (let ticket = from; ticket < to; ticket++) {
+        if (this.#fates[ticket] === UNANSWERED) unanswered++
+        else if (this.#fates[ticket] === REFUSED && refused++ === 0) first = ticket
+      }
+    }
+    if (refused === 0) return { refused, unanswered, reason: undefined }
+    const run = this.#published.provenance.unsent.findLast(({ from }) => from <= first)
+    return { refused, unanswered, reason: this.#reasons.get(first) ?? run?.reason }
   }
 
   #settle(ticket: number, fate: number, reason?: string): void {

@@ -226,7 +226,7 @@ export class MessagingSteps<
       const part = Part.of(handler, options)
       const reply = takeReply<V>(this)
       if (reply && !matcher && !options.among) return reply
-      const found = await picking.found(handler.messages, scenario.actedAt)
+      const found = await picking.found(handler.messages, scenario.queue.actedAt)
       if (found && !matcher && part.has(found)) return picking.take(found)
       const list = (keep: Keep = () => true): readonly Message<V>[] =>
         part
@@ -238,8 +238,14 @@ export class MessagingSteps<
           )
       const wanted = yieldsItem<Message<V>>(matcher ?? anything())
       const times = { ...watchTimes(this, options), watchIsExplicit: true }
-      await watchList(scenario, { capture: part.capture, list, matcher: wanted }, times)
-      for (const message of list()) if (await holds(wanted, [message])) return picking.take(message)
+      // Another branch may take the match first.
+      for (let given = -1; given !== picking.given;) {
+        given = picking.given
+        await watchList(scenario, { capture: part.capture, list, matcher: wanted }, times)
+        for (const message of list()) {
+          if ((await holds(wanted, [message])) && !picking.wasReturned(message)) return picking.take(message)
+        }
+      }
       throw new Mismatch(`A message matched "${wanted.description}" once, but not when it was looked at again.`, true)
     })
     return picked as Promise<Message<TContent>>
@@ -283,5 +289,5 @@ function noteCheck<K, V>(
 ): void {
   const isAbout = (message: Message<V>): boolean | Promise<boolean> => part.has(message) && matches(message)
   moveOnFromReply(steps)
-  Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).actedAt, seen: handler.received.length, isAbout })
+  Picking.of(handler).noteCheck({ actedAt: scenarioOf(steps).queue.actedAt, seen: handler.received.length, isAbout })
 }

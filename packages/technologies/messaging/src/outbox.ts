@@ -1,6 +1,7 @@
 import { CaptureWriter } from '@thenwise/base/capture'
 import {
   checkOptionNames,
+  count,
   isThenable,
   messageOf,
   nextTurn,
@@ -11,7 +12,7 @@ import {
 } from '@thenwise/base/support'
 import { currentScenario } from '@thenwise/engine/scenario'
 import type { Coded, Coding } from './coding.ts'
-import { Ledger } from './ledger.ts'
+import { Ledger, Tickets } from './ledger.ts'
 import { Message, type MessageMetadata } from './message.ts'
 import { LONGEST_BURST_MS, Pacer, type Pace } from './pacing.ts'
 import { showProgress } from './progress.ts'
@@ -49,7 +50,9 @@ export class Outbox<V> {
     // While another is under way, the failure may be that one's.
     if (this.#underWay++ === 0) this.#transport.forgetFailure?.()
     const publishing = this.#publish(messages, options).finally(() => this.#underWay--)
-    if (!currentScenario()?.queue.branch) return publishing
+    const branch = currentScenario()?.queue.branch
+    if (!branch) return publishing
+    branch.actedAt = now()
     const { writes } = this.published.provenance
     const ended: Promise<unknown> = publishing.catch(() => {}).then(() => writes.delete(ended))
     writes.add(ended)
@@ -63,36 +66,54 @@ export class Outbox<V> {
     if (published.length === 0) this.#beforeFirstInput ??= scenario?.beforeFirstInput()
     if (this.#beforeFirstInput) await this.#beforeFirstInput
     scenario?.track(published)
-    const from = published.length
-    const total = Array.isArray(messages) ? messages.length : undefined
-    const stopProgress = showProgress(this.#transport.name, () => published.length - from, total)
+    const { name } = this.#transport
+    const own = new Tickets()
+    const stopProgress = showProgress(name, () => own.size, Array.isArray(messages) ? messages.length : undefined)
     let flushed = false
     try {
-      await this.#sendAll(messages, pace && new Pacer(pace), signal)
-      if (published.length === from) throw new ThenwiseError(`There was nothing to publish to ${this.#transport.name}.`)
+      await this.#sendAll(messages, own, pace && new Pacer(pace), signal)
+      if (own.size === 0) throw new ThenwiseError(`There was nothing to publish to ${name}.`)
       flushed = true
-      await this.#flush(from, signal)
+      await this.#flush(own, signal)
     } catch (error) {
-      const to = published.length
       // What had left before a bad message can still be answered.
-      if (!flushed && this.#transport.observe && to > from) await this.#flush(from, signal).catch(() => {})
-      for (const ticket of ledger.pending(from, to)) ledger.giveUp(ticket, messageOf(error))
+      if (!flushed && this.#transport.observe && own.size > 0) await this.#flush(own, signal).catch(() => {})
+      for (const ticket of ledger.pending(own)) ledger.giveUp(ticket, messageOf(error))
       throw error
     } finally {
       stopProgress()
     }
+    this.#account(own)
   }
 
-  async #flush(from: number, signal: AbortSignal | undefined): Promise<void> {
-    const to = this.published.length
+  async #flush(own: Tickets, signal: AbortSignal | undefined): Promise<void> {
     await within(this.#transport.flush(), Infinity, signal)
-    if (!this.#transport.observe) for (const ticket of this.ledger.pending(from, to)) this.ledger.confirm(ticket)
+    if (!this.#transport.observe) for (const ticket of this.ledger.pending(own)) this.ledger.confirm(ticket)
   }
 
-  async #sendAll(messages: Outgoing<V>, pacer: Pacer | undefined, signal: AbortSignal | undefined): Promise<void> {
+  /** For a publish that the transport has no complaint about. */
+  #account(own: Tickets): void {
+    const { name } = this.#transport
+    const { provenance } = this.published
+    const { refused, unanswered, reason } = this.ledger.tally(own)
+    // The transport has told another publish that was under way.
+    if (refused > 0) throw new ThenwiseError(`Could not publish ${count(refused, 'message')} to ${name}: ${reason}`)
+    const text = `${unanswered} of ${count(own.size, 'message')} to ${name} got no answer, and may not have arrived.`
+    provenance.unheard = unanswered === own.size ? text : undefined
+    const at = now()
+    if (unanswered > 0) provenance.incidents.push({ text, at, until: at })
+  }
+
+  async #sendAll(
+    messages: Outgoing<V>,
+    tickets: Tickets,
+    pacer: Pacer | undefined,
+    signal: AbortSignal | undefined,
+  ): Promise<void> {
     let burstEndsAt = now() + LONGEST_BURST_MS
     const send = (content: V, own: MessageMetadata, coded: Coded<Uint8Array | null>): Promise<unknown> | undefined => {
       const sentAt = now()
+      tickets.add(this.published.length)
       const backpressure = this.#send(content, own, coded, sentAt)
       if (!backpressure && sentAt < burstEndsAt) return undefined
       return within(backpressure ?? nextTurn(), Infinity, signal).then(() => (burstEndsAt = now() + LONGEST_BURST_MS))

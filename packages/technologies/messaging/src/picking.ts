@@ -1,7 +1,8 @@
+import { BranchMap } from '@thenwise/engine/scenario'
 import type { Message } from './message.ts'
 
 interface Check<V> {
-  /** The scenario's latest action at the time. */
+  /** The latest action at the time. */
   readonly actedAt: number
   /** How many messages had arrived. */
   readonly seen: number
@@ -14,8 +15,8 @@ const pickings = new WeakMap<object, unknown>()
 /** Which of a handler's messages `returningMessage` gives next. */
 export class Picking<V> {
   readonly #returned = new Set<Message<V>>()
-  #latest: Check<V> | undefined
-  #answered: Check<V> | undefined
+  readonly #latest = new BranchMap<Check<V>>()
+  readonly #answered = new WeakSet<Check<V>>()
   #seen = 0
 
   static of<V>(handler: { readonly messages: readonly Message<V>[] }): Picking<V> {
@@ -23,16 +24,21 @@ export class Picking<V> {
     return pickings.get(handler) as Picking<V>
   }
 
+  /** How many messages it has given. */
+  get given(): number {
+    return this.#returned.size
+  }
+
   noteCheck(check: Check<V>): void {
-    this.#latest = check
+    this.#latest.set(this, check)
   }
 
   /** The message that the latest check found, unless the test has acted since or the check was about several. */
   async found(messages: readonly Message<V>[], actedAt: number): Promise<Message<V> | undefined> {
-    const check = this.#latest
+    const check = this.#latest.get(this)
     if (check && check.actedAt !== actedAt) this.#seen = check.seen
-    if (check?.actedAt !== actedAt || check === this.#answered) return undefined
-    this.#answered = check
+    if (check?.actedAt !== actedAt || this.#answered.has(check)) return undefined
+    this.#answered.add(check)
     for (const message of messages.slice(0, check.seen)) if (await check.isAbout(message)) return message
     return undefined
   }

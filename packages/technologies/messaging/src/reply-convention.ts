@@ -10,6 +10,8 @@ export interface ReplyConvention {
   openSource(replyTo: string | undefined): Promise<ReplySource>
   /** A message's own metadata, with what makes it a request. An id that it has stays. */
   asRequest(own: MessageMetadata, id: string, address: string): MessageMetadata
+  /** Whether a message at the place for replies is a request of ours, which was sent or routed there. */
+  isRequest(metadata: MessageMetadata): boolean
   /** Opens what sends each reply to the place that `asReply` has given it. */
   openSink(): Promise<ReplySink>
   /** A reply's own metadata, with its address and id. Throws the end of a sentence if the request has no address. */

@@ -131,6 +131,7 @@ export class Requester<V> {
     const id = this.#convention.idOf(metadata)
     // An earlier run may have used the same id.
     if (waited && waited.after === undefined) return
+    if (this.#convention.isRequest(metadata)) return
     if (this.#ids.has(id)) return this.inbox.receive(body, metadata, waited)
     this.#strays++
     this.#lastStrayId = id

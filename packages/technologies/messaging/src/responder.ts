@@ -1,6 +1,6 @@
 import type { CapturedItem } from '@thenwise/base/capture'
 import { closeOnceOpen, messageOf, show, ThenwiseError, within } from '@thenwise/base/support'
-import type { Scenario, StepRecord } from '@thenwise/engine/scenario'
+import { runAside, type Scenario, type StepRecord } from '@thenwise/engine/scenario'
 import { AsyncResource } from 'node:async_hooks'
 import type { Coding } from './coding.ts'
 import type { Inbox } from './inbox.ts'
@@ -18,6 +18,11 @@ const outsideSteps = new AsyncResource('thenwise.replies')
 /** Gives the reply to a request: its content, or a whole message. `undefined` sends none. */
 export type Replying<V> = (request: Message<V>) => Message<V> | V | undefined | PromiseLike<Message<V> | V | undefined>
 
+interface Duty<V> {
+  readonly scenario: Scenario
+  readonly replying: Replying<V>
+}
+
 /** Answers what a handler receives, side by side, and fails the test if it cannot. */
 export class Responder<V> {
   readonly outbox: Outbox<V>
@@ -27,7 +32,7 @@ export class Responder<V> {
   readonly #answering = new Set<Promise<unknown>>()
   #opening: Promise<ReplySink> | undefined
   #sink: ReplySink | undefined
-  #duty: { readonly scenario: Scenario; readonly replying: Replying<V> } | undefined
+  #duty: Duty<V> | undefined
   #taken = 0
   #failure: ThenwiseError | undefined
   #isClosed = false
@@ -91,23 +96,26 @@ export class Responder<V> {
     const { received, undecodable } = this.#inbox
     if (undecodable.length > 0) this.#fail(`A request could not be decoded: ${undecodable.summary(0)}`)
     while (this.#taken < received.length) {
-      const answering: Promise<unknown> = this.#answer(duty.replying, received.items[this.#taken++]!).then(() =>
+      const answering: Promise<unknown> = this.#answer(duty, received.items[this.#taken++]!).then(() =>
         this.#answering.delete(answering),
       )
       this.#answering.add(answering)
     }
   }
 
-  async #answer(replying: Replying<V>, { body, metadata }: CapturedItem<V, MessageMetadata>): Promise<void> {
+  async #answer({ scenario, replying }: Duty<V>, { body, metadata }: CapturedItem<V, MessageMetadata>): Promise<void> {
     let problem = 'The function of replyingWith failed on'
+    let signal: AbortSignal | undefined
     try {
-      const reply = await replying(new Message(body, metadata))
+      const reply = await runAside(scenario, () => ((signal = scenario.signal), replying(new Message(body, metadata))))
       if (reply === undefined || this.#isClosed) return
       problem = 'Could not reply to'
       const { content, metadata: own } = reply instanceof Message ? reply : new Message(reply as V)
       const addressed = new Message(content, this.#convention.asReply(own, metadata))
       await outsideSteps.runInAsyncScope(() => this.outbox.publish([addressed], {}))
     } catch (error) {
+      // The end of the test's function stops the steps of a reply too.
+      if (signal?.aborted && messageOf(error).startsWith(messageOf(signal.reason))) return
       this.#fail(`${problem} the request ${show(body, 100)} on ${this.#name}: ${messageOf(error)}`, error)
     }
   }

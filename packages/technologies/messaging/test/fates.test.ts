@@ -1,5 +1,5 @@
 import { provenanceOf } from '@thenwise/base/capture'
-import { hasLatencyPercentiles, hasSize, yieldsItem } from 'thenwise'
+import { hasLatencyPercentiles, hasOutputCount, hasSize, startsWith, yieldsEvery, yieldsItem } from 'thenwise'
 import { hasContent } from 'thenwise/messaging'
 import { scenarios } from 'thenwise/vitest'
 import { expect, onTestFinished, vi } from 'vitest'
@@ -73,11 +73,11 @@ test('a check waits for a publish in another branch, however long that takes', a
   const inTime = hasLatencyPercentiles({ inputKey: key, outputKey: key, maximumDelayMs: { p99: 60_000 } })
   let judged
   await steps.when.concurrently(
-    () => steps.publishing(['a', 'b', 'c'], { pace: { perSecond: 10 } }),
     () =>
       steps.then
         .theTraffic({ input: handler.published, output: handler.received }, inTime)
         .and.step('noting', () => void (judged = handler.received.length)),
+    () => steps.publishing(['a', 'b', 'c'], { pace: { perSecond: 10 } }),
   )
   expect(judged).toBe(3)
 })
@@ -100,4 +100,70 @@ test('a long publish shows its progress in a terminal', async ({ steps, tests })
   tests.loop.send = () => shown
   await steps.when.publishing(['a', 'b'])
   expect(await shown).toMatch(/^Publishing to loop: 1 of 2 messages \([\d.]+ s, 0\.\d a second\)\n$/)
+})
+
+test('silence after a publish with no answer at all cannot tell, until one is confirmed', async ({ steps, tests }) => {
+  const { observer } = await observed(tests)
+  tests.loop.send = (body, _, ticket) => observer[String(body)](ticket, 'Cut.')
+  const failure = await failureOf(steps.when.publishing(['unanswered']).then.noMessagesFor(5))
+  expect(failure).toMatchObject({
+    code: 'THENWISE_CANNOT_TELL',
+    message: expect.stringContaining('may have had no input'),
+  })
+  expect(failure.message).toMatch(/Faults and reconnects:\n.* 1 of 1 message to loop got no answer/)
+  await steps.when.publishing(['unanswered', 'confirmed']).then.noMessagesFor(5)
+})
+
+test('a publish fails for its own refusals, and not for those between its messages', async ({ tests }) => {
+  const { handler, observer } = await observed(tests)
+  tests.loop.send = (body, _, ticket) => observer[String(body)](ticket, 'No route.')
+  const good = handler.publish(['confirmed', 'confirmed'], { pace: { perSecond: 50 } })
+  await expect(handler.publish(['refused'])).rejects.toThrow('Could not publish 1 message to loop: No route.')
+  await good
+})
+
+test.each([
+  ['a count', (steps) => steps.theReceivedMessages(hasSize(1))],
+  ['every item', (steps) => steps.theReceivedMessages(yieldsEvery(hasContent('a')))],
+])('%s in one branch answers for what another publishes later', async (_, check, { steps, tests }) => {
+  await tests.consuming()
+  let release
+  async function* messages() {
+    yield 'a'
+    await new Promise((resolve) => (release = resolve))
+    yield 'b'
+  }
+  const chain = steps.when.concurrently(
+    () => steps.publishing(messages()),
+    () => check(steps.then).and.step('releasing', () => release()),
+  )
+  expect((await failureOf(chain)).message).toContain('✗ again, the received messages')
+})
+
+test('a check in a branch is not run again after its own branch has published', async ({ steps, tests }) => {
+  const handler = await tests.consuming()
+  const traffic = { input: handler.published, output: handler.received }
+  await steps.when.concurrently(() =>
+    steps
+      .publishing(['a'])
+      .then.theTraffic(traffic, hasOutputCount(1))
+      .and.publishing(['b'])
+      .and.theTraffic(traffic, hasOutputCount(2)),
+  )
+  expect(handler.received).toHaveLength(2)
+})
+
+test('each branch is given the message that it found, and no message is given twice', async ({ steps, tests }) => {
+  await tests.consuming()
+  const given = {}
+  const keeping = (name, take) => async () => void (given[name] = (await take()).content)
+  await steps.when.concurrently(
+    ...['b', 'c'].map((key) => keeping(key, () => steps.theMessageByKey(key, hasContent(key)).returningMessage())),
+    () => steps.publishing(['a', 'b', 'c']),
+  )
+  await steps.when.concurrently(
+    ...[1, 2].map((name) => keeping(name, () => steps.returningMessage(hasContent(startsWith('d'))))),
+    () => steps.publishing(['d1', 'd2'], { pace: { perSecond: 50 } }),
+  )
+  expect([given.b, given.c, [given[1], given[2]].sort()]).toEqual(['b', 'c', ['d1', 'd2']])
 })

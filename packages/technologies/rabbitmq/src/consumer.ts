@@ -11,6 +11,9 @@ const BACKLOG_PAUSE_MS = 5
 const GHOST_PAUSE_MS = 50
 const CANCELLED = 'the broker cancelled the consumer: the queue was deleted, or its node is down'
 
+/** Those of ours that may be handed each other's messages after an outage. */
+const reconnecting = new Set<Consumer>()
+
 export interface ConsumedQueue {
   /** What failures call it. */
   readonly label: string
@@ -33,6 +36,7 @@ export class Consumer {
   readonly #queue: ConsumedQueue
   #receiver: Receiver | undefined
   #redeliveries: Redeliveries | undefined
+  #subscribedOn: Link['connection'] | undefined
   /** From the opening to the consumer's start. A temporary queue begins empty. */
   #censuses: Census[] = [{ askedAt: now(), answeredAt: now(), messageCount: 0, consumerCount: 0 }]
   #waitOf: (index: number) => Wait | undefined = () => undefined
@@ -68,7 +72,10 @@ export class Consumer {
     // One that was there at the opening may have been stopped before the test sent anything.
     this.competitors = Math.max(...censuses.slice(1).map(({ consumerCount }) => consumerCount))
     this.#receiver = receiver
-    if (this.#link.reconnects) this.#redeliveries = new Redeliveries()
+    if (this.#link.reconnects) {
+      this.#redeliveries = new Redeliveries()
+      reconnecting.add(this)
+    }
     this.isStarted = true
     await this.#subscribe()
   }
@@ -78,11 +85,15 @@ export class Consumer {
     const { label } = this.#queue
     let census = await this.#census(`find ${label}`)
     if (!this.isStarted) return
-    while (census.consumerCount > this.competitors && now() < ghostsUntil) {
+    const hasGhost = (): boolean => {
+      const back = this.#siblings.filter((other) => other.#subscribedOn === this.#link.connection)
+      return census.consumerCount > Math.max(this.competitors, back.length)
+    }
+    while (hasGhost() && now() < ghostsUntil) {
       await sleep(GHOST_PAUSE_MS, signal)
       census = await this.#census(`find ${label}`)
     }
-    if (census.consumerCount > this.competitors && ghostsUntil > 0) {
+    if (hasGhost() && ghostsUntil > 0) {
       this.#queue.gap(`After the outage ${label} had one more consumer, which may be our lost one and hold messages.`)
     }
     signal.throwIfAborted()
@@ -131,6 +142,7 @@ export class Consumer {
   /** Hands nothing more over. */
   stop(): void {
     this.#receiver = undefined
+    reconnecting.delete(this)
   }
 
   /** Takes what it holds off the queue. */
@@ -138,8 +150,13 @@ export class Consumer {
     if (this.#redeliveries) this.#link.channel.ackAll()
   }
 
+  get #siblings(): Consumer[] {
+    return [...reconnecting].filter((other) => other !== this && other.#queue.name() === this.#queue.name())
+  }
+
   async #subscribe(): Promise<void> {
     const { connection, channel } = this.#link
+    this.#subscribedOn = connection
     const holds = this.#redeliveries !== undefined
     const onMessage = (message: ConsumeMessage | null): void => {
       if (channel !== this.#link.channel) return
@@ -163,7 +180,10 @@ export class Consumer {
 
   #isNew(redeliveries: Redeliveries, message: ConsumeMessage): boolean {
     this.heardAt = now()
-    const verdict = redeliveries.judge(message)
+    const own = redeliveries.judge(message)
+    const isOthers =
+      own === 'new' && message.fields.redelivered && this.#siblings.some((other) => other.#redeliveries!.knows(message))
+    const verdict = isOthers ? 'unsure' : own
     const deliveryTag = redeliveries.release()
     if (deliveryTag !== undefined) this.#link.channel.ack({ fields: { deliveryTag } } as Message, true)
     if (verdict === 'unsure') {

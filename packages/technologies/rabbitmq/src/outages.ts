@@ -2,7 +2,7 @@ import { messageOf, now } from '@thenwise/base/support'
 import type { Observer } from '@thenwise/technologies/messaging'
 import type { Consumer } from './consumer.ts'
 import type { Link } from './link.ts'
-import { restartHints, RestartMarker } from './restarts.ts'
+import { restartHints } from './restarts.ts'
 import { nameOf, type RouteOptions } from './route.ts'
 import type { Topology } from './topology.ts'
 
@@ -21,7 +21,6 @@ interface Outage {
 export class Outages {
   observer: Observer | undefined
   hasSentTransient = false
-  readonly marker: RestartMarker = new RestartMarker()
   readonly #link: Link
   readonly #topology: Topology
   readonly #consumer: Consumer
@@ -50,7 +49,7 @@ export class Outages {
   async recover(signal: AbortSignal): Promise<void> {
     const { connection } = this.#link
     const [outage, topology, name] = [this.#latest, this.#topology, this.#name]
-    outage.hasRestarted ||= await this.marker.hasRestarted(connection)
+    outage.hasRestarted ||= await topology.marker.hasRestarted(connection)
     const mayHaveRestarted = outage.hasRestarted !== false
     const restart = outage.hasRestarted ? 'The broker restarted' : 'The broker may have restarted'
     const isQueueGone = await topology.isQueueGone(outage.lostAt)
@@ -67,8 +66,8 @@ export class Outages {
     }
     if (mayHaveRestarted) this.#hintAtRestart(outage.hasRestarted === true)
     signal.throwIfAborted()
+    if (mayHaveRestarted) await topology.marker.set(connection)
     await topology.restore({ isQueueGone, mayHaveRestarted })
-    if (mayHaveRestarted) await this.marker.set(connection)
     const ghostsUntil = outage.hasRestarted ? 0 : outage.lostAt + connection.noticeMs
     if (!topology.whyDeaf) await this.#consumer.resume(outage.since, ghostsUntil, signal)
   }

@@ -40,7 +40,7 @@ export abstract class RabbitMqTests<
     const connect = connectorOf(this.configuration)
     return openHandler(this, async () => {
       const transport = await RabbitMqTransport.open(connect, route)
-      return new QueueHandler(transport, options, rabbitMqReplies(connect, transport, options.reconnect))
+      return new QueueHandler(transport, options, rabbitMqReplies(connect, transport, route))
     })
   }
 }

@@ -36,6 +36,12 @@ export class Redeliveries {
     return message.properties.expiration === undefined ? 'seen' : 'unsure'
   }
 
+  /** Whether this consumer has had such a message. */
+  knows(message: Message): boolean {
+    const digest = digestOf(message)
+    return this.#owed.has(digest) || this.#unsure.has(digest) || this.#held.includes(digest)
+  }
+
   /** The delivery tag to acknowledge up to, when the broker would soon stop delivering. */
   release(): number | undefined {
     if (this.#held.length < MOST_HELD) return undefined

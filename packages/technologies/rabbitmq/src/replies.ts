@@ -8,12 +8,14 @@ import { RabbitMqTransport } from './transport.ts'
 export function rabbitMqReplies(
   connect: Connect,
   requests: RabbitMqTransport,
-  reconnect: boolean | undefined,
+  { reconnect, exchange = '', routingKey: usualKey }: RouteOptions,
 ): ReplyConvention {
   const open = async (route: RouteOptions): Promise<RabbitMqTransport> => {
     await requests.ready()
     return RabbitMqTransport.open(connect, { ...route, reconnect })
   }
+  /** The queues that requests have gone to through the default exchange. */
+  const queues = new Set<string | undefined>()
   return {
     idOf: ({ properties }) => properties?.['correlationId']?.toString(),
     async openSource(replyTo) {
@@ -21,7 +23,10 @@ export function rabbitMqReplies(
       const transport = await open({ queue: replyTo })
       return { transport, address: () => transport.queue! }
     },
+    isRequest: ({ properties, source, routingKey }) =>
+      properties?.['replyTo'] !== undefined && source === exchange && (exchange !== '' || queues.has(routingKey)),
     asRequest(own, correlationId, replyTo) {
+      if (exchange === '') queues.add(own.routingKey ?? usualKey ?? requests.queue)
       if (own.properties?.['replyTo'] === undefined) {
         return { ...own, properties: { ...own.properties, correlationId, replyTo } }
       }

@@ -4,13 +4,16 @@ import { NOT_FOUND, replyCodeOf } from './reply-codes.ts'
 import type { RouteOptions } from './route.ts'
 
 /** A queue of ours that outlives its connection. The broker removes it in the end if this process dies. */
-export const LASTING_QUEUE: Options.AssertQueue = {
+const LASTING_QUEUE: Options.AssertQueue = {
   durable: true,
   expires: 30 * 60_000,
   arguments: { 'x-queue-type': 'classic' },
 }
 
-/** Tells a restart from a cut, which AMQP does not: a transient message in a queue of its own outlives only a cut. */
+/**
+ * Tells a restart from a cut, which AMQP does not: a transient message in a queue of its own outlives only a cut.
+ * What expires in the handler's temporary queue lands behind that message.
+ */
 export class RestartMarker {
   queue: string | undefined
   #isSet = false
@@ -22,6 +25,7 @@ export class RestartMarker {
     try {
       await connection.ask('set up a temporary queue', async () => {
         const queue = (this.queue ??= (await channel.assertQueue('', LASTING_QUEUE)).queue)
+        await channel.purgeQueue(queue)
         channel.sendToQueue(queue, Buffer.alloc(0))
         await channel.waitForConfirms()
         await channel.close()
@@ -32,12 +36,28 @@ export class RestartMarker {
     }
   }
 
+  /** For a temporary queue that outlives its connection. */
+  get queueOptions(): Options.AssertQueue {
+    return this.#isSet ? { ...LASTING_QUEUE, deadLetterExchange: '', deadLetterRoutingKey: this.queue! } : LASTING_QUEUE
+  }
+
+  async countExpired(connection: Connection): Promise<number> {
+    if (!this.#isSet) return 0
+    return (
+      (await connection.request('look at a temporary queue', (own) => own.checkQueue(this.queue!))).messageCount - 1
+    )
+  }
+
   /** Undefined if that cannot be told. */
   async hasRestarted(connection: Connection): Promise<boolean | undefined> {
     const { queue } = this
     if (!this.#isSet || queue === undefined) return undefined
     try {
-      return (await connection.request('look at a temporary queue', (own) => own.checkQueue(queue))).messageCount === 0
+      return await connection.request('look at a temporary queue', async (own) => {
+        const first = await own.get(queue)
+        if (first) own.nack(first)
+        return !first || first.properties.headers?.['x-death'] !== undefined
+      })
     } catch (error) {
       if (replyCodeOf(error) !== NOT_FOUND) throw error
       this.queue = undefined

@@ -1,11 +1,11 @@
 import type { BlindSpot } from '@thenwise/base/capture'
-import { Cleanups, messageOf } from '@thenwise/base/support'
+import { Cleanups, count, messageOf } from '@thenwise/base/support'
 import { exists, lookFor } from './admin.ts'
 import { BindingWatch } from './binding-watch.ts'
 import type { Connect } from './connection.ts'
 import { declareRoute } from './declaring.ts'
 import type { Link } from './link.ts'
-import { LASTING_QUEUE } from './restarts.ts'
+import { RestartMarker } from './restarts.ts'
 import { bindingKeys, isDirectReplyName, KEYS_TO_TAP, type RouteOptions } from './route.ts'
 import { tidyUp } from './tidying.ts'
 
@@ -15,6 +15,7 @@ const EXCLUSIVE_QUEUE = { exclusive: true, durable: false }
 
 /** What a handler has on the broker: its queue or tap, its bindings, and what it has declared. */
 export class Topology {
+  readonly marker: RestartMarker = new RestartMarker()
   temporaryQueue: string | undefined
   /** The tap goes if the handler turns out only to publish. */
   tapOnTrial = false
@@ -110,7 +111,9 @@ export class Topology {
       const deaf = await watch.findBlindSpot(heard)
       if (deaf) return deaf
     }
-    return undefined
+    const expired = this.temporaryQueue === undefined ? 0 : await this.marker.countExpired(this.#link.connection)
+    if (expired <= 0) return undefined
+    return { reason: `${count(expired, 'message')} expired while waiting for the handler of ${this.#name}.` }
   }
 
   dropTap(): void {
@@ -126,8 +129,8 @@ export class Topology {
   }
 
   /** Removes all that was made for the handler. */
-  async remove(marker: string | undefined): Promise<void> {
-    for (const queue of [marker, this.#droppedTap, this.temporaryQueue])
+  async remove(): Promise<void> {
+    for (const queue of [this.marker.queue, this.#droppedTap, this.temporaryQueue])
       if (queue !== undefined) this.#removeLater(queue)
     for (const watch of this.#watches.values()) {
       if (watch.isDeclared) this.#declared.add(() => tidyUp(this.#connect, 'witness', (own) => watch.stop(own)))
@@ -157,7 +160,8 @@ export class Topology {
     const { connection, channel } = this.#link
     const keys = exchange ? bindingKeys(this.#route) : []
     await connection.ask(`set up ${this.#name}`, async () => {
-      const queue = existing ?? (await channel.assertQueue('', reconnect ? LASTING_QUEUE : EXCLUSIVE_QUEUE)).queue
+      const queue =
+        existing ?? (await channel.assertQueue('', reconnect ? this.marker.queueOptions : EXCLUSIVE_QUEUE)).queue
       this.temporaryQueue = queue
       for (const key of keys) await channel.bindQueue(queue, exchange!, key)
     })

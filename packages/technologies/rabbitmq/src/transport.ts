@@ -126,14 +126,14 @@ export class RabbitMqTransport implements Transport {
   }
 
   close(): Promise<void> {
-    return (this.#closing ??= this.#release().then(() => this.#topology.remove(this.#outages.marker.queue)))
+    return (this.#closing ??= this.#release().then(() => this.#topology.remove()))
   }
 
   async #prepare(): Promise<void> {
     const link = this.#link
     await link.open()
     this.#publisher.attach()
-    if (this.#route.reconnect) await this.#outages.marker.set(link.connection)
+    if (this.#route.reconnect) await this.#topology.marker.set(link.connection)
     await this.#topology.setUp()
     if (this.#route.queue !== undefined && !this.#topology.whyDeaf) await this.#consumer.noteOpening()
     link.reconnects = this.#route.reconnect === true

@@ -4,6 +4,7 @@ import { Message } from 'thenwise/messaging'
 import { beforeAll, expect, test } from 'vitest'
 import { BROKER_START_MS, describeWith, sharedRabbitMq } from '../../../../test-support/brokers.ts'
 import { tcpServer } from '../../../../test-support/sockets.ts'
+import { amqplib } from '../src/driver.ts'
 import { Redeliveries } from '../src/redeliveries.ts'
 import { blink, bodies, changed, failure, faultProxy, scenario, testsFor, unique } from './scenario.ts'
 
@@ -197,5 +198,23 @@ describeWith('rabbitmq', 'outages of the way to RabbitMQ', () => {
     })
     expect(error).toMatchObject({ code: 'THENWISE_CANNOT_TELL', message: expect.stringContaining('has a gap') })
     expect(incidents(handler.received).map(({ isGap }) => Boolean(isGap))).toEqual([true, false])
+  })
+
+  test('a message that expires in a tap during a cut is not taken for silence', async () => {
+    const proxy = await faultProxy(uri)
+    const error = await failure(proxy.url, async (steps, tests) => {
+      const exchange = unique()
+      await steps.given
+        .aQueueHandler(await tests.queueHandler({ exchange, declare: true, tap: true, reconnect: true }))
+        .and.consuming()
+      proxy.cut()
+      const system = await amqplib().connect(uri)
+      const channel = await system.createConfirmChannel()
+      channel.publish(exchange, 'a', Buffer.from('brief'), { expiration: '20' })
+      await channel.waitForConfirms().finally(() => system.close())
+      await steps.when.waiting(100).and.step('restoring', proxy.restore).then.noMessagesFor(200)
+    })
+    // If the broker has not yet noticed the cut, it hands the message to the lost consumer first.
+    expect(error.message).toMatch(/1 message expired while waiting|but 1 arrived/)
   })
 })

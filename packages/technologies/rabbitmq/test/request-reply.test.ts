@@ -202,4 +202,48 @@ describeWith('rabbitmq', 'request and reply on RabbitMQ', () => {
       expect(handler.sentReplies.length).toBe(2)
     })
   })
+
+  test.each(['its own queue', 'a queue on its exchange'])(
+    'a request that reaches %s is not its own reply',
+    async (kind) => {
+      const queue = unique()
+      const error = await failure(uri, async (steps, tests) => {
+        const route = kind === 'its own queue' ? {} : { exchange: unique(), routingKey: 'a' }
+        await steps.given.aQueueHandler(await tests.queueHandler({ queue, declare: true, ...route }))
+        await steps.when.requesting('a', { replyTo: queue, timeoutMs: 300 })
+      })
+      expect(error.message).toContain('No reply came')
+    },
+  )
+
+  test('a replying function may await steps, also when the test ends', () =>
+    scenario(uri, async (steps, tests) => {
+      const service = await tests.queueHandler()
+      await steps.given.aQueueHandler(service).and.replyingWith(async ({ content }) => {
+        await steps.waiting(Number(content))
+        return 'done'
+      })
+      await steps.when.publishing(['60000']).and.requesting('5').then.theReply(hasContent('done'))
+    }))
+
+  test('two stand-ins on one queue answer nothing twice after a cut', async () => {
+    const proxy = await faultProxy(uri)
+    await scenario(proxy.url, async (steps, tests) => {
+      const route = { queue: unique(), declare: true, reconnect: true }
+      const [one, other, caller] = [
+        await tests.queueHandler(route),
+        await tests.queueHandler(route),
+        await tests.queueHandler(route),
+      ]
+      for (const service of [one, other])
+        await steps.given.aQueueHandler(service).and.replyingWith(({ content }) => content)
+      await steps.when.aQueueHandler(caller).repeating(10, (n) => steps.requesting(String(n)))
+      blink(proxy)
+      await expect.poll(() => caller.published.provenance.incidents[0]?.until, { timeout: 20_000 }).toBeDefined()
+      await steps.and
+        .requesting('after')
+        .then.theTraffic({ input: caller.confirmed, output: caller.replies }, isDeliveredExactlyOnce(byId))
+      expect(one.received.length + other.received.length).toBe(11)
+    })
+  })
 })

@@ -65,8 +65,10 @@ export async function startFaultProxy(target: ProxyTarget, options: FaultProxyOp
   const sockets = new Set<Socket>()
   const lanes = new Set<Lane>()
   let isCut = false
+  let wasUsed = false
 
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (client) => {
+    wasUsed = true
     if (isCut) return reset(client.on('error', () => {}))
     const peer = connect({ host, port: targetPort, noDelay: true, allowHalfOpen: true })
     for (const [from, to, conditions] of [
@@ -86,7 +88,13 @@ export async function startFaultProxy(target: ProxyTarget, options: FaultProxyOp
   }
   const { port } = server.address() as AddressInfo
   const address = `${HOST}:${port}`
-  const note = (what: string): void => noteIncident(`The proxy to ${hostInUrl(host)}:${targetPort} ${what}.`)
+  const name = `The proxy to ${hostInUrl(host)}:${targetPort}`
+  const unused = {
+    kind: 'not-checked',
+    message: `${name} had faults, but no client. Point one at ${address}.`,
+  } as const
+  const lastLook = { sites: [new Error()], doubt: () => (wasUsed ? undefined : unused) }
+  const note = (what: string): void => noteIncident(`${name} ${what}.`)
   const impose = (owner: string, fault: Partial<Conditions>, what: string, given: FaultOptions = {}): void => {
     checkOptionNames(owner, given, ['direction'])
     const { direction = 'both' } = given
@@ -95,6 +103,7 @@ export async function startFaultProxy(target: ProxyTarget, options: FaultProxyOp
     }
     for (const way of direction === 'both' ? Object.values(ways) : [ways[direction]]) Object.assign(way, fault)
     note(what + WAYS[direction])
+    if (fault !== HEALTHY) currentScenario()?.lastLooks.add(lastLook)
     for (const lane of lanes) lane.flow()
   }
   const proxy: FaultProxy = {
@@ -105,6 +114,7 @@ export async function startFaultProxy(target: ProxyTarget, options: FaultProxyOp
       checkArguments('cut', arguments, 0)
       isCut = true
       note('was cut')
+      currentScenario()?.lastLooks.add(lastLook)
       sockets.forEach(reset)
     },
     silence: (given) => impose('silence', { silent: true }, 'fell silent', given),
@@ -117,6 +127,7 @@ export async function startFaultProxy(target: ProxyTarget, options: FaultProxyOp
       impose('limitRate', { bytesPerSecond }, `was limited to ${formatBytes(bytesPerSecond)} a second`, given)
     },
     restore() {
+      checkArguments('restore', arguments, 0)
       isCut = false
       impose('restore', HEALTHY, 'was restored')
     },

@@ -31,7 +31,7 @@ export function parseTarget(target: ProxyTarget): Peer {
     return { host, port, urlThrough: (address) => `${scheme ?? 'tcp'}://${login}${address}${rest}` }
   }
   if (/^[^?]*:\d+,/.test(text)) throw badInput('A fault proxy leads to one server. Start one for each of these.')
-  const given = show(text.replace(/\/\/.*@/s, '//') || target, 100)
+  const given = show(text.replace(/^(.*?\/\/)?.*@/s, '$1') || target, 100)
   throw badInput(`startFaultProxy needs a port, a host:port, a URL or a service, but got ${given}.`)
 }
 

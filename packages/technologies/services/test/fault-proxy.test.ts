@@ -91,7 +91,7 @@ test.each([
   expect(proxy.url).toBe(url.replace('ADDRESS', proxy.address))
 })
 
-test.each([[undefined], ['localhost'], [70_000], [{}], ['odd://ann:hunter22@localhost']])(
+test.each([[undefined], ['localhost'], [70_000], [{}], ['odd://ann:hunter22@localhost'], ['ann:hunter22@localhost:7']])(
   'refuses the target %j',
   async (target) => {
     const error = await startFaultProxy(target).catch((failure) => failure)
@@ -103,6 +103,7 @@ test.each([[undefined], ['localhost'], [70_000], [{}], ['odd://ann:hunter22@loca
 test('refuses bad faults, a list of servers, and a port that is taken', async () => {
   const { proxy } = await echoing()
   expect(() => proxy.delay(-1)).toThrow('The delay')
+  expect(() => proxy.restore({ direction: 'toClient' })).toThrow('restore')
   expect(() => proxy.limitRate(0)).toThrow('1 or more')
   expect(() => proxy.silence({ direction: 'up' })).toThrow('toTarget')
   await expect(startFaultProxy('kafka://localhost:1,localhost:2')).rejects.toThrow('one server')
@@ -124,4 +125,9 @@ test('one that a scenario starts writes to its journal, and ends with it', async
     expect.stringMatching(/was cut\.$/),
     expect.stringMatching(/was restored\.$/),
   ])
+})
+
+test('faults on a proxy that nobody uses are a doubt', async () => {
+  const { error } = await play(async () => (await startFaultProxy(await refusedPort())).silence())
+  expect(error.message).toMatch(/Doubt \(not-checked\).*had faults, but no client/)
 })
