@@ -70,6 +70,14 @@ export class Provenance {
   lossHints: string[] = []
   /** Of a capture of confirmed inputs: the inputs that were neither confirmed nor refused, and so may have output. */
   unconfirmed: (() => readonly CapturedItem[]) | undefined
+  /** Of a capture of confirmed inputs: how many inputs still wait for their answer. */
+  pending: (() => number) | undefined
+  /** Why items that the source has may not be here yet, as the end of a sentence. */
+  lag: (() => string | undefined) | undefined
+  /** Resolves when what has arrived is here. */
+  decoding: (() => Promise<void> | undefined) | undefined
+  /** How many steps are watching it. They wait for a lag to end before they pass. */
+  watchers = 0
   /** A sentence, while the latest publish into it has ended well with nothing confirmed. */
   unheard: string | undefined
   /** The publishes that branches of a test are making into it. Each resolves when it has ended, however it did. */

@@ -118,8 +118,8 @@ export class CaptureView<TBody = unknown, TMetadata = unknown>
     return own
   }
 
-  /** Takes in the source's items as far as their choice is known. */
-  update(): void {
+  /** Takes in the source's items as far as their choice is known. `wakes` calls the listeners even if none came. */
+  update(wakes = false): void {
     const { items } = this.source
     const before = this.length
     try {
@@ -133,7 +133,7 @@ export class CaptureView<TBody = unknown, TMetadata = unknown>
       const item = `item ${this.#judged + 1} of ${this.source.name}, ${show(items[this.#judged]!.body, 100)}`
       this.#failure = new ThenwiseError(`The function of where() failed on ${item}: ${messageOf(cause)}`, { cause })
     }
-    if (this.length > before || this.failure) this.notify()
+    if (wakes || this.length > before || this.failure) this.notify()
   }
 
   summary(index: number): string | undefined {
@@ -161,6 +161,7 @@ function viewWhere<TBody, TMetadata>(
   }
   const passes = (item: CapturedItem<TBody, TMetadata>): boolean => asChoice(test(item))
   const view = new CaptureView(source, `a part of ${source.name.replace(/^a part of /, '')}`, passes)
+  view.provenance.pending = provenanceOf(source)?.pending
   const unconfirmed = provenanceOf(source)?.unconfirmed as (() => CapturedItem<TBody, TMetadata>[]) | undefined
   if (unconfirmed) view.provenance.unconfirmed = () => unconfirmed().filter(passes)
   return view
@@ -190,4 +191,10 @@ export function wholeOf(capture: Capture): Capture {
 export function positionInWhole(capture: Capture, index: number): number {
   const { source, positions } = capture as Partial<CaptureView>
   return source && positions ? positionInWhole(source, positions[index]!) : index
+}
+
+/** Why a check that judges a capture at one moment cannot see all of it now. */
+export function lagOf(capture: Capture | undefined): string | undefined {
+  const provenance = capture && provenanceOf(wholeOf(capture))
+  return provenance?.watchers === 0 ? provenance.lag?.() : undefined
 }

@@ -1,4 +1,4 @@
-import { captureOf } from '@thenwise/base/capture'
+import { captureOf, lagOf } from '@thenwise/base/capture'
 import { badInput, checkArguments, count, tagOf } from '@thenwise/base/support'
 import { display } from './display.ts'
 import { isMatcher } from './foreign.ts'
@@ -214,7 +214,10 @@ export function hasSize<T extends Sized>(expected: Operand<number>): Matcher<T> 
     },
   })
   const judge = (actual: unknown): Work<Verdict> => {
-    if (typeof actual === 'string' || (Array.isArray(actual) && !captureOf(actual)?.failure))
+    if (
+      typeof actual === 'string' ||
+      (Array.isArray(actual) && !captureOf(actual)?.failure && !lagOf(captureOf(actual)))
+    )
       return judgeSize(actual.length, actual)
     if (isIterable(actual)) return scanItems(actual, scan())
     // A date, a blob or a buffer has no keys, but is not empty.

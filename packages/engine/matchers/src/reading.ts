@@ -1,4 +1,4 @@
-import { captureOf } from '@thenwise/base/capture'
+import { captureOf, lagOf } from '@thenwise/base/capture'
 import { count, ThenwiseError } from '@thenwise/base/support'
 import { hasMethods, isObject } from './kinds.ts'
 import { wrongType } from './matcher.ts'
@@ -50,6 +50,8 @@ export function* scanItems(actual: unknown, scan: Scan): Work<Verdict> {
   }
   const { name, failure } = captureOf(actual) ?? {}
   if (failure && !scan.final()) return mismatch(() => `${name} is incomplete: ${failure.message}`, true)
+  const lag = !scan.final() && lagOf(captureOf(actual))
+  if (lag) return mismatch(() => `${name} may be incomplete: ${lag}`, true)
   return yield* scan.verdict()
 }
 

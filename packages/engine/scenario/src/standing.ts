@@ -1,10 +1,12 @@
-import { captureOf, positionInWhole, wholeOf, type Capture } from '@thenwise/base/capture'
-import { count, messageOf } from '@thenwise/base/support'
+import { captureOf, positionInWhole, provenanceOf, wholeOf, type Capture } from '@thenwise/base/capture'
+import { count, messageOf, now, within } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import { describeRejects } from './evidence.ts'
 import type { Hold } from './hold.ts'
 import type { LastLook, Scenario } from './scenario.ts'
 import type { Watcher } from './watcher.ts'
+
+const LONGEST_DECODING_MS = 5000
 
 /** Notes a check that has passed. One that has had a `hold` is judged again when the test ends. */
 export async function notePassed(scenario: Scenario, watcher: Watcher, hold: Hold | undefined): Promise<void> {
@@ -62,6 +64,8 @@ class StandingCheck implements LastLook {
   async doubt(): Promise<Doubt | undefined> {
     if (this.#causes !== this.#currentCauses) return undefined
     const restless = await this.#hold.settle()
+    const decoding = provenanceOf(wholeOf(this.#output))?.decoding?.()
+    if (decoding) await within(decoding, Math.min(LONGEST_DECODING_MS, this.#scenario.deadline - now()))
     return (await this.#change()) ?? restless
   }
 

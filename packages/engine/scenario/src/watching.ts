@@ -1,4 +1,4 @@
-import { nextChange, provenanceOf, type BlindSpot, type Capture } from '@thenwise/base/capture'
+import { nextChange, provenanceOf, wholeOf, type BlindSpot, type Capture } from '@thenwise/base/capture'
 import {
   blockedSince,
   cannotTell,
@@ -46,10 +46,16 @@ export async function watchCaptures(scenario: Scenario, watcher: Watcher, times:
   const writes = provenanceOf(input)?.writes
   let hold: Hold
   let look: Look | undefined
-  do {
-    if (writes?.size) await within(Promise.all(writes), Infinity, scenario.signal)
-    look = await untilProved(scenario, watcher, (hold = new Hold(scenario, watcher, times)), times.timeoutMs)
-  } while (!look)
+  const watched = captures.flatMap((capture) => provenanceOf(wholeOf(capture)) ?? [])
+  for (const provenance of watched) provenance.watchers++
+  try {
+    do {
+      if (writes?.size) await within(Promise.all(writes), Infinity, scenario.signal)
+      look = await untilProved(scenario, watcher, (hold = new Hold(scenario, watcher, times)), times.timeoutMs)
+    } while (!look)
+  } finally {
+    for (const provenance of watched) provenance.watchers--
+  }
   if (!look.final) await distrustUnanswered(scenario, watcher)
   await distrustBacklog(scenario, watcher)
   await notePassed(scenario, watcher, look.final ? undefined : hold)

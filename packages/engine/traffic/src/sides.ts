@@ -1,4 +1,4 @@
-import { captureOf, provenanceOf, wholeOf, type Provenance, type Unsent } from '@thenwise/base/capture'
+import { captureOf, lagOf, provenanceOf, wholeOf, type Provenance, type Unsent } from '@thenwise/base/capture'
 import { count, maskSecrets } from '@thenwise/base/support'
 import { itemsOf, reasonOf, type Role, type Timed, type TrafficSide } from './items.ts'
 import { broken, judging, type AssertionResult, type Finding } from './result.ts'
@@ -49,7 +49,7 @@ export function judgingSides<TIn, TOut, R extends AssertionResult>(
 
     const start = Math.min(...given.map(startOf))
     const { undecided, remarks } = weigh(finding, inputs, outputs, start, (heard) => judge(inputs, heard))
-    const result = undecided ?? (found as R)
+    const result = undecided ?? tooSoon(found, inputs, outputSides) ?? (found as R)
     if (result.status === 'passed') return result
     const early = outputs.reduce((sum, { leftOut }) => sum + leftOut, 0)
     if (early > 0) {
@@ -60,6 +60,23 @@ export function judgingSides<TIn, TOut, R extends AssertionResult>(
     const hints = lacksOutput ? [...inputs, ...outputs].flatMap(({ provenance }) => provenance?.lossHints ?? []) : []
     return { ...result, message: [result.message, ...remarks, ...new Set(hints.map(maskSecrets))].join('\n') }
   })
+}
+
+/** While answers or outputs are still on their way, a result may be one of a part. */
+function tooSoon(
+  { status, final, message }: AssertionResult,
+  inputs: readonly Side[],
+  outputs: readonly TrafficSide[],
+): AssertionResult | undefined {
+  const pending = inputs.reduce((sum, { provenance }) => sum + (provenance?.pending?.() ?? 0), 0)
+  if (status === 'passed' && pending > 0) {
+    return broken(
+      `${message}\nThe broker has yet to answer ${count(pending, 'more input item')}. Await the publish.`,
+      false,
+    )
+  }
+  const lag = status !== 'broken' && !final && outputs.map(({ items }) => lagOf(captureOf(items))).find(Boolean)
+  return lag ? broken(`${message}\nThe output may be incomplete: ${lag}`, false) : undefined
 }
 
 /** Whether there are fewer outputs than inputs. */

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events'
 import net, { type Socket } from 'node:net'
 import tls from 'node:tls'
 import { connectBroker, type Broker } from './driver.ts'
-import { describeLogin, driverLogin } from './login.ts'
+import { describeLogin, driverLogin, LoginError } from './login.ts'
 import { LinkLost, refusalOf } from './refusals.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
@@ -39,6 +39,8 @@ export class BrokerLink {
     signal.throwIfAborted()
     const answer = await within(this.#inTurn(request), timeoutMs, signal).catch((error: unknown) => {
       signal.throwIfAborted()
+      if (error instanceof LoginError)
+        throw this.#lose(`could not be logged in to again: ${error.message}`, error.cause)
       throw answerError(this.#address, error)
     })
     if (answer === TIMED_OUT) throw this.#lose(`did not answer within ${formatDuration(timeoutMs)}.`)

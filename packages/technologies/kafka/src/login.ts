@@ -4,6 +4,9 @@ import { SASL_MECHANISMS, type KafkaConnection } from './settings.ts'
 
 type OAuth = NonNullable<KafkaConnection['oauth']>
 
+/** The login stopped half-way, so its connection is of no more use. */
+export class LoginError extends ThenwiseError {}
+
 const providers = new WeakMap<object, number>()
 let providerCount = 0
 
@@ -56,14 +59,14 @@ async function presentToken(oauth: OAuth, exchange: AuthenticationProviderArgs['
     request: { encode: () => Buffer.concat([length, message]) },
     response: { decode: (bytes) => bytes.subarray(4), parse: (bytes) => bytes.toString() },
   })
-  if (challenge) throw new ThenwiseError(challenge, { cause: { type: 'SASL_AUTHENTICATION_FAILED' } })
+  if (challenge) throw new LoginError(challenge, { cause: { type: 'SASL_AUTHENTICATION_FAILED' } })
 }
 
 async function tokenOf({ token }: OAuth): Promise<string> {
   try {
     return checkToken(typeof token === 'function' ? await token() : token)
   } catch (cause) {
-    throw new ThenwiseError(`the token provider failed: ${messageOf(cause)}`, { cause })
+    throw new LoginError(`the token provider failed: ${messageOf(cause)}`, { cause })
   }
 }
 

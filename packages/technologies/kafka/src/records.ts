@@ -1,5 +1,5 @@
 import { asBuffer, show, ThenwiseError } from '@thenwise/base/support'
-import type { MessageMetadata } from '@thenwise/technologies/messaging'
+import { isReceived, type MessageMetadata } from '@thenwise/technologies/messaging'
 import { isUint8Array } from 'node:util/types'
 
 const LAST_TIME = 8.64e15
@@ -26,7 +26,9 @@ export function toRecord(body: Uint8Array | null, metadata: MessageMetadata, def
     key: toKey(metadata.key ?? defaults.key ?? null),
     value: body && asBuffer(body),
     headers: hasHeaders ? toHeaders({ ...defaults.headers, ...metadata.headers }) : NO_HEADERS,
-    timestamp: metadata.timestamp === undefined ? wallClock() : checkTimestamp(metadata.timestamp),
+    // A received message that is published again is a new record.
+    timestamp:
+      metadata.timestamp === undefined || isReceived(metadata) ? wallClock() : checkTimestamp(metadata.timestamp),
   }
 }
 

@@ -5,7 +5,7 @@ import {
   ConfigResourceTypes,
   ResourcePatternTypes,
 } from 'kafkajs'
-import { hasOutputCount, hasSize, isDeliveredExactlyOnce, yieldsItem } from 'thenwise'
+import { assertThat, hasOutputCount, hasSize, isDeliveredExactlyOnce, yieldsItem } from 'thenwise'
 import { KafkaConfiguration, KafkaSteps, KafkaTests } from 'thenwise/kafka'
 import { hasContent, Message } from 'thenwise/messaging'
 import { startKafka } from 'thenwise/services'
@@ -133,6 +133,15 @@ describeWith('kafka', 'a cluster that is run by others', () => {
       expect(provider.mock.calls.length).toBeGreaterThan(logins)
     })
 
+    test('rides out a provider that fails once at a renewal', async ({ steps, tests }) => {
+      const provider = vi.fn(() => token(600))
+      const handler = await tests.as({ oauth: { token: provider } }, { topic: 'orders', reconnect: true })
+      await steps.given.aTopicHandler(handler).and.consuming()
+      provider.mockRejectedValueOnce(new Error('The vault is sealed.'))
+      await eventually(() => expect(provider.mock.settledResults.map(({ type }) => type)).toContain('rejected'))
+      await steps.when.publishing(['a']).then.theReceivedMessages(hasSize(1))
+    })
+
     test("does not use another provider's connection", async ({ tests }) => {
       await tests.as({ oauth: { token: () => token(600) } }, { topic: 'orders' })
       await expect(tests.as({ oauth: { token: () => token(600, 'stranger') } }, { topic: 'orders' })).rejects.toThrow(
@@ -180,6 +189,16 @@ describeWith('kafka', 'a cluster that is run by others', () => {
         .aTopicHandler(await awaited)
         .and.consuming()
         .then.theReceivedMessages(hasSize(1))
+    })
+
+    test('take a received message again as a new record', async ({ steps, tests }) => {
+      const handler = await tests.as(undefined, { topic: 'a', temporary: true })
+      await steps.given.aTopicHandler(handler).and.consuming()
+      const old = await steps.when.publishing([new Message('a', { timestamp: Date.now() - 60_000 })]).returningMessage()
+      const again = await steps.and.publishing([old]).returningMessage()
+      expect(again.metadata.timestamp - old.metadata.timestamp).toBeGreaterThanOrEqual(60_000)
+      assertThat(again, new Message('a', { ...old.metadata, offset: undefined }))
+      expect(() => assertThat(again, new Message('a', { timestamp: old.metadata.timestamp }))).toThrow('timestamp')
     })
 
     test('are read from a record time', async ({ steps, tests }) => {

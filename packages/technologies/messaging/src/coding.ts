@@ -120,11 +120,8 @@ function converters(owner: string, codec: object, bytesOf?: (text: string) => Ui
     if (typeof own !== 'function') {
       throw badInput(`${owner && `${owner}.`}${direction} must be a function, but is ${show(own, 100)}.`)
     }
-    return (value, metadata) => {
-      // With a default second parameter, as in (bytes, encoding = 'utf8'), it does not mean the metadata.
-      if (own.length === 1) return (own as (value: unknown) => unknown).call(codec, value)
-      return (own as Convert).call(codec, value, direction === 'consumingBy' ? asLength(metadata, value) : metadata)
-    }
+    const convert = (own as (...values: unknown[]) => unknown).bind(codec)
+    return takesMetadata(own as Convert) ? convert : (value) => convert(value)
   }
   const finish = (encoded: unknown): Uint8Array =>
     bytesOf && typeof encoded === 'string' ? bytesOf(encoded) : toBytes(encoded)
@@ -139,7 +136,15 @@ function converters(owner: string, codec: object, bytesOf?: (text: string) => Ui
   }
 }
 
-/** A generated Protobuf decoder is `decode(bytes, length)`. Given as `consumingBy`, it must still read all the bytes. */
-function asLength(metadata: MessageMetadata, bytes: unknown): MessageMetadata {
-  return Object.defineProperty({ ...metadata }, 'valueOf', { value: () => (bytes as Buffer).length })
+// prettier-ignore
+const OTHER_PARAMETERS = new Set([
+  'l', 'len', 'length', 'offset', 'start', 'radix', 'enc', 'encoding', 'charset', 'format', 'opts', 'options', 'config',
+  'resolver', 'reviver', 'replacer', 'schema', 'w', 'writer',
+])
+
+/** A library's function is often given as it is, and its second parameter means something else: `decode(bytes, length)`. */
+function takesMetadata(convert: Convert): boolean {
+  const source = Function.prototype.toString.call(convert)
+  const [, second = ''] = /^[^(]*\([^,()]*,\s*_?([\w$]+)/.exec(source) ?? []
+  return convert.length !== 1 && !/\{\s*\[native code\]\s*\}$/.test(source) && !OTHER_PARAMETERS.has(second)
 }

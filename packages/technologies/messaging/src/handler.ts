@@ -1,5 +1,5 @@
 import { growingWith, type CapturedItem, type LiveCapture, type Waited } from '@thenwise/base/capture'
-import { closeOnceOpen, textOrBytes, ThenwiseError, within } from '@thenwise/base/support'
+import { closeOnceOpen, isPlainObject, textOrBytes, ThenwiseError, within } from '@thenwise/base/support'
 import { canonical } from '@thenwise/engine/matchers'
 import { currentScenario, scenarioOf } from '@thenwise/engine/scenario'
 import { stringifyExactJson } from '@thenwise/formats/bodies'
@@ -191,5 +191,15 @@ function toMessage<V>({ body, metadata }: CapturedItem<V, MessageMetadata>): Mes
 function comparable(given: unknown): unknown {
   const key = ArrayBuffer.isView(given) ? textOrBytes(given as Uint8Array) : given
   if (typeof key !== 'object' || key === null) return canonical(key)
-  return `\0${Buffer.isBuffer(key) ? key.toString('base64') : stringifyExactJson(key)}`
+  return `\0${Buffer.isBuffer(key) ? key.toString('base64') : stringifyExactJson(sorted(key))}`
+}
+
+function sorted(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(sorted)
+  if (!isPlainObject(value)) return value
+  return Object.fromEntries(
+    Object.keys(value)
+      .sort()
+      .map((name) => [name, sorted(value[name])]),
+  )
 }

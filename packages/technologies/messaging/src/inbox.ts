@@ -37,6 +37,8 @@ export class Inbox<V> {
     this.#coding = coding
     this.#filter = filter
     this.received = new CaptureWriter({ name: `${name} (received)`, from: name, to: 'test' })
+    this.received.provenance.decoding = () => this.#decoding
+    this.received.provenance.lag = () => this.#lag
     this.received.rejects = this.undecodable = new CaptureWriter({
       name: `${name} (undecodable)`,
       from: name,
@@ -50,10 +52,16 @@ export class Inbox<V> {
   }
 
   get blindSpot(): BlindSpot | undefined {
-    const waitedMs = now() - this.#waitingSince
-    if (this.#undecided === 0 || waitedMs < SLOW_DECODING_MS) return undefined
-    const held = count(this.#undecided, 'message')
-    return { reason: `the decoder of ${this.#name} has held ${held} back for ${formatDuration(waitedMs)}.` }
+    return this.#undecided > 0 && now() - this.#waitingSince >= SLOW_DECODING_MS ? { reason: this.#lag! } : undefined
+  }
+
+  get #lag(): string | undefined {
+    if (this.#undecided > 0) {
+      const held = count(this.#undecided, 'message')
+      return `the decoder of ${this.#name} has held ${held} back for ${formatDuration(now() - this.#waitingSince)}.`
+    }
+    const outage = this.received.provenance.incidents.find(({ until }) => until === undefined)
+    return outage && `an outage has not ended. ${outage.text}`
   }
 
   receive(bytes: Uint8Array | null, metadata: MessageMetadata, waited: Waited | undefined): void {
@@ -61,7 +69,8 @@ export class Inbox<V> {
     let decoded: Coded<V> | PromiseLike<Coded<V>>
     try {
       if (this.#filter && !this.#passes(this.#filter, arrival)) return
-      decoded = this.#coding.decode(bytes, metadata)
+      // A copy, or it would keep alive the buffer that it shares with the messages that are dropped.
+      decoded = this.#coding.decode(this.#filter && bytes ? Buffer.from(bytes) : bytes, metadata)
     } catch (error) {
       return this.#reject(arrival, error)
     }

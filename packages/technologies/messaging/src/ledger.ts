@@ -39,6 +39,7 @@ export class Ledger<V> {
       ticket < this.#settled ? this.#fates[ticket] === CONFIRMED : undefined
     this.#confirmed = new CaptureView(this.#published, `${this.#name} (confirmed)`, isConfirmed)
     this.#confirmed.provenance.unconfirmed = () => this.#unconfirmed()
+    this.#confirmed.provenance.pending = () => this.#published.length - this.#settled
     return this.#confirmed
   }
 
@@ -89,7 +90,7 @@ export class Ledger<V> {
     for (; this.#fates[this.#settled]; this.#settled++) {
       if (this.#fates[this.#settled] !== CONFIRMED) this.#noteUnsent(this.#settled)
     }
-    this.#confirmed?.update()
+    this.#confirmed?.update(this.#settled === this.#published.length)
   }
 
   #noteUnsent(ticket: number): void {

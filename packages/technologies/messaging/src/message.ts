@@ -26,7 +26,7 @@ export interface MessageMetadata {
   readonly source?: string | undefined
   /** The offset of a received Kafka record. Ignored when publishing. */
   readonly offset?: string | undefined
-  /** A Kafka record's own time, in epoch milliseconds. Delays are never measured from it. */
+  /** A Kafka record's own time, in epoch milliseconds. Beside a `source`, as in a received message, it is only read. */
   readonly timestamp?: number | undefined
 }
 
@@ -76,7 +76,8 @@ export class Message<V = unknown> {
     const compared: Record<string, unknown> = { content: this.content }
     for (const field of METADATA_FIELDS) {
       const wanted = expected.metadata[field]
-      if (wanted === undefined) continue
+      // An expectation that is made from a received message does not ask for its time.
+      if (wanted === undefined || (field === 'timestamp' && isReceived(expected.metadata))) continue
       const own = this.metadata[field]
       // Brokers and tracing add headers and properties of their own.
       if (field === 'headers' || field === 'properties') {
@@ -85,6 +86,10 @@ export class Message<V = unknown> {
     }
     return compared
   }
+}
+
+export function isReceived({ source }: MessageMetadata): boolean {
+  return source !== undefined
 }
 
 /** Matches a message by its content alone. */

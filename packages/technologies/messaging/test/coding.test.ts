@@ -1,12 +1,13 @@
 import { sleep } from '@thenwise/base/support'
-import { checkHandlerOptions } from '@thenwise/technologies/messaging'
+import { checkHandlerOptions, MessageHandler } from '@thenwise/technologies/messaging'
 import protobuf from 'protobufjs'
 import { assertThat, hasSize, is, yieldsItem } from 'thenwise'
-import { asJson, hasContent, Message } from 'thenwise/messaging'
+import { asJson, hasContent, Message, MessagingSteps } from 'thenwise/messaging'
 import { scenarios } from 'thenwise/vitest'
 import { expect } from 'vitest'
 import { failureOf } from '../../../../test-support/failures.ts'
-import { LoopTests } from './loop.ts'
+import { play } from '../../../../test-support/scenarios.ts'
+import { Loop, LoopTests } from './loop.ts'
 
 const test = scenarios(LoopTests)
 const contents = ({ messages }) => messages.map(({ content }) => content)
@@ -87,6 +88,9 @@ test('a decoder whose second parameter is not for metadata works as it is', asyn
   const Order = protobuf.parse('syntax = "proto3"; message Order { string id = 1; }').root.lookupType('Order').setup()
   const codecs = [
     [(bytes, encoding = 'hex') => bytes.toString(encoding), 'a', '61'],
+    [(bytes, encoding) => bytes.toString(encoding), 'a', 'a'],
+    [parseInt, '101', 101],
+    [((bytes, more) => more ?? bytes.length).bind(null), 'ab', 2],
     [JSON.parse, '{"id":1}', { id: 1 }],
     [Order.decode, Order.encode({ id: 'a' }).finish(), Order.create({ id: 'a' })],
   ]
@@ -126,4 +130,25 @@ test.each([
   [{ filter: { key: 'a' } }, 'filter must be a function'],
 ])('refuses the options %j', (options, says) => {
   expect(() => checkHandlerOptions('a handler', options, [])).toThrow(says)
+})
+
+test('a key is found whatever the order of its properties', async ({ steps, tests }) => {
+  await tests.consuming({ keyCodec: asJson() })
+  await steps.when.publishing([new Message('a', { key: { a: 1, b: [{ c: 2, d: 3 }] } })])
+  await steps.then.theMessageByKey({ b: [{ d: 3, c: 2 }], a: 1 }, hasContent('a'))
+})
+
+test('a copy that is still being decoded when the test ends is seen', async () => {
+  const { error } = await play(
+    async (steps) => {
+      const loop = new Loop()
+      const handler = new MessageHandler(loop, { consumingBy: (bytes) => sleep(50).then(() => String(bytes)) })
+      await steps.given.aHandler(handler).and.consuming().when.publishing(['a'])
+      await steps.then.theReceivedMessages(hasSize(1), { watchMs: 1 })
+      loop.receiver.receive(Buffer.from('a'), {})
+      expect(() => assertThat(handler.messages, hasSize(1))).toThrow('has held 1 message back')
+    },
+    { stepsType: MessagingSteps },
+  )
+  expect(error.message).toContain('changed-later')
 })

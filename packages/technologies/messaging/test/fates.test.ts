@@ -1,9 +1,19 @@
 import { provenanceOf } from '@thenwise/base/capture'
-import { hasLatencyPercentiles, hasOutputCount, hasSize, startsWith, yieldsEvery, yieldsItem } from 'thenwise'
+import {
+  exactlyOnce,
+  hasLatencyPercentiles,
+  hasOutputCount,
+  hasSize,
+  isDeliveredAtLeastOnce,
+  startsWith,
+  yieldsEvery,
+  yieldsItem,
+} from 'thenwise'
 import { hasContent } from 'thenwise/messaging'
 import { scenarios } from 'thenwise/vitest'
 import { expect, onTestFinished, vi } from 'vitest'
 import { failureOf } from '../../../../test-support/failures.ts'
+import { outcomeOf } from '../../../../test-support/verdicts.ts'
 import { LoopTests } from './loop.ts'
 
 const test = scenarios(LoopTests)
@@ -166,4 +176,40 @@ test('each branch is given the message that it found, and no message is given tw
     () => steps.publishing(['d1', 'd2'], { pace: { perSecond: 50 } }),
   )
   expect([given.b, given.c, [given[1], given[2]].sort()]).toEqual(['b', 'c', ['d1', 'd2']])
+})
+
+test('a check on confirmed waits for the answers that are still to come', async ({ steps, tests }) => {
+  const { handler, observer } = await observed(tests)
+  await handler.publish(['a'])
+  observer.confirmed(0)
+  tests.loop.send = () => {}
+  await handler.publish(['dropped'])
+  const key = ({ body }) => body
+  const check = (timeoutMs) =>
+    steps.theTraffic(
+      { input: handler.confirmed, output: handler.received },
+      isDeliveredAtLeastOnce({ inputKey: key, outputKey: key }),
+      { timeoutMs },
+    )
+  await steps.then.theReceivedMessages(yieldsItem(hasContent('a')))
+  expect((await failureOf(check(20))).message).toContain('yet to answer 1 more input item')
+  setTimeout(() => observer.unanswered(1, 'Cut.'), 10)
+  await check(60_000)
+})
+
+test('a check of one moment cannot tell during an outage, unless what it has seen settles it', async ({
+  steps,
+  tests,
+}) => {
+  const { handler, observer } = await observed(tests)
+  await steps.when.publishing(['a']).then.theReceivedMessages(yieldsItem(hasContent('a')))
+  const key = ({ body }) => body
+  const once = () =>
+    exactlyOnce({ input: { items: handler.published, key }, output: { items: handler.received.where(key), key } })
+  const end = observer.outage('The leader is gone.')
+  expect(await outcomeOf(handler.messages, hasSize(1))).toBe('neither')
+  expect(await outcomeOf(handler.messages, yieldsItem(hasContent('a')))).toBe('holds')
+  expect(once()).toMatchObject({ status: 'broken', message: expect.stringContaining('The leader is gone.') })
+  end('Found another.')
+  expect([await outcomeOf(handler.messages, hasSize(1)), once().status]).toEqual(['holds', 'passed'])
 })

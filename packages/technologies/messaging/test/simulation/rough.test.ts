@@ -37,7 +37,8 @@ async function play({ input, output, bodies }, matcher, lingerMs, options = {}) 
   const traffic = { input: orders.confirmed.where(isOurs), output: invoices.received.where(isOurs) }
   const body = async () => {
     await steps.given.aHandler(invoices).and.consuming().and.waiting(5).and.aHandler(orders)
-    await steps.when.publishing(bodies, { pace: { perSecond: 50 } })
+    // It fails if a message is refused.
+    await steps.when.safely(() => steps.publishing(bodies, { pace: { perSecond: 50 } }))
     await steps.then.theTraffic(traffic, matcher, options)
     if (lingerMs) await steps.and.waiting(lingerMs)
   }
