@@ -5,6 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { startKafka, startRabbitMq } from '../../dist/services.mjs'
 import { withKafkaAdmin } from './by-hand-kafka.mjs'
 
@@ -28,6 +29,7 @@ function withTopic(broker, use) {
   return withKafkaAdmin(broker, async (admin) => {
     await admin.createTopics({ topics: [{ topic }], waitForLeaders: false })
     try {
+      await awaitCoordinator(admin, topic)
       return await use(broker)
     } finally {
       await admin.deleteTopics({ topics: [topic] })
@@ -35,6 +37,17 @@ function withTopic(broker, use) {
       await admin.deleteGroups(groups.filter((id) => id.startsWith(topic)))
     }
   })
+}
+
+/** A new broker sets groups up on first use. A kafkajs consumer that meets that restarts, and forgets its seek. */
+async function awaitCoordinator(admin, topic, attempts = 100) {
+  try {
+    await admin.fetchOffsets({ groupId: topic, topics: [topic] })
+  } catch (error) {
+    if (attempts === 1) throw error
+    await sleep(200)
+    await awaitCoordinator(admin, topic, attempts - 1)
+  }
 }
 
 /** Runs a file of this folder in Vitest, and gives what it reported. */

@@ -60,7 +60,7 @@ export async function watchCaptures(scenario: Scenario, watcher: Watcher, times:
   await distrustBacklog(scenario, watcher)
   await notePassed(scenario, watcher, look.final ? undefined : hold)
   // A watch of a given length claims nothing beyond it.
-  const mayBeUndone = input ? input.from === 'test' : !look.final && !times.watchIsExplicit
+  const mayBeUndone = input?.from === 'test' || (!look.final && !times.watchIsExplicit)
   if (mayBeUndone && scenario.queue.branch)
     recheckLater(scenario, captures, () => watchCaptures(scenario, watcher, times))
 }
