@@ -23,3 +23,8 @@ export function isCapture(value: unknown): value is Capture {
   const { subscribe, items } = (value ?? {}) as Partial<Capture>
   return typeof subscribe === 'function' && Array.isArray(items)
 }
+
+/** How many items these captures hold together. */
+export function totalLength(captures: readonly Capture[]): number {
+  return captures.reduce((total, { length }) => total + length, 0)
+}

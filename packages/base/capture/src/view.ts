@@ -115,6 +115,8 @@ export class CaptureView<TBody = unknown, TMetadata = unknown>
     own.incidents = whole.incidents
     own.lossHints = whole.lossHints
     own.writes = whole.writes
+    own.lag = whole.lag
+    own.decoding = whole.decoding
     return own
   }
 

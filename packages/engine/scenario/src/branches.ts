@@ -1,4 +1,4 @@
-import type { Capture } from '@thenwise/base/capture'
+import { totalLength, type Capture } from '@thenwise/base/capture'
 import { messageOf, now, ThenwiseError, within } from '@thenwise/base/support'
 import { setMaxListeners } from 'node:events'
 import type { StepRecord } from './journal.ts'
@@ -59,7 +59,7 @@ function markStopped(records: readonly StepRecord[], reason: string): void {
 export function recheckLater(scenario: Scenario, captures: readonly Capture[], check: () => Promise<void>): void {
   const { queue } = scenario
   const { actedAt, owner } = queue
-  const size = (): number => [...captures, ...scenario.sent].reduce((total, { length }) => total + length, 0)
+  const size = (): number => totalLength([...captures, ...scenario.sent])
   const judged = size()
   queue.branch?.rechecks.push(() => {
     if (queue.actedAt === actedAt && size() > judged) scenario.queue.add(`again, ${owner?.name}`, passive(check))

@@ -1,4 +1,4 @@
-import { provenanceOf, wholeOf, type BlindSpot, type Capture } from '@thenwise/base/capture'
+import { provenanceOf, type BlindSpot, type Capture } from '@thenwise/base/capture'
 import { cannotTell, count, now, TIMED_OUT, within } from '@thenwise/base/support'
 import { raiseDoubt } from './doubts.ts'
 import { arrivalOf } from './hold.ts'
@@ -13,7 +13,7 @@ export async function catchUp(scenario: Scenario, captures: readonly Capture[]):
     const answer = await within(asking, scenario.deadline - now(), scenario.signal)
     if (answer !== TIMED_OUT) return answer
     const problem = `The source of ${capture.name} did not confirm before the test's timeout that nothing more is on its way.`
-    const lag = provenanceOf(wholeOf(capture))?.lag?.()
+    const lag = provenanceOf(capture)?.lag?.()
     throw cannotTell(`${problem} ${lag ? `The cause: ${lag}` : 'Its connection may have stopped carrying traffic.'}`)
   }
   return (await Promise.all(captures.map(confirm))).filter((spot) => spot !== undefined)

@@ -1,4 +1,4 @@
-import { nextChange, provenanceOf, type Capture } from '@thenwise/base/capture'
+import { nextChange, provenanceOf, totalLength, type Capture } from '@thenwise/base/capture'
 import { blockedSince, cannotTell, firstIndexWhere, formatDuration, now } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import type { Scenario } from './scenario.ts'
@@ -94,7 +94,7 @@ export class Hold {
   #noteArrival(lookedAt: number): boolean {
     const { captures } = this.#watcher
     const before = this.#progress
-    this.#progress = this.#watcher.progress?.() ?? captures.reduce((total, { length }) => total + length, 0)
+    this.#progress = this.#watcher.progress?.() ?? totalLength(captures)
     if (before === this.#progress) return false
     const latest = captures.filter(({ length }) => length > 0).map((capture) => arrivalOf(capture, capture.length - 1))
     this.#arrivedAt = before === undefined && latest.length > 0 ? Math.min(lookedAt, Math.max(...latest)) : lookedAt

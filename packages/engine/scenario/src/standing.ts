@@ -1,4 +1,4 @@
-import { captureOf, positionInWhole, provenanceOf, wholeOf, type Capture } from '@thenwise/base/capture'
+import { captureOf, positionInWhole, provenanceOf, totalLength, wholeOf, type Capture } from '@thenwise/base/capture'
 import { count, messageOf, now, within } from '@thenwise/base/support'
 import type { Doubt } from './doubts.ts'
 import { describeRejects } from './evidence.ts'
@@ -64,7 +64,7 @@ class StandingCheck implements LastLook {
   async doubt(): Promise<Doubt | undefined> {
     if (this.#causes !== this.#currentCauses) return undefined
     const restless = await this.#hold.settle()
-    const decoding = provenanceOf(wholeOf(this.#output))?.decoding?.()
+    const decoding = provenanceOf(this.#output)?.decoding?.()
     if (decoding) await within(decoding, Math.min(LONGEST_DECODING_MS, this.#scenario.deadline - now()))
     return (await this.#change()) ?? restless
   }
@@ -91,6 +91,6 @@ class StandingCheck implements LastLook {
     const { input } = this.#watcher
     if (input) return String(input.length)
     const { actedAt, sent } = this.#scenario
-    return `${actedAt} ${sent.reduce((total, { length }) => total + length, 0)}`
+    return `${actedAt} ${totalLength(sent)}`
   }
 }

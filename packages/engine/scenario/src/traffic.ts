@@ -1,4 +1,4 @@
-import { captureOf, CaptureWriter, type Capture, type CapturedItem } from '@thenwise/base/capture'
+import { captureOf, CaptureWriter, totalLength, type Capture, type CapturedItem } from '@thenwise/base/capture'
 import { badInput, cannotTell } from '@thenwise/base/support'
 import { asEnvelope, assertThat, type Matcher, type Verdict } from '@thenwise/engine/matchers'
 import {
@@ -67,9 +67,7 @@ export async function watchTraffic<TIn, TOut>(
     rescans: true,
     // Harmless copies are no progress, so an endless stream of them counts as quiet.
     progress: () =>
-      last!.results.length > 0 && !last!.mindsCopies
-        ? -1 - (input?.length ?? 0)
-        : captures.reduce((total, { length }) => total + length, 0),
+      last!.results.length > 0 && !last!.mindsCopies ? -1 - (input?.length ?? 0) : totalLength(captures),
     weighsGaps: () => last!.results.length > 0,
     async look(): Promise<Look> {
       const isComplete = !canGrow(input)

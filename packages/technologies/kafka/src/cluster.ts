@@ -18,8 +18,6 @@ import { LinkLost, refusalFor, refusalOf } from './refusals.ts'
 import { describeTopic } from './requests.ts'
 import { DEFAULT_TIMEOUT_MS, parseAddress, type KafkaConnection } from './settings.ts'
 
-export { UNKNOWN_TOPIC } from './refusals.ts'
-
 const ASK_OTHERS_AFTER_MS = 300
 
 /** Short requests to a cluster's brokers, over links that the tests of one file share. */

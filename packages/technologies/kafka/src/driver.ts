@@ -6,8 +6,6 @@ import type { Socket } from 'node:net'
 import { registerCodecs, type DriverCodec } from './codecs.ts'
 import { Packer } from './wire.ts'
 
-export { refusalOf } from './refusals.ts'
-
 const CLIENT_ID = 'thenwise'
 const RENEW_BEFORE_MS = 10_000
 

@@ -2,7 +2,8 @@ import { asBuffer, show, ThenwiseError } from '@thenwise/base/support'
 import { isReceived, type MessageMetadata } from '@thenwise/technologies/messaging'
 import { isUint8Array } from 'node:util/types'
 
-const LAST_TIME = 8.64e15
+/** The latest that a Date can be. */
+export const LAST_TIME = 8.64e15
 const NO_HEADERS: OutgoingRecord['headers'] = []
 // Taken at load, before fake timers. Not our monotonic clock, since users compare a record's time with this one.
 const wallClock = Date.now

@@ -1,7 +1,7 @@
 import { formatDuration, messageOf, now, sleep, ThenwiseError, type Cleanups } from '@thenwise/base/support'
 import { createLogger, currentScenario } from '@thenwise/engine/scenario'
-import { UNKNOWN_TOPIC } from './cluster.ts'
-import { refusalOf, type Broker } from './driver.ts'
+import type { Broker } from './driver.ts'
+import { refusalOf, UNKNOWN_TOPIC } from './refusals.ts'
 import type { TopicOptions } from './topic-options.ts'
 import type { Topic } from './topic.ts'
 

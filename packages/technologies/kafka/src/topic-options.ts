@@ -1,8 +1,7 @@
 import { checkMilliseconds, checkOptionNames, isPlainObject, show, ThenwiseError } from '@thenwise/base/support'
 import { isDate } from 'node:util/types'
 import { COMPRESSIONS } from './codecs.ts'
-
-const LAST_TIME = 8.64e15
+import { LAST_TIME } from './records.ts'
 
 /** Which topic to use, and how. */
 export interface TopicOptions {
